@@ -1,0 +1,60 @@
+/** An IP address as four 32-bit words. IPv4 takes its mapped form, ::ffff:a.b.c.d, so one comparison serves both. */
+export class Address {
+  family: 4 | 6 = 4;
+  // Most significant first. Signed, because V8 keeps those unboxed: apply `>>> 0` before ordering them.
+  word0 = 0;
+  word1 = 0;
+  word2 = 0xffff;
+  word3 = 0;
+
+  setV4(word: number): this {
+    this.family = 4;
+    this.word0 = 0;
+    this.word1 = 0;
+    this.word2 = 0xffff;
+    this.word3 = word | 0;
+    return this;
+  }
+
+  setV6(word0: number, word1: number, word2: number, word3: number): this {
+    this.family = 6;
+    this.word0 = word0 | 0;
+    this.word1 = word1 | 0;
+    this.word2 = word2 | 0;
+    this.word3 = word3 | 0;
+    return this;
+  }
+
+  clone(): Address {
+    const copy = new Address();
+    return this.family === 4 ? copy.setV4(this.word3) : copy.setV6(this.word0, this.word1, this.word2, this.word3);
+  }
+
+  equals(other: Address): boolean {
+    return (
+      this.word3 === other.word3 &&
+      this.word2 === other.word2 &&
+      this.word1 === other.word1 &&
+      this.word0 === other.word0
+    );
+  }
+
+  /** Dotted IPv4, or IPv6 in the short form of RFC 5952. */
+  toString(): string {
+    const { word0, word1, word2, word3 } = this;
+    if (this.family === 4) return `${word3 >>> 24}.${(word3 >>> 16) & 255}.${(word3 >>> 8) & 255}.${word3 & 255}`;
+    const groups = [word0, word1, word2, word3].flatMap((word) => [word >>> 16, word & 0xffff]);
+    const hex = (part: number[]): string => part.map((group) => group.toString(16)).join(":");
+    const { start, end } = longestZeroRun(groups);
+    return end - start < 2 ? hex(groups) : `${hex(groups.slice(0, start))}::${hex(groups.slice(end))}`;
+  }
+}
+
+function longestZeroRun(groups: number[]): { start: number; end: number } {
+  let longest = { start: 0, end: 0 };
+  for (let start = 0, end = 1; end <= groups.length; end++) {
+    if (groups[end - 1] !== 0) start = end;
+    else if (end - start > longest.end - longest.start) longest = { start, end };
+  }
+  return longest;
+}

@@ -1,0 +1,162 @@
+/**
+ * What the capture layer tells its listener: packets, reassembled data and the end of each flow.
+ *
+ * A `Packet`, a `Pdu` and all they point at are reused, and hold only until the callback returns.
+ * A `Flow` and its two addresses may be kept.
+ */
+import type { Address } from "./address.js";
+import type { Message } from "./messages.js";
+import type { Span } from "./span.js";
+
+export interface TrafficListener {
+  /** Every IP packet, innermost layer, before any PDU that it completes. */
+  packet(packet: Packet): void;
+  /** Reassembled TCP data, in stream order for each direction. */
+  pdu(pdu: Pdu): void;
+  /** The flow closed, timed out or was evicted, or the capture ended. Its last PDU has been delivered. */
+  flowEnd?(flow: Flow): void;
+}
+
+/** Application protocols, under the names that Snort's `service` option uses. */
+export type Service =
+  | "cip"
+  | "dce_http_proxy"
+  | "dce_http_server"
+  | "dcerpc"
+  | "dnp3"
+  | "dns"
+  | "ftp"
+  | "ftp-data"
+  | "gtp"
+  | "http"
+  | "http2"
+  | "iec104"
+  | "imap"
+  | "modbus"
+  | "netbios-ssn"
+  | "netflow"
+  | "opcua"
+  | "pop3"
+  | "sip"
+  | "smtp"
+  | "socks"
+  | "ssh"
+  | "ssl"
+  | "sunrpc"
+  | "telnet";
+
+/** A conversation: TCP and UDP by addresses and ports, other protocols by addresses alone. */
+export interface Flow {
+  /** The number of its first packet, so unique in a capture. */
+  readonly id: number;
+  readonly protocol: number;
+  readonly client: Address;
+  readonly server: Address;
+  readonly clientPort: number;
+  readonly serverPort: number;
+  /** TCP: the handshake is complete, or both sides were seen midstream. Otherwise: both sides were seen. */
+  readonly established: boolean;
+  /** TCP picked up without its handshake. */
+  readonly midstream: boolean;
+  readonly service: Service | undefined;
+  /** The listener's own; starts undefined. */
+  state: unknown;
+}
+
+/** What packets and PDUs have in common: all that most rules look at. */
+export interface Traffic {
+  /** Counts from 1, as Wireshark does. For a PDU, the packet that was being read when it was delivered. */
+  readonly number: number;
+  readonly seconds: number;
+  readonly nanoseconds: number;
+  /** The IP protocol number, past any IPv6 extension headers. */
+  readonly protocol: number;
+  readonly source: Address;
+  readonly destination: Address;
+  /** Zero unless the transport is TCP or UDP. */
+  readonly sourcePort: number;
+  readonly destinationPort: number;
+  /** Undefined for a fragment, and for a packet whose transport header is damaged. */
+  readonly flow: Flow | undefined;
+  readonly toServer: boolean;
+  /** What `flow:established` tests. Always true of a PDU. */
+  readonly established: boolean;
+  /**
+   * The service to choose rules by. On TCP packets it lags `flow.service` until the bytes that gave it away are
+   * acknowledged, as in Snort, so a connection's first packets meet the rules of their ports.
+   */
+  readonly service: Service | undefined;
+  /** Snort's `pkt_data`. Empty for an HTTP head or trailer; normalised for Telnet, FTP commands and Sun RPC. */
+  readonly payload: Span;
+  /** Snort's `raw_data`: the payload before normalisation, and the whole text of an HTTP head or trailer. */
+  readonly raw: Span;
+  /** Snort's `file_data`: an HTTP body, a decoded mail part, or FTP data. */
+  readonly fileData: Span | undefined;
+  /** The fields that the service's parser found, if it has any. */
+  readonly message: Message | undefined;
+  /**
+   * TCP: where the bytes lie in their direction's stream, from 0. A rule that alerted on a packet will see the same
+   * bytes again in the PDU whose range covers them.
+   */
+  readonly streamStart: number;
+  readonly streamEnd: number;
+}
+
+export interface Packet extends Traffic {
+  readonly kind: "packet";
+  /** Which transport header was decoded. With "none", `payload` is the IP payload. "icmp" includes ICMPv6. */
+  readonly transport: "tcp" | "udp" | "icmp" | "none";
+  /**
+   * "inspect": run rules on it.
+   * "parsed": its payload went to a protocol parser and will come as PDUs. Snort runs no rule on such a packet.
+   * "encrypted": its TLS or SSH flow has gone dark. Snort runs no rule on it, and no PDU follows.
+   */
+  readonly disposition: "inspect" | "parsed" | "encrypted";
+
+  /** Hop limit and traffic class for IPv6. */
+  readonly ttl: number;
+  readonly tos: number;
+  readonly ipId: number;
+  /** A mask of `IpFlag`. */
+  readonly ipFlags: number;
+  /** In bytes. */
+  readonly fragmentOffset: number;
+  /** One fragment as it arrived; its transport is "none". The whole datagram follows its last fragment. */
+  readonly isFragment: boolean;
+  /** Put together from fragments. */
+  readonly defragmented: boolean;
+  /** The IPv4 options as they are on the wire. */
+  readonly ipOptions: Span;
+  /** All that follows the IP header, transport header included: what Snort's `ip` rules search. */
+  readonly ipPayload: Span;
+
+  /** A mask of `TcpFlag`. */
+  readonly tcpFlags: number;
+  /** Unsigned. */
+  readonly tcpSeq: number;
+  readonly tcpAck: number;
+  readonly tcpWindow: number;
+
+  readonly icmpType: number;
+  readonly icmpCode: number;
+  /** Bytes 4 to 7 of the ICMP header, which are an id and a sequence number only in echoes and their like. */
+  readonly icmpId: number;
+  readonly icmpSeq: number;
+}
+
+/** A protocol data unit: reassembled bytes, cut where their protocol has a boundary. `offset` and `^` count from it. */
+export interface Pdu extends Traffic {
+  readonly kind: "pdu";
+  readonly flow: Flow;
+  /**
+   * Where data had to be cut with no boundary in sight, the next PDU starts with this many bytes of the last one
+   * (in `payload`, `raw` and `fileData` alike), so that a match across the cut is found. Usually 0.
+   */
+  readonly repeated: number;
+  /** The payload is exactly that of one packet, already delivered as "inspect" under the same service. */
+  readonly seenAsPacket: boolean;
+}
+
+export const IpProtocol = { icmp: 1, tcp: 6, udp: 17, icmpV6: 58 } as const;
+export const IpFlag = { moreFragments: 1, dontFragment: 2, reserved: 4 } as const;
+export const TcpFlag = { fin: 1, syn: 2, rst: 4, psh: 8, ack: 16, urg: 32, ece: 64, cwr: 128 } as const;
