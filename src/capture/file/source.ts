@@ -1,0 +1,102 @@
+/** Gets a capture's bytes from wherever they are, and takes off any gzip. */
+import { open } from "node:fs/promises";
+import { createGunzip } from "node:zlib";
+import { CaptureError } from "../error.js";
+import { DamagedCapture } from "./format.js";
+
+/** A path, the file's bytes, or a stream such as standard input. */
+export type CaptureSource = string | Uint8Array | AsyncIterable<Uint8Array>;
+
+type Chunks = AsyncIterable<Uint8Array>;
+
+const CHUNK_BYTES = 1 << 20;
+
+const REASONS: Record<string, string> = {
+  ENOENT: "no such file",
+  EACCES: "permission denied",
+  EISDIR: "a folder, not a capture",
+};
+
+/** A chunk holds only until the next is asked for. */
+export async function* chunksOf(source: CaptureSource): Chunks {
+  try {
+    if (typeof source === "string") yield* readFile(source);
+    else if (source instanceof Uint8Array) yield source;
+    else yield* source;
+  } catch (cause) {
+    const { code = "", message } = cause as NodeJS.ErrnoException;
+    throw new CaptureError(REASONS[code] ?? `cannot be read: ${message}`, { cause });
+  }
+}
+
+/** Reads into one buffer while the caller works on the other. */
+async function* readFile(path: string): Chunks {
+  const file = await open(path);
+  let [ready, spare] = [Buffer.allocUnsafeSlow(CHUNK_BYTES), Buffer.allocUnsafeSlow(CHUNK_BYTES)];
+  try {
+    for (let reading = file.read(ready, 0, CHUNK_BYTES, null); ; [ready, spare] = [spare, ready]) {
+      const { bytesRead } = await reading;
+      if (bytesRead === 0) return;
+      reading = file.read(spare, 0, CHUNK_BYTES, null);
+      // A failure surfaces when the read is awaited, and is of no interest if the caller stops before.
+      reading.catch(() => {});
+      yield ready.subarray(0, bytesRead);
+    }
+  } finally {
+    await file.close();
+  }
+}
+
+/** Passes the chunks on, decompressed if they start as gzip does. No capture format starts with that byte. */
+export async function* gunzipped(chunks: Chunks): Chunks {
+  let gunzip: Gunzip | undefined;
+  let first = true;
+  for await (const chunk of chunks) {
+    if (chunk.length === 0) continue;
+    if (first && chunk[0] === 0x1f) gunzip = new Gunzip();
+    first = false;
+    if (gunzip) yield* gunzip.write(chunk);
+    else yield chunk;
+  }
+  if (gunzip) yield* gunzip.end();
+}
+
+// Deflate expands at most 1,032 times, so one step makes at most 33 MB.
+const GUNZIP_STEP = 1 << 15;
+
+/** Unlike a piped stream, hands over what it has decompressed before it reports an error. */
+class Gunzip {
+  private readonly stream = createGunzip({ chunkSize: 1 << 16 });
+  private readonly output: Uint8Array[] = [];
+  private failure: Error | undefined;
+  private wake = (): void => {};
+
+  constructor() {
+    this.stream.on("data", (chunk: Buffer) => this.output.push(chunk));
+    this.stream.on("close", () => this.wake());
+    this.stream.on("error", (error) => {
+      this.failure = error;
+    });
+  }
+
+  async *write(chunk: Uint8Array): Chunks {
+    for (let at = 0; at < chunk.length; at += GUNZIP_STEP) {
+      yield* this.step(() => this.stream.write(chunk.subarray(at, at + GUNZIP_STEP), () => this.wake()));
+    }
+  }
+
+  end(): Chunks {
+    return this.step(() => this.stream.end());
+  }
+
+  private async *step(act: () => void): Chunks {
+    if (!this.stream.closed) {
+      await new Promise<void>((resolve) => {
+        this.wake = resolve;
+        act();
+      });
+    }
+    yield* this.output.splice(0);
+    if (this.failure) throw new DamagedCapture(`its gzip data is damaged or cut off (${this.failure.message})`);
+  }
+}

@@ -1,0 +1,158 @@
+/** Follows a TCP connection: its handshake and close, its service, and which of its two channels gets each segment. */
+import type { DecodedPacket } from "../decode/packet.js";
+import { type Service, TcpFlag } from "../events.js";
+import { Loss } from "../losses.js";
+import type { Conversation } from "../protocols/parser.js";
+import { PARSERS } from "../protocols/parsers.js";
+import { serviceOfPort } from "../protocols/recognise.js";
+import { Channel } from "./channel.js";
+import type { FlowContext } from "./context.js";
+import type { TrackedFlow } from "./flow.js";
+
+export const opensConnection = (packet: DecodedPacket): boolean =>
+  (packet.tcpFlags & (TcpFlag.syn | TcpFlag.ack | TcpFlag.rst)) === TcpFlag.syn;
+
+export class Connection implements Conversation {
+  private readonly request: Channel;
+  private readonly response: Channel;
+  private heardClient = false;
+  private heardServer = false;
+  private reset = false;
+  private encrypted = false;
+  /** The channel that gave the service away, until the other side acknowledges it. */
+  private unconfirmed: Channel | undefined = undefined;
+
+  constructor(
+    readonly flow: TrackedFlow,
+    private readonly context: FlowContext,
+  ) {
+    this.request = new Channel(this, true, context);
+    this.response = new Channel(this, false, context);
+    const service = context.announced.claim(flow) ? "ftp-data" : serviceOfPort(flow);
+    if (service) this.name(service);
+  }
+
+  /** Whether more can be expected of it: not if it was never answered, or is closed. */
+  get isOpen(): boolean {
+    const { request, response } = this;
+    const hasBegun = this.flow.established || request.sequencer.offset > 0 || response.sequencer.offset > 0;
+    return hasBegun && !this.reset && !(request.finished && response.finished);
+  }
+
+  /** Whether the packet starts another connection between the same ports. A stray SYN must not end a live one. */
+  isReplacedBy(packet: DecodedPacket): boolean {
+    if (!opensConnection(packet)) return false;
+    const { sequencer } = packet.toServer ? this.request : this.response;
+    const isRepeat = sequencer.started && sequencer.offsetOf(packet.seq + 1) === 0;
+    return this.reset || this.request.finished || this.response.finished || (!isRepeat && !this.isOpen);
+  }
+
+  receive(packet: DecodedPacket): void {
+    const own = packet.toServer ? this.request : this.response;
+    const peer = this.peerOf(own);
+    const { tcpFlags } = packet;
+    const { length } = packet.payload;
+    this.followHandshake(packet, own.sequencer, peer.sequencer);
+    if (tcpFlags & TcpFlag.ack) {
+      if (this.unconfirmed === peer) this.unconfirmed = undefined;
+      if (peer.sequencer.started) peer.sequencer.acknowledge(packet.ack);
+    }
+    // A reset's payload is a diagnostic, and no part of the stream.
+    const hasData = length > 0 && (tcpFlags & TcpFlag.rst) === 0;
+    if (hasData) peer.endTurn();
+
+    this.describe(packet, own, hasData);
+    this.context.listener.packet(packet);
+
+    if (this.encrypted) {
+      if (length > 0) this.context.losses.add(Loss.encrypted, length);
+    } else if (hasData) own.receive(packet);
+    if (tcpFlags & TcpFlag.fin) own.finOffset = packet.streamEnd;
+    if (!own.finished && (own.sequencer.offset >= own.finOffset || (this.encrypted && tcpFlags & TcpFlag.fin))) {
+      this.finish(own);
+    }
+    if (tcpFlags & TcpFlag.rst && !this.reset) {
+      this.reset = true;
+      this.flush();
+    }
+  }
+
+  flush(): void {
+    this.request.flush();
+    this.response.flush();
+  }
+
+  close(): void {
+    this.request.sequencer.stopWaiting();
+    this.response.sequencer.stopWaiting();
+    this.request.close();
+    this.response.close();
+    this.context.announced.withdraw(this.flow);
+  }
+
+  /** `finder` recognised the service. Whatever the other side has said came earlier, and is parsed first. */
+  adopt(service: Service, finder: Channel): void {
+    this.name(service);
+    this.unconfirmed = finder;
+    this.peerOf(finder).parse();
+  }
+
+  changeProtocol(): void {
+    this.flow.service = undefined;
+    this.request.restart();
+    this.response.restart();
+  }
+
+  goDark(): void {
+    this.encrypted = true;
+  }
+
+  announceDataPort(port: number): void {
+    this.context.announced.announce(this.flow, port);
+  }
+
+  private name(service: Service): void {
+    this.flow.service = service;
+    if (service === "http2") this.context.losses.add(Loss.http2);
+    const parsers = PARSERS[service]?.(this.context);
+    this.request.use(parsers?.toServer);
+    this.response.use(parsers?.toClient);
+  }
+
+  private followHandshake(packet: DecodedPacket, own: Channel["sequencer"], peer: Channel["sequencer"]): void {
+    const { tcpFlags } = packet;
+    if (tcpFlags & TcpFlag.syn) {
+      if (!own.started) own.start(packet.seq + 1);
+      if (!peer.started && tcpFlags & TcpFlag.ack) peer.start(packet.ack);
+    } else if (!own.started && (packet.payload.length > 0 || tcpFlags & TcpFlag.fin)) own.start(packet.seq);
+
+    if (this.flow.established) return;
+    if (packet.toServer) this.heardClient = true;
+    else this.heardServer = true;
+    const isPlainAck = (tcpFlags & (TcpFlag.syn | TcpFlag.ack | TcpFlag.rst)) === TcpFlag.ack;
+    this.flow.established = isPlainAck && this.heardClient && this.heardServer;
+  }
+
+  private describe(packet: DecodedPacket, own: Channel, hasData: boolean): void {
+    const { sequencer } = own;
+    packet.established = this.flow.established;
+    packet.service = this.unconfirmed ? undefined : this.flow.service;
+    if (sequencer.started)
+      packet.streamStart = sequencer.offsetOf(packet.seq + (packet.tcpFlags & TcpFlag.syn ? 1 : 0));
+    packet.streamEnd = packet.streamStart + packet.payload.length;
+    // Bytes from before the stream's start, or from a gap given up on, will be in no PDU.
+    const comesTooLate = packet.streamStart < (sequencer.hadGap ? sequencer.offset : 0);
+    if (this.encrypted) packet.disposition = "encrypted";
+    else if (hasData && own.isParsed && !this.unconfirmed && !comesTooLate) packet.disposition = "parsed";
+  }
+
+  private finish(channel: Channel): void {
+    channel.finished = true;
+    if (this.peerOf(channel).finished) this.close();
+    else channel.flush();
+  }
+
+  private peerOf(channel: Channel): Channel {
+    return channel === this.request ? this.response : this.request;
+  }
+}

@@ -1,0 +1,87 @@
+/** The start line and headers of a request or a response. A head owns its bytes, since later sections refer to it. */
+import { beforeLineBreak, isBlank, startsWith, startsWithWord } from "../bytes.js";
+import { Span } from "../span.js";
+import { Fields } from "./fields.js";
+import { Uri } from "./uri.js";
+
+const VERSION_LENGTH = "HTTP/1.1".length;
+
+export class Head {
+  readonly line: Span;
+  readonly fields: Fields;
+  version: Span | undefined = undefined;
+  method: Span | undefined = undefined;
+  target: Span | undefined = undefined;
+  statusCode: Span | undefined = undefined;
+  reason: Span | undefined = undefined;
+  trailer: Fields | undefined = undefined;
+  private parsedUri: Uri | undefined = undefined;
+
+  constructor(
+    readonly bytes: Uint8Array,
+    lineLength: number,
+    isRequest: boolean,
+  ) {
+    this.line = new Span(bytes, 0, beforeLineBreak(bytes, 0, lineLength));
+    this.fields = new Fields(bytes, lineLength, bytes.length, isRequest ? "cookie" : "set-cookie");
+    if (isRequest) this.splitRequestLine();
+    else this.splitStatusLine();
+  }
+
+  get uri(): Uri | undefined {
+    if (this.target) this.parsedUri ??= new Uri(this.target, this.hasMethod("CONNECT"));
+    return this.parsedUri;
+  }
+
+  hasMethod(name: string): boolean {
+    return this.method?.length === name.length && startsWith(this.bytes, 0, name.length, name);
+  }
+
+  private splitRequestLine(): void {
+    const { bytes, line } = this;
+    let end = line.end;
+    if (endsWithVersion(line)) {
+      end -= VERSION_LENGTH;
+      this.version = new Span(bytes, end, line.end);
+    }
+    let at = 0;
+    while (at < end && !isBlank(bytes[at])) at++;
+    this.method = new Span(bytes, 0, at);
+    while (at < end && isBlank(bytes[at])) at++;
+    while (end > at && isBlank(bytes[end - 1])) end--;
+    if (end > at) this.target = new Span(bytes, at, end);
+  }
+
+  private splitStatusLine(): void {
+    const { bytes, line } = this;
+    const at = statusCodeOffset(line);
+    this.version = new Span(bytes, 0, VERSION_LENGTH);
+    this.statusCode = new Span(bytes, at, at + 3);
+    if (at + 4 < line.end) this.reason = new Span(bytes, at + 4, line.end);
+  }
+}
+
+export function endsWithVersion({ bytes, start, end }: Span): boolean {
+  const at = end - VERSION_LENGTH;
+  return at - start >= 2 && isBlank(bytes[at - 1]) && startsWithWord(bytes, at, end, "http/");
+}
+
+/** Where a status line's three-digit code starts, or -1 if it is no status line. */
+export function statusCodeOffset({ bytes, start, end }: Span): number {
+  let at = start + VERSION_LENGTH;
+  if (at >= end || !isBlank(bytes[at])) return -1;
+  while (at < end && isBlank(bytes[at])) at++;
+  return at + 3 === end || (at + 3 < end && isBlank(bytes[at + 3])) ? at : -1;
+}
+
+const IS_TOKEN = Array.from({ length: 256 }, (_, byte) => /[\w!#$%&'*+.^`|~-]/.test(String.fromCharCode(byte)));
+const MAX_METHOD = 80;
+
+/** Whether a message could start with these bytes, however few. */
+export function canStartMessage({ bytes, start, end }: Span, isRequest: boolean): boolean {
+  if (!isRequest) return startsWithWord(bytes, start, end, "http/".slice(0, end - start));
+  for (let at = start; at < end && !isBlank(bytes[at]); at++) {
+    if (!IS_TOKEN[bytes[at]] || at - start >= MAX_METHOD) return false;
+  }
+  return true;
+}

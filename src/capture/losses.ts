@@ -1,0 +1,35 @@
+/** Counts whatever went uninspected, or was inspected less well than it should be. */
+
+/** Each reads well after its count. */
+export const Loss = {
+  notIp: "frames that carry no IP",
+  damagedIp: "packets with a damaged IP header",
+  damagedTransport: "packets with a damaged TCP, UDP or ICMP header",
+  truncated: "packets cut short by the capture",
+  tunnelDepth: "packets tunnelled too deeply to unwrap",
+  badFragment: "fragments that fit no datagram",
+  incompleteDatagram: "fragmented datagrams never completed",
+  evictedDatagram: "fragmented datagrams evicted for memory",
+  evictedFlow: "flows evicted from a full table",
+  evictedStream: "flows evicted for memory",
+  gap: "gaps in TCP streams",
+  reorderLimit: "waits for a missing TCP segment given up at the limit",
+  lostProtocol: "streams inspected as plain bytes after they broke their protocol",
+  encrypted: "bytes of encrypted TLS and SSH",
+  http2: "HTTP/2 flows inspected as plain bytes",
+  longHead: "HTTP heads over the size limit",
+  pipeline: "HTTP requests too deep in a pipeline to pair with a response",
+  brokenChunks: "HTTP bodies with broken chunking",
+  unknownEncoding: "HTTP bodies in an unknown encoding",
+  damagedBody: "HTTP bodies with damaged compression",
+  decompressionLimit: "HTTP bodies decompressed only up to the limit",
+  longCall: "DCE/RPC calls too long to join",
+} as const;
+
+export class Losses {
+  readonly counts: Record<string, number> = {};
+
+  add(reason: string, count = 1): void {
+    this.counts[reason] = (this.counts[reason] ?? 0) + count;
+  }
+}

@@ -1,0 +1,80 @@
+/** What a protocol's parser is given and must do. Parsers are listed in parsers.ts, and found by recognise.ts. */
+import type { BufferPool } from "../byte-queue.js";
+import type { Limits } from "../limits.js";
+import type { Losses } from "../losses.js";
+import type { Message } from "../messages.js";
+import type { Span } from "../span.js";
+
+/** Data that shows no boundary is cut at this size, and the next PDU repeats the last `OVERLAP` bytes. */
+export const MAX_PDU = 32768;
+export const OVERLAP = 1024;
+
+/** From `take`: these bytes are not of the protocol. They and what follows go as plain bytes. */
+export const LOST = -1;
+/** From `take`: the parser has called `changeProtocol`, and these bytes are for the next one. */
+export const RESTARTED = -2;
+
+/** Cuts one direction of a connection into PDUs. */
+export interface StreamParser {
+  /** Delivers what it can from the front of `stream.data`. Returns the bytes it is done with: 0 to wait, or `LOST`. */
+  take(stream: Stream): number;
+  /** Delivers what is waiting, and stays ready for more. By default, `stream.data` goes out as it is. */
+  flush?(stream: Stream): void;
+  /** Delivers and lets go of all that the parser itself holds. */
+  close?(stream: Stream): void;
+  /** Whether it can carry on past `count` missing bytes. */
+  skip?(stream: Stream, count: number): boolean;
+  /** After it was lost or closed: whether it can start again at this segment. */
+  resumesAt?(bytes: Uint8Array, start: number, end: number): boolean;
+}
+
+export interface ParserPair {
+  toServer: StreamParser;
+  toClient: StreamParser;
+}
+
+export interface Resources {
+  readonly pool: BufferPool;
+  readonly limits: Limits;
+  readonly losses: Losses;
+}
+
+export interface Stream {
+  /** The bytes not yet taken. */
+  readonly data: Span;
+  /** How many of them were there when the parser last chose to wait, so that it need not search them again. */
+  readonly seen: number;
+  /** Their offset in the stream. */
+  readonly position: number;
+  /** Whether any of them has been in no PDU yet. */
+  readonly hasUndelivered: boolean;
+  readonly toServer: boolean;
+  readonly connection: Conversation;
+
+  /** Sends the first `length` bytes as a PDU, and returns `length`. */
+  deliver(length: number): number;
+  /** The same in two steps, between which the parser fills in what it knows. */
+  draft(length: number): PduDraft;
+  send(): void;
+  /** What `take` returns when it sees no boundary: 0, unless so much is held that a PDU had to be cut. */
+  wait(): number;
+}
+
+export interface PduDraft {
+  readonly payload: Span;
+  readonly raw: Span;
+  fileData: Span | undefined;
+  message: Message | undefined;
+  streamStart: number;
+  streamEnd: number;
+  repeated: number;
+}
+
+export interface Conversation {
+  /** Another protocol follows, as after STARTTLS or CONNECT. */
+  changeProtocol(): void;
+  /** The rest is encrypted. */
+  goDark(): void;
+  /** The same two hosts will move a file over a connection to this port. */
+  announceDataPort(port: number): void;
+}

@@ -1,0 +1,38 @@
+/** The parser of each service. A service without one is inspected as plain bytes. */
+import type { Service } from "../events.js";
+import { httpParsers } from "../http/parser.js";
+import type { Message } from "../messages.js";
+import type { Span } from "../span.js";
+import { dceParsers, readDceDatagram } from "./dcerpc.js";
+import { dnsParsers } from "./framed.js";
+import { ftpDataParsers, ftpParsers } from "./ftp.js";
+import { telnetParsers } from "./lines.js";
+import { imapParsers, pop3Parsers, smtpParsers } from "./mail.js";
+import type { ParserPair, Resources } from "./parser.js";
+import { readSip, sipParsers } from "./sip.js";
+import { smbParsers } from "./smb.js";
+import { sshParsers } from "./ssh.js";
+import { sunRpcParsers } from "./sunrpc.js";
+import { tlsParsers } from "./tls.js";
+
+export const PARSERS: Partial<Record<Service, (resources: Resources) => ParserPair>> = {
+  dcerpc: dceParsers,
+  dns: dnsParsers,
+  ftp: ftpParsers,
+  "ftp-data": ftpDataParsers,
+  http: httpParsers,
+  imap: imapParsers,
+  "netbios-ssn": smbParsers,
+  pop3: pop3Parsers,
+  sip: sipParsers,
+  smtp: smtpParsers,
+  ssh: sshParsers,
+  ssl: tlsParsers,
+  sunrpc: sunRpcParsers,
+  telnet: telnetParsers,
+};
+
+export const DATAGRAM_PARSERS: Partial<Record<Service, (payload: Span) => Message | undefined>> = {
+  dcerpc: readDceDatagram,
+  sip: readSip,
+};
