@@ -44,7 +44,7 @@ export class Connection implements Conversation {
     if (!opensConnection(packet)) return false;
     const { sequencer } = packet.toServer ? this.request : this.response;
     const isRepeat = sequencer.started && sequencer.offsetOf(packet.seq + 1) === 0;
-    return this.reset || this.request.finished || this.response.finished || (!isRepeat && !this.isOpen);
+    return this.request.finished || this.response.finished || (!isRepeat && !this.isOpen);
   }
 
   receive(packet: DecodedPacket): void {
