@@ -2,6 +2,7 @@
 import { NO_BYTES, Span } from "./span.js";
 
 const SMALLEST_CLASS = 8;
+const SLAB_BYTES = 8192;
 const SPARE_BYTES_PER_CLASS = 2 << 20;
 
 export class BufferPool {
@@ -13,13 +14,21 @@ export class BufferPool {
   take(atLeast: number): Uint8Array {
     const sizeClass = Math.max(SMALLEST_CLASS, 32 - Math.clz32(atLeast - 1));
     this.bytesInUse += 1 << sizeClass;
-    return this.spare[sizeClass].pop() ?? new Uint8Array(1 << sizeClass);
+    return this.spare[sizeClass].pop() ?? this.allocate(sizeClass);
   }
 
   give(buffer: Uint8Array): void {
     this.bytesInUse -= buffer.length;
     const spare = this.spare[31 - Math.clz32(buffer.length)];
     if ((spare.length + 1) * buffer.length <= SPARE_BYTES_PER_CLASS) spare.push(buffer);
+  }
+
+  /** An `ArrayBuffer` costs far more than a view, so small buffers are made several to one. */
+  private allocate(sizeClass: number): Uint8Array {
+    const size = 1 << sizeClass;
+    const slab = new ArrayBuffer(Math.max(size, SLAB_BYTES));
+    for (let at = size; at < slab.byteLength; at += size) this.spare[sizeClass].push(new Uint8Array(slab, at, size));
+    return new Uint8Array(slab, 0, size);
   }
 }
 
@@ -50,7 +59,7 @@ export class ByteQueue extends Span {
   }
 
   drop(count: number): void {
-    this.start += count;
+    this.start += count | 0;
     if (this.start >= this.end) this.clear();
   }
 

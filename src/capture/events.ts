@@ -39,7 +39,6 @@ export type Service =
   | "pop3"
   | "sip"
   | "smtp"
-  | "socks"
   | "ssh"
   | "ssl"
   | "sunrpc"
@@ -76,7 +75,7 @@ export interface Traffic {
   /** Zero unless the transport is TCP or UDP. */
   readonly sourcePort: number;
   readonly destinationPort: number;
-  /** Undefined for a fragment, and for a packet whose transport header is damaged. */
+  /** Undefined for a fragment, a damaged TCP or UDP header, and a reset or empty segment of no known connection. */
   readonly flow: Flow | undefined;
   readonly toServer: boolean;
   /** What `flow:established` tests. Always true of a PDU. */
@@ -86,7 +85,7 @@ export interface Traffic {
    * acknowledged, as in Snort, so a connection's first packets meet the rules of their ports.
    */
   readonly service: Service | undefined;
-  /** Snort's `pkt_data`. Empty for an HTTP head or trailer; normalised for Telnet, FTP commands and Sun RPC. */
+  /** Snort's `pkt_data`. Empty for an HTTP head or trailer; normalised for FTP commands and Sun RPC. */
   readonly payload: Span;
   /** Snort's `raw_data`: the payload before normalisation, and the whole text of an HTTP head or trailer. */
   readonly raw: Span;
@@ -149,8 +148,8 @@ export interface Pdu extends Traffic {
   readonly kind: "pdu";
   readonly flow: Flow;
   /**
-   * Where data had to be cut with no boundary in sight, the next PDU starts with this many bytes of the last one
-   * (in `payload`, `raw` and `fileData` alike), so that a match across the cut is found. Usually 0.
+   * Where data had to be cut with no boundary in sight, the next PDU starts with this many bytes of the last one,
+   * so that a match across the cut is found. `fileData` repeats them too, decoded. Usually 0.
    */
   readonly repeated: number;
   /** The payload is exactly that of one packet, already delivered as "inspect" under the same service. */

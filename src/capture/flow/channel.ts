@@ -26,8 +26,8 @@ export class Channel implements Stream, OrderedSink {
   readonly data: ByteQueue;
   seen = 0;
   position = 0;
-  /** Where the FIN lies in the stream, once there is one and until the stream gets there. */
-  finOffset = Number.POSITIVE_INFINITY;
+  /** Where the FIN lies in the stream, or -1. The channel is finished once the stream gets there. */
+  finOffset = -1;
   finished = false;
 
   private parser: StreamParser | undefined = undefined;

@@ -68,9 +68,8 @@ export class Connection implements Conversation {
       if (length > 0) this.context.losses.add(Loss.encrypted, length);
     } else if (hasData) own.receive(packet);
     if (tcpFlags & TcpFlag.fin) own.finOffset = packet.streamEnd;
-    if (!own.finished && (own.sequencer.offset >= own.finOffset || (this.encrypted && tcpFlags & TcpFlag.fin))) {
+    if (own.finOffset >= 0 && !own.finished && (own.sequencer.offset >= own.finOffset || this.encrypted))
       this.finish(own);
-    }
     if (tcpFlags & TcpFlag.rst && !this.reset) {
       this.reset = true;
       this.flush();

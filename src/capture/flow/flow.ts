@@ -20,7 +20,7 @@ export class TrackedFlow implements Flow {
   /** UDP: no payload has been looked at for its service yet. */
   unnamed = true;
   /** By the `Clock`. */
-  lastSeen = 0;
+  expiresAt = 0;
   lastPacket = 0;
 
   /** For `FlowTable`. */

@@ -6,6 +6,8 @@ import { Loss } from "../losses.js";
 import type { Span } from "../span.js";
 import type { FlowContext } from "./context.js";
 
+const MAX_WINDOW = 1 << 30;
+
 export interface OrderedSink {
   write(bytes: Uint8Array, start: number, end: number): void;
   /** That many bytes will never come. */
@@ -40,9 +42,10 @@ export class Sequencer {
     this.firstSeq = seq | 0;
   }
 
-  /** Sequence numbers wrap, so one is taken to mean the nearest offset that it can. */
+  /** Sequence numbers wrap. One that is further ahead than any window reaches is taken to lie behind. */
   offsetOf(seq: number): number {
-    return this.offset + ((seq - this.firstSeq - this.offset) | 0);
+    const distance = (seq - this.firstSeq - this.offset) | 0;
+    return this.offset + (distance < MAX_WINDOW ? distance : -MAX_WINDOW);
   }
 
   add(offset: number, { bytes, start, end }: Span): void {

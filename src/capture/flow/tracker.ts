@@ -27,23 +27,20 @@ export class FlowTracker {
       return;
     }
     packet.flow = flow;
-    flow.lastSeen = now;
     flow.lastPacket = packet.number;
     if (flow.connection) {
       flow.connection.receive(packet);
+      flow.expiresAt = now + (flow.connection.isOpen ? limits.tcpTimeout : limits.datagramTimeout);
       if (pool.bytesInUse > limits.streamBytes) this.freeMemory();
     } else {
+      flow.expiresAt = now + limits.datagramTimeout;
       describeDatagram(packet, flow);
       listener.packet(packet);
     }
   }
 
   expire(now: number): void {
-    const { tcpTimeout, datagramTimeout } = this.context.limits;
-    for (const flow of this.table.list()) {
-      const idle = now - flow.lastSeen;
-      if (idle > (flow.connection?.isOpen ? tcpTimeout : datagramTimeout)) this.end(flow);
-    }
+    for (const flow of this.table.list()) if (now > flow.expiresAt) this.end(flow);
   }
 
   flush(): void {

@@ -40,7 +40,7 @@ class HttpParser implements StreamParser {
     if (!message) return this.takeHead(stream);
     if (message.expects === "chunk size") return this.takeChunkSize(stream, message);
     if (message.expects === "trailer") return this.takeTrailer(stream, message);
-    const length = Math.min(stream.data.length, message.remaining);
+    const length = Math.min(stream.data.length, message.remaining) | 0;
     message.body ??= new Body(stream, message.head, message.request, this.resources);
     message.body.add(length, message.expects === "content" && length === message.remaining);
     this.advance(message, length);
