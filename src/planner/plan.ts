@@ -1,0 +1,80 @@
+// The plan: plain data that says which machine runs which piece of which pattern.
+//
+// A pattern is a chain of stages. Each turns the offsets at which it may start, which are those at which its input
+// ended, into the offsets at which it ends. Patterns that begin alike share stages.
+
+import type { Dfa } from "../automata/dfa.js";
+import type { MergedDfa } from "../automata/merge.js";
+import type { Nfa } from "../automata/nfa.js";
+import type { Irregularity, Run } from "../automata/simplify.js";
+import type { SplitOptions } from "../automata/split.js";
+import type { Chars } from "../program/instructions.js";
+import type { Node } from "../syntax/tree.js";
+import type { Trigger } from "./triggers.js";
+
+/** As an input: every offset. Other inputs are indexes of earlier stages. */
+export const EVERYWHERE = -1;
+
+export type Piece =
+  /** Found by the filter alone. */
+  | { readonly kind: "literal"; readonly tree: Node; readonly chars: Chars }
+  /** A bit-parallel automaton. With a trigger it sleeps until the filter finds that. */
+  | { readonly kind: "cells"; readonly tree: Node; readonly nfa: Nfa; readonly trigger: Trigger | undefined };
+
+export type Stage =
+  /** The start of the input. */
+  | { readonly kind: "origin" }
+  | (Piece & { readonly input: number })
+  /** One output of the DFA that lists it. */
+  | { readonly kind: "dfa"; readonly tree: Node }
+  | ({ readonly kind: "gap"; readonly input: number } & Run)
+  | { readonly kind: "union"; readonly inputs: readonly number[] };
+
+export interface PlannedDfa {
+  /** The stage of each output. */
+  readonly stages: readonly number[];
+  readonly anchored: boolean;
+  readonly dfa: Dfa;
+  /** Absent where the table stays dense. */
+  readonly merged: MergedDfa | undefined;
+}
+
+export interface PlannedPattern {
+  /** The stage whose ends are the pattern's. */
+  readonly stage: number;
+  /** Why those ends are only candidates, for the counter processor to confirm. */
+  readonly confirmed: Irregularity | "large repeat" | "forced" | undefined;
+}
+
+export interface Plan {
+  readonly stages: readonly Stage[];
+  readonly dfas: readonly PlannedDfa[];
+  readonly patterns: readonly PlannedPattern[];
+}
+
+/** A switch for each technique. None changes what matches. */
+export interface PlanOptions extends SplitOptions {
+  /** Let the literal filter wake pieces. */
+  readonly filter: boolean;
+  readonly dfas: "never" | "where they pay" | "always";
+  readonly merging: "never" | "where they pay" | "always";
+  /** The most entries in one dense table. */
+  readonly dfaEntries: number;
+  /** Leave every pattern to the counter processor. */
+  readonly processorOnly: boolean;
+}
+
+export const DEFAULT_OPTIONS: PlanOptions = {
+  gaps: true,
+  counters: true,
+  filter: true,
+  dfas: "where they pay",
+  merging: "where they pay",
+  dfaEntries: 48_000,
+  processorOnly: false,
+};
+
+export function inputsOf(stage: Stage): readonly number[] {
+  if (stage.kind === "union") return stage.inputs;
+  return "input" in stage ? [stage.input] : [];
+}

@@ -1,0 +1,168 @@
+// Chooses for a piece the short strings of which every match holds one, so that it can sleep until one turns up.
+
+import { chanceOf } from "../automata/rarity.js";
+import { ANY_BYTE, ByteSet, EDGE, NEWLINE, NO_BYTE } from "../syntax/byte-set.js";
+import { alphabetOf, widthOf } from "../syntax/measure.js";
+import type { Node, Repeat } from "../syntax/tree.js";
+
+/** Up to `WINDOW` sets of bytes in a row. The last is one byte, or the two cases of a letter. */
+export type Window = readonly ByteSet[];
+
+/** What lies between the start of a match and the end of its trigger. */
+export interface Lead {
+  readonly min: number;
+  readonly max: number;
+  readonly alphabet: ByteSet;
+}
+
+export interface Trigger {
+  readonly windows: readonly Window[];
+  readonly lead: Lead;
+  /** How often it is expected to fire, for each byte. */
+  readonly chance: number;
+}
+
+export const WINDOW = 8;
+/** A stream keeps at most this many bytes for triggers that straddle two writes. */
+export const LONGEST_KEPT_LEAD = 63;
+const MOST_WINDOWS = 32;
+const MOST_LAST_BYTES = 6;
+/** In hits for each byte: what a window costs the filter, a byte of lead a stream, and a longer lead each write. */
+const PRICE = { window: 2e-6, leadByte: 2e-8, longLead: 1e-3 };
+
+/** What is known of the last bytes of a match so far. */
+interface Progress {
+  readonly windows: readonly Window[];
+  readonly lead: Lead;
+}
+
+const UNKNOWN: readonly Window[] = [[]];
+
+export const priceOf = ({ chance, windows, lead }: Trigger): number =>
+  chance + windows.length * PRICE.window + (lead.max > LONGEST_KEPT_LEAD ? PRICE.longLead : lead.max * PRICE.leadByte);
+
+const cheaper = (a: Trigger | undefined, b: Trigger | undefined): Trigger | undefined =>
+  !a || (b && priceOf(b) < priceOf(a)) ? b : a;
+
+const widest = (leads: readonly Lead[]): Lead =>
+  leads.reduce((a, b) => ({
+    min: Math.min(a.min, b.min),
+    max: Math.max(a.max, b.max),
+    alphabet: a.alphabet.union(b.alphabet),
+  }));
+
+const distinct = (windows: readonly Window[]): Window[] => [
+  ...new Map(windows.map((window) => [window.map(({ key }) => key).join(""), window])).values(),
+];
+
+/** Forgets the oldest bytes until few enough windows are left. */
+function fewEnough(all: readonly Window[]): readonly Window[] {
+  if (all.some(({ length }) => length === 0)) return UNKNOWN;
+  let windows = distinct(all);
+  for (let length = WINDOW - 1; windows.length > MOST_WINDOWS; length--) {
+    windows = length === 0 ? [[]] : distinct(windows.map((window) => window.slice(-length)));
+  }
+  return windows;
+}
+
+/** The bytes of a small set, with the two cases of a letter together. */
+function lastBytes(set: ByteSet): ByteSet[] | undefined {
+  if (set.size > 2 * MOST_LAST_BYTES) return undefined;
+  if (set.size === 1 || set === ByteSet.caseless(set.members[1])) return [set];
+  const parts = set.members.map((byte) =>
+    set.contains(ByteSet.caseless(byte)) ? ByteSet.caseless(byte) : ByteSet.of(byte),
+  );
+  const unique = [...new Map(parts.map((part) => [part.key, part])).values()];
+  return unique.length <= MOST_LAST_BYTES ? unique : undefined;
+}
+
+function triggerAt({ windows: known, lead }: Progress): Trigger | undefined {
+  if (lead.min === 0) return undefined;
+  const windows: Window[] = [];
+  let chance = 0;
+  for (const window of known) {
+    const endings = window.length > 0 ? lastBytes(window[window.length - 1]) : undefined;
+    if (!endings) return undefined;
+    windows.push(...(endings.length === 1 ? [window] : endings.map((last) => [...window.slice(0, -1), last])));
+    chance += chanceOf(window);
+  }
+  return { windows, lead, chance };
+}
+
+interface Walk {
+  readonly after: Progress;
+  readonly best: Trigger | undefined;
+}
+
+function walk(node: Node, before: Progress): Walk {
+  switch (node.kind) {
+    case "bytes": {
+      const { min, max, alphabet } = before.lead;
+      const after = {
+        windows: before.windows.map((window) => [...window.slice(1 - WINDOW), node.set]),
+        lead: { min: min + 1, max: max + 1, alphabet: alphabet.union(node.set) },
+      };
+      return { after, best: triggerAt(after) };
+    }
+    case "assert": {
+      // The filter sees a newline before the first byte of the input.
+      const previous = node.cases.reduce((all, { before: set }) => all.union(set), NO_BYTE);
+      const set = previous.intersect(ANY_BYTE).union(previous.has(EDGE) ? NEWLINE : NO_BYTE);
+      const windows = before.windows.map((window) => (window.length > 0 || set.size === 256 ? window : [set]));
+      return { after: { ...before, windows }, best: undefined };
+    }
+    case "sequence":
+      return walkAll(node.items, before);
+    case "choice":
+      return walkAny(node.options.map((option) => walk(option, before)));
+    case "repeat":
+      return walkRepeat(node, before);
+    default:
+      throw new TypeError(`a ${node.kind} has no trigger: simplify the tree first`);
+  }
+}
+
+function walkAll(items: readonly Node[], before: Progress): Walk {
+  let after = before;
+  let best: Trigger | undefined;
+  for (const item of items) {
+    const step = walk(item, after);
+    after = step.after;
+    best = cheaper(best, step.best);
+  }
+  return { after, best };
+}
+
+function walkAny(walks: readonly Walk[]): Walk {
+  const after = {
+    windows: fewEnough(walks.flatMap((one) => one.after.windows)),
+    lead: widest(walks.map((one) => one.after.lead)),
+  };
+  const each = walks.flatMap(({ best }) => best ?? []);
+  if (each.length < walks.length) return { after, best: triggerAt(after) };
+  const windows = distinct(each.flatMap((trigger) => trigger.windows));
+  const chance = windows.reduce((sum, window) => sum + chanceOf(window), 0);
+  return { after, best: cheaper({ windows, chance, lead: widest(each.map(({ lead }) => lead)) }, triggerAt(after)) };
+}
+
+function walkRepeat(node: Repeat, before: Progress): Walk {
+  const { body, min, max } = node;
+  if (min === 0 && max === 1) return walkAny([walk(body, before), { after: before, best: undefined }]);
+  // More copies of a group tell little more, and would cost time exponential in the nesting.
+  const copies = new Array<Node>(Math.min(min, body.kind === "bytes" ? WINDOW : 1)).fill(body);
+  const head = walkAll(copies, before);
+  if (copies.length === max) return head;
+  const width = widthOf(node);
+  const lead = {
+    min: before.lead.min + width.min,
+    max: before.lead.max + width.max,
+    alphabet: before.lead.alphabet.union(alphabetOf(body)),
+  };
+  const windows = body.kind === "bytes" ? [copies.map(() => body.set)] : UNKNOWN;
+  return { after: { windows, lead }, best: head.best };
+}
+
+/** Takes a simplified tree. */
+export function chooseTrigger(tree: Node): Trigger | undefined {
+  return walk(tree, { windows: UNKNOWN, lead: { min: 0, max: 0, alphabet: NO_BYTE } }).best;
+}
