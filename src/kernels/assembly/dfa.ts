@@ -1,0 +1,219 @@
+// The DFA loops: one for merged tables, one for dense tables, and one that steps four dense tables together,
+// which costs little more than one since each waits on its own loads. layout.ts draws the tables.
+
+import {
+  DATA,
+  DENSE_HEAD,
+  DFA_ANCHORED,
+  DFA_CLASS_OF,
+  DFA_COLUMNS,
+  DFA_IDLE,
+  DFA_OUTPUTS,
+  DFA_REPORTS,
+  DFA_ROWS,
+  DFA_STAGES,
+  DFA_START,
+  DFA_TABLE,
+  FLAG_REPORTS,
+  IMAGE_ANCHORED,
+  IMAGE_FLOATING,
+  MAX_ROWS,
+  MERGED_COLUMN_MASK,
+  MERGED_LABEL_SHIFT,
+  MERGED_ROW_SHIFT,
+  MERGED_STOP,
+  MODE_MATCHING,
+  RUN_BYTES,
+  RUN_STATE,
+  RUN_WANTED,
+  STAGE_BIT,
+  TRACKED_OUTPUTS,
+} from "../layout";
+import { append, push } from "./arena";
+import { begin, byteAt, hasFlag, isLast, length, mode, needsFirstOnly, setBit } from "./chunk";
+import { FRAME_ENDS, frameOf } from "./frames";
+
+function dfaOf(run: i32): i32 {
+  return load<i32>(run);
+}
+
+function isMerged(dfa: i32): bool {
+  return load<i32>(dfa, DFA_ROWS) !== 0;
+}
+
+function isAnchored(dfa: i32): bool {
+  return load<i32>(dfa, DFA_ANCHORED) !== 0;
+}
+
+export function isAlive(run: i32): bool {
+  return load<i32>(run, RUN_WANTED) !== 0;
+}
+
+function mergedStep(table: i32, rows: i32, columns: i32, state: i32, column: i32): i32 {
+  const labelled = load<i32>(table + (((state >>> MERGED_LABEL_SHIFT) + column) << 2));
+  const shared = load<i32>(rows + ((((state >>> MERGED_ROW_SHIFT) & (MAX_ROWS - 1)) * columns + column) << 2));
+  return select<i32>(labelled, shared, (labelled & MERGED_COLUMN_MASK) === column);
+}
+
+function denseStep(table: i32, state: i32, column: i32): i32 {
+  return load<u16>(table + (column << 1) + (state << 1), 2 * DENSE_HEAD);
+}
+
+function denseOutputs(table: i32, state: i32): i32 {
+  return load<i32>(table + (state << 1));
+}
+
+/** Acts on the state that a run is in once it has read the symbols before `at`. */
+function visit(run: i32, state: i32, at: i32): void {
+  const dfa = dfaOf(run);
+  const table = load<i32>(dfa, DFA_TABLE);
+  store<i32>(run, state, RUN_STATE);
+  if (isMerged(dfa) ? (state & MERGED_STOP) === 0 : denseOutputs(table, state) === 0) return;
+  if (((state ^ load<i32>(dfa, DFA_IDLE)) & (isMerged(dfa) ? ~MERGED_COLUMN_MASK : -1)) === 0) {
+    store<i32>(run, 0, RUN_WANTED);
+    return;
+  }
+  const index = isMerged(dfa)
+    ? load<i32>(table + (((state >>> MERGED_LABEL_SHIFT) + load<i32>(dfa, DFA_COLUMNS)) << 2)) >>> MERGED_ROW_SHIFT
+    : <i32>load<u16>(table + (state << 1), 4);
+  for (let entry = load<i32>(dfa, DFA_REPORTS) + (index << 1); ; entry += 2) {
+    const found = <i32>load<u16>(entry);
+    const output = found >> 3;
+    const wanted = load<i32>(run, RUN_WANTED);
+    if (((wanted >> output) & 1) !== 0) {
+      const stage = load<i32>(load<i32>(dfa, DFA_STAGES) + (output << 2));
+      const end = at - ((found >> 1) & 3);
+      if (mode === MODE_MATCHING && hasFlag(stage, FLAG_REPORTS)) setBit(load<i32>(stage, STAGE_BIT));
+      else append(frameOf(stage) + FRAME_ENDS, end, end);
+      if (!isAnchored(dfa) && needsFirstOnly(stage)) store<i32>(run, wanted & ~(1 << output), RUN_WANTED);
+    }
+    if ((found & 1) !== 0) return;
+  }
+}
+
+function stepOnce(run: i32, column: i32, at: i32): void {
+  const dfa = dfaOf(run);
+  const table = load<i32>(dfa, DFA_TABLE);
+  const state = load<i32>(run, RUN_STATE);
+  const target = isMerged(dfa)
+    ? mergedStep(table, load<i32>(dfa, DFA_ROWS), load<i32>(dfa, DFA_COLUMNS), state, column)
+    : denseStep(table, state, column);
+  visit(run, target, at);
+}
+
+function runMerged(run: i32): void {
+  const dfa = dfaOf(run);
+  const table = load<i32>(dfa, DFA_TABLE);
+  const rows = load<i32>(dfa, DFA_ROWS);
+  const columns = load<i32>(dfa, DFA_COLUMNS);
+  const classOf = load<i32>(dfa, DFA_CLASS_OF);
+  const end = length;
+  for (let at = 0; at < end && isAlive(run); ) {
+    let state = load<i32>(run, RUN_STATE);
+    do {
+      state = mergedStep(table, rows, columns, state, load<u8>(classOf + <i32>load<u8>(at, DATA)));
+    } while (++at < end && (state & MERGED_STOP) === 0);
+    visit(run, state, at);
+  }
+}
+
+function runDense(run: i32): void {
+  const table = load<i32>(dfaOf(run), DFA_TABLE);
+  const classOf = load<i32>(dfaOf(run), DFA_CLASS_OF);
+  const end = length;
+  for (let at = 0; at < end && isAlive(run); ) {
+    const wanted = load<i32>(run, RUN_WANTED);
+    let state = load<i32>(run, RUN_STATE);
+    do {
+      state = denseStep(table, state, load<u8>(classOf + <i32>load<u8>(at, DATA)));
+    } while (++at < end && (denseOutputs(table, state) & wanted) === 0);
+    visit(run, state, at);
+  }
+}
+
+/** A dense table's class map lies just before it. */
+function laneStep(table: i32, state: i32, byte: i32): i32 {
+  return denseStep(table, state, load<u8>(table + byte - 256));
+}
+
+function laneOutputs(run: i32, table: i32, state: i32): i32 {
+  return denseOutputs(table, state) & load<i32>(run, RUN_WANTED);
+}
+
+function visitLane(run: i32, table: i32, state: i32, at: i32): void {
+  store<i32>(run, state, RUN_STATE);
+  if (laneOutputs(run, table, state) !== 0) visit(run, state, at);
+}
+
+/** A run may fill several lanes, as it does the same in each. */
+function runFourDense(a: i32, b: i32, c: i32, d: i32): void {
+  const tableA = load<i32>(dfaOf(a), DFA_TABLE);
+  const tableB = load<i32>(dfaOf(b), DFA_TABLE);
+  const tableC = load<i32>(dfaOf(c), DFA_TABLE);
+  const tableD = load<i32>(dfaOf(d), DFA_TABLE);
+  const end = length;
+  for (let at = 0; at < end; ) {
+    let stateA = load<i32>(a, RUN_STATE);
+    let stateB = load<i32>(b, RUN_STATE);
+    let stateC = load<i32>(c, RUN_STATE);
+    let stateD = load<i32>(d, RUN_STATE);
+    let found = 0;
+    do {
+      const byte = <i32>load<u8>(at, DATA);
+      stateA = laneStep(tableA, stateA, byte);
+      stateB = laneStep(tableB, stateB, byte);
+      stateC = laneStep(tableC, stateC, byte);
+      stateD = laneStep(tableD, stateD, byte);
+      found = laneOutputs(a, tableA, stateA) | laneOutputs(b, tableB, stateB);
+      found |= laneOutputs(c, tableC, stateC) | laneOutputs(d, tableD, stateD);
+    } while (++at < end && found === 0);
+    visitLane(a, tableA, stateA, at);
+    visitLane(b, tableB, stateB, at);
+    visitLane(c, tableC, stateC, at);
+    visitLane(d, tableD, stateD, at);
+  }
+}
+
+function pushRuns(list: i32): void {
+  for (let entry = list; entry !== 0 && load<i32>(entry) !== 0; entry += 4) {
+    const dfa = load<i32>(entry);
+    push(dfa);
+    push(load<i32>(begin === 0 ? dfa + DFA_START : dfa + DFA_IDLE));
+    push(isAnchored(dfa) ? -1 : -1 >>> (TRACKED_OUTPUTS - load<i32>(dfa, DFA_OUTPUTS)));
+  }
+}
+
+/** Allocates the runs of a first chunk, the floating ones first. */
+export function pushFirstRuns(image: i32): void {
+  pushRuns(load<i32>(image, IMAGE_FLOATING));
+  const byFirstByte = load<i32>(image, IMAGE_ANCHORED);
+  if (byFirstByte !== 0 && begin === 0) pushRuns(load<i32>(byFirstByte + ((length > 0 ? byteAt(0) : 256) << 2)));
+}
+
+/** Reports the empty matches at the start. Tables that join a stream midway first learn the byte before. */
+export function startRuns(first: i32, end: i32): void {
+  for (let run = first; run < end; run += RUN_BYTES) {
+    if (begin === 0) visit(run, load<i32>(run, RUN_STATE), 0);
+    else stepOnce(run, load<u8>(load<i32>(dfaOf(run), DFA_CLASS_OF) + byteAt(-1)), 0);
+  }
+}
+
+function sharesLoop(run: i32, end: i32): bool {
+  return run < end && !isMerged(dfaOf(run)) && !isAnchored(dfaOf(run));
+}
+
+export function runDfas(first: i32, end: i32): void {
+  for (let run = first; run < end; run += RUN_BYTES) {
+    const second = run + RUN_BYTES;
+    if (sharesLoop(run, end) && sharesLoop(second, end)) {
+      const third = sharesLoop(second + RUN_BYTES, end) ? second + RUN_BYTES : second;
+      const fourth = sharesLoop(third + RUN_BYTES, end) ? third + RUN_BYTES : third;
+      runFourDense(run, second, third, fourth);
+      run = fourth;
+    } else if (isMerged(dfaOf(run))) runMerged(run);
+    else runDense(run);
+  }
+  for (let run = first; isLast && run < end; run += RUN_BYTES) {
+    if (isAlive(run)) stepOnce(run, load<i32>(dfaOf(run), DFA_COLUMNS) - 1, length + 1);
+  }
+}

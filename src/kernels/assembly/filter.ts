@@ -1,0 +1,140 @@
+// The multi-literal filter: a shift-or over pairs of bytes finds candidates, and a hash table confirms them.
+//
+//   offset   p     p+1   p+2   ...  p+7
+//   pair p   e0    e1    e2         e7        en: the buckets in which no window ends n bytes on
+//   pair p+1       e0    e1         e6   e7
+//   OR       ----------------------------     a zero bit is a candidate
+
+import {
+  CANDIDATE_BYTES,
+  CANDIDATES,
+  DATA,
+  FILTER_HASH_SHIFT,
+  FILTER_KEY_MASKS,
+  FILTER_PAIR_MASK,
+  FILTER_PAIRS,
+  FILTER_SLOTS,
+  FILTER_STRIDE,
+  FILTER_WINDOWS,
+  FLAG_LONG_LEAD,
+  HASH_HIGH,
+  HASH_LOW,
+  MODE_EVERY,
+  STAGE_LEAD,
+  STAGE_LEAST_LEAD,
+  STAGE_MOOT_BIT,
+  WINDOW_BYTES,
+  WINDOW_MASK,
+  WINDOW_TARGET,
+  WINDOW_TEXT,
+  WINDOW_VALUE,
+} from "../layout";
+import { append } from "./arena";
+import { floor, hasFlag, isSet, length, mode, report, reportFirst } from "./chunk";
+import { FRAME_HITS, frameOf } from "./frames";
+
+/** The scan starts this far before the chunk, so that its first bytes are filtered as well as the rest. */
+const RUN_UP = 8;
+
+function entry(pairs: i32, mask: i32, address: i32): v128 {
+  return v128.load64_zero(pairs + ((<i32>load<u16>(address) & mask) << 3));
+}
+
+function up1(v: v128): v128 {
+  return i8x16.shuffle(i32x4.splat(0), v, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30);
+}
+
+function up2(v: v128): v128 {
+  return i8x16.shuffle(i32x4.splat(0), v, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29);
+}
+
+/** The entries of four pairs, two bytes apart, each moved to its offset. */
+function everyOther(pairs: i32, mask: i32, address: i32): v128 {
+  let all = entry(pairs, mask, address + 6);
+  all = v128.or(up2(all), entry(pairs, mask, address + 4));
+  all = v128.or(up2(all), entry(pairs, mask, address + 2));
+  return v128.or(up2(all), entry(pairs, mask, address));
+}
+
+/** Notes each block of sixteen offsets that has a candidate, and gives the end of the notes. */
+function findCandidates(filter: i32): i32 {
+  const pairs = load<i32>(filter, FILTER_PAIRS);
+  const mask = load<i32>(filter, FILTER_PAIR_MASK);
+  const readsEveryPair = load<i32>(filter, FILTER_STRIDE) === 1;
+  const end = DATA + length;
+  let out = CANDIDATES;
+  let earlier = i64x2(0, -1);
+  for (let address = DATA - RUN_UP; address < end; address += 16) {
+    let first = everyOther(pairs, mask, address);
+    let second = everyOther(pairs, mask, address + 8);
+    if (readsEveryPair) {
+      first = v128.or(first, up1(everyOther(pairs, mask, address + 1)));
+      second = v128.or(second, up1(everyOther(pairs, mask, address + 9)));
+    }
+    const own = v128.shuffle<i64>(first, second, 0, 2);
+    const buckets = v128.not(v128.or(own, v128.shuffle<i64>(earlier, first, 1, 3)));
+    earlier = second;
+    v128.store(out, buckets);
+    store<i32>(out, address - DATA, 16);
+    out += <i32>v128.any_true(buckets) * CANDIDATE_BYTES;
+  }
+  return out;
+}
+
+function toLowerCase(bytes: v128): v128 {
+  const isUpper = i8x16.lt_u(i8x16.sub(bytes, i8x16.splat(0x41)), i8x16.splat(26));
+  return v128.or(bytes, v128.and(isUpper, i8x16.splat(0x20)));
+}
+
+function textEndsAt(text: i32, end: i32): bool {
+  const size = <i32>load<u8>(text, 1);
+  if (end - size < floor) return false;
+  // The window has compared the last eight bytes.
+  for (let done = 0; done < size - 8; done += 16) {
+    let bytes = v128.load(DATA + end - size + done);
+    if (load<u8>(text) !== 0) bytes = toLowerCase(bytes);
+    const different = i8x16.bitmask(i8x16.ne(bytes, v128.load(text + done, 2)));
+    if (ctz(different) < min(size - done, 16)) return false;
+  }
+  return true;
+}
+
+function hit(window: i32, end: i32): void {
+  const target = load<i32>(window, WINDOW_TARGET);
+  const isPattern = (target & 1) !== 0;
+  if (isSet(isPattern ? target >> 1 : load<i32>(target, STAGE_MOOT_BIT))) return;
+  const text = load<i32>(window, WINDOW_TEXT);
+  if (text !== 0 && !textEndsAt(text, end)) return;
+  if (isPattern) {
+    if (mode === MODE_EVERY) report(target >> 1, end, end);
+    else reportFirst(target >> 1, end);
+  } else if (hasFlag(target, FLAG_LONG_LEAD)) {
+    append(frameOf(target) + FRAME_HITS, end, end);
+  } else {
+    const latest = end - <i32>load<u8>(target, STAGE_LEAST_LEAD);
+    append(frameOf(target) + FRAME_HITS, end - load<i32>(target, STAGE_LEAD), latest);
+  }
+}
+
+export function runFilter(filter: i32): void {
+  const notesEnd = findCandidates(filter);
+  const slots = load<i32>(filter, FILTER_SLOTS);
+  const windows = load<i32>(filter, FILTER_WINDOWS);
+  const shift = load<i32>(filter, FILTER_HASH_SHIFT);
+  for (let note = CANDIDATES; note < notesEnd; note += CANDIDATE_BYTES) {
+    const base = load<i32>(note, 16);
+    for (let lanes = i8x16.bitmask(i8x16.ne(v128.load(note), i32x4.splat(0))); lanes !== 0; lanes &= lanes - 1) {
+      const end = base + ctz(lanes) + 1;
+      if (end > length) return;
+      const bytes = load<u64>(DATA + end - 8);
+      for (let buckets = <i32>load<u8>(note + ctz(lanes)); buckets !== 0; buckets &= buckets - 1) {
+        const key = bytes & load<u64>(filter + (ctz(buckets) << 3), FILTER_KEY_MASKS);
+        const hash = ((<i32>key * HASH_LOW + <i32>(key >> 32) + ctz(buckets)) * HASH_HIGH) >>> shift;
+        const last = windows + load<i32>(slots + (hash << 2), 4);
+        for (let window = windows + load<i32>(slots + (hash << 2)); window < last; window += WINDOW_BYTES) {
+          if ((bytes & load<u64>(window, WINDOW_MASK)) === load<u64>(window, WINDOW_VALUE)) hit(window, end);
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,121 @@
+// What a stream carries from chunk to chunk. It lives with the caller as a list of words, and holds only what is awake.
+//
+//   | kept bytes | n | n x (index, word of bits) | m | m bytes of DFA runs | records ... |
+//   record:  | stage | recent ends: 64 bits | k | k words of the stage's own |
+
+import {
+  DATA,
+  FLAG_REPORTS,
+  IMAGE_KEPT_BYTES,
+  IMAGE_SUMMARY_END,
+  RESULT_STATE,
+  RESULT_STATE_WORDS,
+  RUN_BYTES,
+  STAGE_BIT,
+  STAGE_MEMORY,
+  STAGE_MOOT_BIT,
+} from "../layout";
+import { allocate, append, high, low, next, push } from "./arena";
+import { bits, hasFlag, isSet, length, setBits, summary } from "./chunk";
+import { isAlive } from "./dfa";
+import {
+  FRAME_ENDS,
+  FRAME_NEXT,
+  FRAME_RECENT,
+  FRAME_STAGE,
+  FRAME_STATE,
+  FRAME_STATE_WORDS,
+  FRAME_STAYS,
+  firstFrame,
+  frameOf,
+} from "./frames";
+
+const RECORD_RECENT = 4;
+const RECORD_WORDS = 12;
+const RECORD_BYTES = 16;
+
+function copyWords(to: i32, from: i32, bytes: i32): void {
+  for (let at = 0; at < bytes; at += 4) store<i32>(to + at, load<i32>(from + at));
+}
+
+function restoreRecord(record: i32): void {
+  const stage = load<i32>(record);
+  const frame = frameOf(stage);
+  let recent = load<u64>(record, RECORD_RECENT);
+  store<u64>(frame, recent, FRAME_RECENT);
+  store<i32>(frame, record + RECORD_BYTES, FRAME_STATE);
+  store<i32>(frame, load<i32>(record, RECORD_WORDS), FRAME_STATE_WORDS);
+  if (hasFlag(stage, FLAG_REPORTS)) return;
+  while (recent !== 0) {
+    const oldest = 63 - <i32>clz(recent);
+    const count = <i32>clz(~(recent << clz(recent)));
+    append(frame + FRAME_ENDS, -oldest, count - 1 - oldest);
+    recent &= ((<u64>1) << (<u64>(oldest + 1 - count))) - 1;
+  }
+}
+
+/** Gives the address of the word that counts the bytes of the DFA runs after it. */
+export function restoreState(image: i32, start: i32, end: i32): i32 {
+  const kept = load<i32>(image, IMAGE_KEPT_BYTES);
+  copyWords(DATA - kept, start, kept);
+  const runs = start + kept + 4 + (load<i32>(start + kept) << 3);
+  for (let pair = start + kept + 4; pair < runs; pair += 8) setBits(load<i32>(pair), load<i32>(pair, 4));
+  let record = runs + 4 + load<i32>(runs);
+  for (; record < end; record += RECORD_BYTES + (load<i32>(record, RECORD_WORDS) << 2)) restoreRecord(record);
+  return runs;
+}
+
+/** The lowest `count` bits, for 1 to 64. */
+function lowBits(count: i32): u64 {
+  return <u64>-1 >> <u64>(64 - count);
+}
+
+function recentEnds(stage: i32, frame: i32): u64 {
+  const memory = <i32>load<u8>(stage, STAGE_MEMORY);
+  let recent: u64 = length < memory ? load<u64>(frame, FRAME_RECENT) << (<u64>length) : 0;
+  for (let span = load<i32>(frame, FRAME_ENDS); span !== 0; span = next(span)) {
+    if (length - high(span) >= memory) continue;
+    recent |= lowBits(min(high(span) - low(span) + 1, 64)) << (<u64>(length - high(span)));
+  }
+  return recent & lowBits(memory);
+}
+
+function saveRecord(frame: i32): void {
+  const stage = load<i32>(frame, FRAME_STAGE);
+  if (isSet(load<i32>(stage, STAGE_MOOT_BIT))) return;
+  const recent: u64 = isSet(load<i32>(stage, STAGE_BIT)) ? 0 : recentEnds(stage, frame);
+  const words = load<i32>(frame, FRAME_STATE_WORDS);
+  if (recent === 0 && (words | load<i32>(frame, FRAME_STAYS)) === 0) return;
+  const record = allocate(RECORD_BYTES + (words << 2));
+  store<i32>(record, stage);
+  store<u64>(record, recent, RECORD_RECENT);
+  store<i32>(record, words, RECORD_WORDS);
+  copyWords(record + RECORD_BYTES, load<i32>(frame, FRAME_STATE), words << 2);
+}
+
+function saveBits(image: i32): void {
+  const count = allocate(4);
+  for (let word = summary; word < load<i32>(image, IMAGE_SUMMARY_END); word += 4) {
+    for (let used = load<i32>(word); used !== 0; used &= used - 1) {
+      const index = ((word - summary) << 3) + ctz(used);
+      push(index);
+      push(load<i32>(bits + (index << 2)));
+    }
+  }
+  store<i32>(count, (allocate(0) - count) >> 3);
+}
+
+export function saveState(image: i32, firstRun: i32, runsEnd: i32): void {
+  const kept = load<i32>(image, IMAGE_KEPT_BYTES);
+  const start = allocate(kept);
+  copyWords(start, DATA + length - kept, kept);
+  saveBits(image);
+  const runs = allocate(4);
+  for (let run = firstRun; run < runsEnd; run += RUN_BYTES) {
+    if (isAlive(run)) copyWords(allocate(RUN_BYTES), run, RUN_BYTES);
+  }
+  store<i32>(runs, allocate(0) - runs - 4);
+  for (let frame = firstFrame; frame !== 0; frame = load<i32>(frame, FRAME_NEXT)) saveRecord(frame);
+  store<i32>(RESULT_STATE, start);
+  store<i32>(RESULT_STATE_WORDS, (allocate(0) - start) >> 2);
+}

@@ -1,0 +1,177 @@
+// Where everything lies in the kernels' memory. Both the kernels and the code that builds their tables read this.
+// Offsets are in bytes, and fields are 32-bit unless noted. A list is pointers that end with a zero.
+//
+//   | result | look-back | chunk | padding | candidates | images ... | arena: the scratch of one scan ...
+
+export const RESULT_REPORTS = 16;
+export const RESULT_STATE = 20;
+export const RESULT_STATE_WORDS = 24;
+export const ARENA_START = 28;
+export const LOOK_BACK = 128;
+export const DATA = 256;
+export const MAX_CHUNK = 65536;
+export const CANDIDATES = DATA + MAX_CHUNK + 64;
+export const CANDIDATE_BYTES = 20;
+export const IMAGES = CANDIDATES + (MAX_CHUNK / 16 + 4) * CANDIDATE_BYTES;
+
+/** Which patterns match: the result is their indexes, ascending. */
+export const MODE_MATCHING = 0;
+/** The first end of each pattern, or every end: the result is a chain of reports. */
+export const MODE_ONCE = 1;
+export const MODE_EVERY = 2;
+
+// A span of offsets, both ends included, in a chain. As a report it also names a pattern.
+export const SPAN_LOW = 0;
+export const SPAN_HIGH = 4;
+export const SPAN_NEXT = 8;
+export const SPAN_BYTES = 12;
+export const REPORT_PATTERN = 12;
+export const REPORT_BYTES = 16;
+
+// An image holds all the tables of one pattern set, and starts with this.
+export const IMAGE_PATTERNS = 0;
+/** The cube's corner: a bit for each pattern that has reported, then one for each gap that is open for good. */
+export const IMAGE_BITS = 4;
+/** A bit for each word of those that is not zero. */
+export const IMAGE_SUMMARY = 8;
+export const IMAGE_SUMMARY_END = 12;
+export const IMAGE_KEPT_BYTES = 16;
+export const IMAGE_FILTER = 20;
+export const IMAGE_ORIGIN = 24;
+/** Lists of stages to run whatever the filter finds: in a last chunk, and in any other. */
+export const IMAGE_AWAKE_LAST = 28;
+export const IMAGE_AWAKE = 32;
+export const IMAGE_FLOATING = 36;
+/** For each first byte, and for no byte, a list of the anchored DFAs that it does not kill. */
+export const IMAGE_ANCHORED = 40;
+export const IMAGE_BYTES = 44;
+
+export const KIND_ORIGIN = 0;
+export const KIND_LITERAL = 1;
+export const KIND_CELLS = 2;
+export const KIND_DFA = 3;
+export const KIND_GAP = 4;
+export const KIND_UNION = 5;
+
+export const FLAG_REPORTS = 1;
+/** Runs only where the filter found its trigger. */
+export const FLAG_TRIGGERED = 2;
+/** The trigger may come too long after the start for a stream's kept bytes to hold both. */
+export const FLAG_LONG_LEAD = 4;
+/** Can lead to a report with no further trigger. In a last chunk, the others run only when asked. */
+export const FLAG_DRIVES = 8;
+/** Shifted left by a mode: in that mode only the stage's first end matters. */
+export const FLAG_FIRST_ONLY = 16;
+
+/** Four bytes: kind, flags, how many of its latest offsets a stream remembers, and the trigger's least lead. */
+export const STAGE_KIND = 0;
+export const STAGE_FLAGS = 1;
+export const STAGE_MEMORY = 2;
+export const STAGE_LEAST_LEAD = 3;
+export const STAGE_LEAD = 4;
+/** A stage, or zero for every offset. A union has a count followed by that many. */
+export const STAGE_INPUT = 8;
+export const STAGE_MACHINE = 12;
+/** The list of stages that its ends wake. */
+export const STAGE_WAKES = 16;
+export const STAGE_BIT = 20;
+/** Once this bit is set, nothing that the stage finds matters. */
+export const STAGE_MOOT_BIT = 24;
+/** Zero between scans. */
+export const STAGE_FRAME = 28;
+export const STAGE_BYTES = 32;
+export const NO_BIT = -1;
+
+/** A set of bytes for shuffles: for each low nibble, a bit for each high nibble below 8, then for those above. */
+export const SET_BYTES = 32;
+
+export const GAP_CLOSERS = 0;
+export const GAP_MIN = 32;
+export const GAP_MAX = 36;
+export const GAP_CAN_CLOSE = 40;
+export const GAP_BYTES = 44;
+export const UNBOUNDED = 1 << 29;
+
+// A cell array has a bit for each state of its automaton, in vectors of 64-bit words.
+export const CELLS_WAKING = 0;
+/** The bytes that cannot stand between a match's start and its trigger. */
+export const CELLS_OUTSIDE_LEAD = 32;
+export const CELLS_SKIP = 64;
+export const CELLS_VECTOR_BYTES = 68;
+export const CELLS_CLASS_OF = 72;
+/** For each class, and then for the edge: the cells that it enters, and those that accept before it. */
+export const CELLS_ROWS = 76;
+export const CELLS_EDGE_CLASS = 80;
+/** For each cell with other links than to itself and the next: a word, or in a wide array a pointer to jumps. */
+export const CELLS_JUMPS = 84;
+/** The masks follow, a vector each. */
+export const CELLS_MASKS = 88;
+export const MASK_ENTRY = 0;
+export const MASK_SHIFT = 1;
+export const MASK_LOOP = 2;
+export const MASK_JUMP = 3;
+export const MASK_ACCEPTS_AT_ONCE = 4;
+export const MASK_ACCEPTS_LATE = 5;
+export const SKIP_NEVER = 0;
+export const SKIP_TO_BYTE = 1;
+export const SKIP_PAST_BYTE = 2;
+/** A jump is a word's offset in the vector and 64 bits to set there. An offset of -1 ends them. */
+export const JUMP_BYTES = 12;
+
+export const DFA_TABLE = 0;
+/** The rows of the merged states. Zero where the table is dense. */
+export const DFA_ROWS = 4;
+export const DFA_COLUMNS = 8;
+export const DFA_CLASS_OF = 12;
+export const DFA_START = 16;
+export const DFA_IDLE = 20;
+export const DFA_ANCHORED = 24;
+/** Runs of 16-bit reports: output << 3 | delay << 1 | is last. */
+export const DFA_REPORTS = 28;
+export const DFA_STAGES = 32;
+export const DFA_OUTPUTS = 36;
+export const DFA_BYTES = 40;
+/** A floating DFA has a bit for each output that is still wanted. */
+export const TRACKED_OUTPUTS = 32;
+
+// A run is a DFA at work: the DFA, its state, and the outputs still wanted of it.
+export const RUN_STATE = 4;
+export const RUN_WANTED = 8;
+export const RUN_BYTES = 12;
+
+// A dense state is the index of its row in a 16-bit table:  | mask of its outputs (2) | reports (1) | columns ... |
+export const DENSE_HEAD = 3;
+export const MAX_DENSE_ENTRIES = 65536;
+
+// A merged table's entry is the next state:  | label: 16 | row: 6 | stop: 1 | column that owns this slot: 9 |
+export const MERGED_COLUMN_MASK = 511;
+export const MERGED_STOP = 512;
+export const MERGED_ROW_SHIFT = 10;
+export const MERGED_LABEL_SHIFT = 16;
+export const MAX_ROWS = 64;
+export const MAX_LABELS = 65536;
+
+// The filter. For a pair of bytes, byte n of its entry has a zero bit for each bucket with a window that could end n
+// bytes on. A window that passes is looked up by a hash of the bytes that all in its bucket have.
+export const FILTER_PAIRS = 0;
+export const FILTER_PAIR_MASK = 4;
+export const FILTER_STRIDE = 8;
+export const FILTER_HASH_SHIFT = 12;
+/** For each hash, where its windows start; the next is where they end. */
+export const FILTER_SLOTS = 16;
+export const FILTER_WINDOWS = 20;
+/** 64 bits for each bucket. */
+export const FILTER_KEY_MASKS = 24;
+export const FILTER_BYTES = 88;
+export const BUCKETS = 8;
+export const HASH_LOW = 0x2c1b3c6d;
+export const HASH_HIGH = 0x297a2d39;
+
+/** 64 bits each: which bits of the last eight bytes count, and what they must be. */
+export const WINDOW_MASK = 0;
+export const WINDOW_VALUE = 8;
+/** A stage, or twice a pattern's index plus one where the literal is the whole pattern. */
+export const WINDOW_TARGET = 16;
+/** Zero, or a literal to compare in full: a byte that says whether it is caseless, one of length, and its bytes. */
+export const WINDOW_TEXT = 20;
+export const WINDOW_BYTES = 24;

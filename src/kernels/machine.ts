@@ -1,0 +1,83 @@
+// An instance of the kernels, with the images that it scans for.
+
+import { KERNELS_BASE64 } from "./binary.generated.js";
+import { ARENA_START, IMAGES } from "./layout.js";
+
+/** The tables of one pattern set. `pointers` are the offsets of the words that hold offsets into `bytes`. */
+export interface Image {
+  readonly bytes: Uint8Array;
+  readonly pointers: Uint32Array;
+}
+
+type Scan = (
+  image: number,
+  length: number,
+  mode: number,
+  isLast: number,
+  seen: number,
+  owned: number,
+  stateWords: number,
+) => number;
+
+const PAGE = 1 << 16;
+const CACHE_LINE = 64;
+/** An instance reserves gigabytes of address space, so small images share one, up to this many bytes in all. */
+const SHARED_BYTES = 1 << 20;
+
+let compiled: WebAssembly.Module | undefined;
+let shared: Machine | undefined;
+
+export class Machine {
+  readonly scan: Scan;
+  bytes = new Uint8Array();
+  words = new Int32Array();
+  /** The address where the images end, and a scan's scratch starts. */
+  arena = Math.ceil(IMAGES / CACHE_LINE) * CACHE_LINE;
+  private readonly memory: WebAssembly.Memory;
+
+  constructor() {
+    compiled ??= new WebAssembly.Module(Uint8Array.from(atob(KERNELS_BASE64), (character) => character.charCodeAt(0)));
+    const { exports } = new WebAssembly.Instance(compiled);
+    this.scan = exports.scan as Scan;
+    this.memory = exports.memory as WebAssembly.Memory;
+  }
+
+  /** A machine with room for the image. It is freed with the last set that uses it. */
+  static for({ bytes }: Image): Machine {
+    if (bytes.length > SHARED_BYTES / 4) return new Machine();
+    if (!shared || shared.arena + bytes.length > IMAGES + SHARED_BYTES) shared = new Machine();
+    return shared;
+  }
+
+  /** Growing the memory empties the views, and a scan may grow it. */
+  refresh(): void {
+    if (this.bytes.length > 0) return;
+    this.bytes = new Uint8Array(this.memory.buffer);
+    this.words = new Int32Array(this.memory.buffer);
+  }
+
+  reserve(end: number): void {
+    if (end <= this.bytes.length) return;
+    this.memory.grow(Math.ceil((end - this.memory.buffer.byteLength) / PAGE));
+    this.refresh();
+  }
+
+  /** Gives the image's address. */
+  install({ bytes, pointers }: Image): number {
+    const address = this.arena;
+    this.arena += Math.ceil(bytes.length / CACHE_LINE) * CACHE_LINE;
+    this.reserve(this.arena + PAGE);
+    this.bytes.set(bytes, address);
+    for (const pointer of pointers) this.words[(address + pointer) >> 2] += address;
+    this.words[ARENA_START >> 2] = this.arena;
+    return address;
+  }
+
+  /** The inverse of `install`. */
+  copyOut(address: number, length: number, pointers: Uint32Array): Image {
+    const bytes = this.bytes.slice(address, address + length);
+    const words = new Int32Array(bytes.buffer, 0, length >> 2);
+    for (const pointer of pointers) words[pointer >> 2] -= address;
+    return { bytes, pointers };
+  }
+}

@@ -1,0 +1,77 @@
+// Lays out an automaton as a cell array.
+
+import { byteClasses, classesIn } from "../automata/byte-classes.js";
+import { acceptsAtOnce, type Nfa } from "../automata/nfa.js";
+import { chanceOf } from "../automata/rarity.js";
+import * as layout from "../kernels/layout.js";
+import { wakingBytes } from "../planner/costs.js";
+import type { Trigger } from "../planner/triggers.js";
+import { ANY_BYTE, type ByteSet, EDGE } from "../syntax/byte-set.js";
+import type { ImageWriter } from "./writer.js";
+
+/** Skipping to a byte that is commoner than this costs more than stepping. */
+const SKIP_BELOW = 0.2;
+const MASKS = layout.MASK_ACCEPTS_LATE + 1;
+
+function writeWideJumps(writer: ImageWriter, targets: readonly number[]): number {
+  const words = [...new Set(targets.map((target) => target >> 6))];
+  const at = writer.reserve(words.length * layout.JUMP_BYTES + 4);
+  for (const [index, word] of words.entries()) writer.word(at + index * layout.JUMP_BYTES, word * 8);
+  for (const target of targets) writer.setBit(at + words.indexOf(target >> 6) * layout.JUMP_BYTES + 4, target & 63);
+  writer.word(at + words.length * layout.JUMP_BYTES, -1);
+  return at;
+}
+
+function writeJumps(writer: ImageWriter, jumps: readonly (readonly number[])[], isNarrow: boolean): number {
+  const used = jumps.findLastIndex((targets) => targets.length > 0) + 1;
+  const table = writer.reserve(used * (isNarrow ? 8 : 4));
+  for (const [cell, targets] of jumps.entries()) {
+    if (isNarrow) for (const target of targets) writer.setBit(table + 8 * cell, target);
+    else if (targets.length > 0) writer.pointer(table + 4 * cell, writeWideJumps(writer, targets));
+  }
+  return table;
+}
+
+export function writeCells(writer: ImageWriter, nfa: Nfa, trigger: Trigger | undefined): number {
+  const { states, entries } = nfa;
+  const vectorBytes = 8 * Math.max(1, Math.ceil(states.length / 64));
+  const classes = byteClasses(states.flatMap(({ set, accepts }) => [set, accepts]));
+  const edgeClass = classes.samples.length;
+  const at = writer.reserve(layout.CELLS_MASKS + MASKS * vectorBytes, 8);
+  const rows = writer.reserve((edgeClass + 1) * 2 * vectorBytes, 8);
+  const mark = (mask: number, cell: number): void => writer.setBit(at + layout.CELLS_MASKS + mask * vectorBytes, cell);
+
+  function markRows(set: ByteSet, half: number, cell: number): void {
+    for (const byteClass of classesIn(set, classes)) writer.setBit(rows + (2 * byteClass + half) * vectorBytes, cell);
+    if (set.has(EDGE)) writer.setBit(rows + (2 * edgeClass + half) * vectorBytes, cell);
+  }
+
+  const jumps = states.map((state, cell) => {
+    const far = state.next.filter((target) => target !== cell && target !== cell + 1);
+    markRows(state.set, 0, cell);
+    markRows(state.accepts, 1, cell);
+    if (cell < entries) mark(layout.MASK_ENTRY, cell);
+    if (state.next.includes(cell + 1)) mark(layout.MASK_SHIFT, cell);
+    if (state.next.includes(cell)) mark(layout.MASK_LOOP, cell);
+    if (far.length > 0) mark(layout.MASK_JUMP, cell);
+    if (acceptsAtOnce(state)) mark(layout.MASK_ACCEPTS_AT_ONCE, cell);
+    if (state.acceptsLate) mark(layout.MASK_ACCEPTS_LATE, cell);
+    return far;
+  });
+
+  const waking = wakingBytes(nfa);
+  const skip = waking.isBefore ? layout.SKIP_PAST_BYTE : layout.SKIP_TO_BYTE;
+  const classKey = `classes ${String.fromCharCode.apply(null, classes.classOf as unknown as number[])}`;
+  writer.byteSet(at + layout.CELLS_WAKING, waking.set);
+  if (trigger) writer.byteSet(at + layout.CELLS_OUTSIDE_LEAD, ANY_BYTE.minus(trigger.lead.alphabet));
+  writer.word(at + layout.CELLS_SKIP, chanceOf([waking.set]) < SKIP_BELOW ? skip : layout.SKIP_NEVER);
+  writer.word(at + layout.CELLS_VECTOR_BYTES, vectorBytes);
+  writer.pointer(
+    at + layout.CELLS_CLASS_OF,
+    writer.once(classKey, () => writer.copy(classes.classOf)),
+  );
+  writer.pointer(at + layout.CELLS_ROWS, rows);
+  writer.word(at + layout.CELLS_EDGE_CLASS, edgeClass);
+  writer.pointer(at + layout.CELLS_JUMPS, writeJumps(writer, jumps, vectorBytes === 8));
+  return at;
+}

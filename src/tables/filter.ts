@@ -1,0 +1,131 @@
+// Lays out the multi-literal filter.
+
+import * as layout from "../kernels/layout.js";
+import { WINDOW, type Window } from "../planner/triggers.js";
+import type { Chars } from "../program/instructions.js";
+import { ANY_BYTE, type ByteSet } from "../syntax/byte-set.js";
+import { coreLength, cutIntoBuckets } from "./buckets.js";
+import type { ImageWriter } from "./writer.js";
+
+export interface Needle {
+  readonly window: Window;
+  /** The whole literal, where a hit must be exact. */
+  readonly text: Chars | undefined;
+  /** A stage's address, or the index of the pattern that is this literal. */
+  readonly target: { readonly stage: number } | { readonly pattern: number };
+}
+
+/** Up to this many windows leave enough of the table empty to read only every other pair. */
+const MOST_FOR_STRIDE_TWO = 400;
+const WITHOUT_CASE = 0xdf;
+
+/** A pair's index is its first byte and the low bits of its second. */
+function indexBits(needles: number): number {
+  return needles <= 4 ? 10 : needles <= 24 ? 11 : needles <= 2000 ? 12 : 14;
+}
+
+function markPairs(writer: ImageWriter, pairs: number, bits: number, bucket: number, needles: readonly Needle[]): void {
+  const { bytes } = writer;
+  const clear = ~(1 << bucket);
+  const lowMask = (1 << (bits - 8)) - 1;
+  const shortest = needles.reduce((least, { window }) => Math.min(least, window.length), WINDOW);
+  const wideDone = new Set<string>();
+
+  function allow(lane: number, firsts: ByteSet, seconds: ByteSet): void {
+    if (firsts.size * seconds.size > 4) {
+      const key = lane + firsts.key + seconds.key;
+      if (wideDone.has(key)) return;
+      wideDone.add(key);
+    }
+    const lows = seconds.size > 2 ? new Set(seconds.members.map((byte) => byte & lowMask)) : seconds.members;
+    for (const low of lows) {
+      for (const first of firsts.members) bytes[pairs + 8 * (((low & lowMask) << 8) | first) + lane] &= clear;
+    }
+  }
+
+  const lanes = Math.min(shortest + 1, WINDOW);
+  for (let lane = lanes; lane < WINDOW; lane++) allow(lane, ANY_BYTE, ANY_BYTE);
+  for (const { window } of needles) {
+    const last = window.length - 1;
+    for (let lane = 0; lane < lanes; lane++)
+      allow(lane, window[last - lane] ?? ANY_BYTE, window[last - lane + 1] ?? ANY_BYTE);
+  }
+}
+
+/** The same hash as the kernel's, of the window's last `core` bytes. */
+function hashOf(window: Window, core: number, bucket: number): number {
+  const halves = [0, 0];
+  for (let back = 0; back < core; back++) {
+    const place = WINDOW - 1 - back;
+    halves[place >> 2] |= (window[window.length - 1 - back].members[0] & WITHOUT_CASE) << (8 * (place & 3));
+  }
+  return Math.imul(Math.imul(halves[0], layout.HASH_LOW) + halves[1] + bucket, layout.HASH_HIGH);
+}
+
+function writeWindow(writer: ImageWriter, at: number, { window, text, target }: Needle): void {
+  window.forEach(({ members }, index) => {
+    const varying = members.reduce((bits, byte) => bits | (byte ^ members[0]), 0);
+    const place = at + WINDOW - window.length + index;
+    writer.bytes[place + layout.WINDOW_MASK] = ~varying;
+    writer.bytes[place + layout.WINDOW_VALUE] = members[0] & ~varying;
+  });
+  if ("stage" in target) writer.pointer(at + layout.WINDOW_TARGET, target.stage);
+  else writer.word(at + layout.WINDOW_TARGET, 2 * target.pattern + 1);
+  if (!text) return;
+  const head = [Number(text.caseless), text.bytes.length];
+  writer.pointer(at + layout.WINDOW_TEXT, writer.copy(text.bytes.length > WINDOW ? [...head, ...text.bytes] : head));
+}
+
+/** Windows that end alike go to one bucket, where they mark the same pairs. */
+function sortKey(window: Window): number {
+  let key = coreLength(window);
+  for (let back = 1; back <= 6; back++)
+    key = key * 256 + ((window[window.length - back]?.members[0] ?? 0) & WITHOUT_CASE);
+  return key;
+}
+
+export function writeFilter(writer: ImageWriter, all: readonly Needle[]): number {
+  const possible = all.filter(({ window }) => window.every((set) => !set.isEmpty));
+  if (possible.length === 0) return 0;
+  const needles = possible
+    .map((needle) => ({ needle, key: sortKey(needle.window) }))
+    .sort((a, b) => a.key - b.key)
+    .map(({ needle }) => needle);
+  const cores = needles.map(({ window }) => coreLength(window));
+  const bits = indexBits(needles.length);
+  const hashBits = Math.ceil(Math.log2(needles.length)) + 2;
+
+  const at = writer.reserve(layout.FILTER_BYTES, 8);
+  const pairs = writer.reserve(8 << bits, 64);
+  writer.bytes.fill(0xff, pairs, writer.length);
+  const hashes: number[] = [];
+  cutIntoBuckets(cores).forEach((end, bucket) => {
+    const core = cores[hashes.length];
+    const members = needles.slice(hashes.length, end);
+    const keyMask = at + layout.FILTER_KEY_MASKS + 8 * bucket;
+    writer.bytes.fill(WITHOUT_CASE, keyMask + WINDOW - core, keyMask + WINDOW);
+    markPairs(writer, pairs, bits, bucket, members);
+    for (const { window } of members) hashes.push(hashOf(window, core, bucket) >>> (32 - hashBits));
+  });
+
+  const starts = new Int32Array((1 << hashBits) + 1);
+  for (const hash of hashes) starts[hash + 1] += layout.WINDOW_BYTES;
+  const slots = writer.reserve(4 * starts.length);
+  for (let hash = 1; hash < starts.length; hash++) {
+    starts[hash] += starts[hash - 1];
+    writer.word(slots + 4 * hash, starts[hash]);
+  }
+  const windows = writer.reserve(needles.length * layout.WINDOW_BYTES, 8);
+  hashes.forEach((hash, index) => {
+    writeWindow(writer, windows + starts[hash], needles[index]);
+    starts[hash] += layout.WINDOW_BYTES;
+  });
+
+  writer.pointer(at + layout.FILTER_PAIRS, pairs);
+  writer.word(at + layout.FILTER_PAIR_MASK, (1 << bits) - 1);
+  writer.word(at + layout.FILTER_STRIDE, needles.length <= MOST_FOR_STRIDE_TWO ? 2 : 1);
+  writer.word(at + layout.FILTER_HASH_SHIFT, 32 - hashBits);
+  writer.pointer(at + layout.FILTER_SLOTS, slots);
+  writer.pointer(at + layout.FILTER_WINDOWS, windows);
+  return at;
+}

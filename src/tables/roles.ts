@@ -1,0 +1,71 @@
+// Works out from the graph of stages what each must remember, whom it wakes, and when it can stop.
+
+import * as layout from "../kernels/layout.js";
+import { EVERYWHERE, inputsOf, type Plan, type Stage } from "../planner/plan.js";
+import { LONGEST_KEPT_LEAD } from "../planner/triggers.js";
+
+export interface Role {
+  flags: number;
+  /** How many of its latest offsets a stream remembers its ends at. */
+  memory: number;
+  /** Its pattern's bit if it reports, or its own if it is a gap that stays open. */
+  bit: number;
+  mootBit: number;
+  readonly consumers: number[];
+}
+
+const firstOnlyIn = (mode: number): number => layout.FLAG_FIRST_ONLY << mode;
+const FIRST_ONLY_ALWAYS =
+  firstOnlyIn(layout.MODE_MATCHING) | firstOnlyIn(layout.MODE_ONCE) | firstOnlyIn(layout.MODE_EVERY);
+/** An end at the chunk's edge is found again by the next chunk, and `$` can add one just before it. */
+const REPORT_MEMORY = 2;
+
+/** How far the stage's start may lie before the end of its trigger. */
+export function leadOf(stage: Stage): { min: number; max: number } | undefined {
+  if (stage.kind === "literal") return { min: stage.chars.bytes.length, max: stage.chars.bytes.length };
+  return stage.kind === "cells" ? stage.trigger?.lead : undefined;
+}
+
+const neverCloses = (stage: Stage): boolean => stage.kind === "gap" && stage.max === Infinity && stage.set.size === 256;
+
+/** Whether the stage has to run when its input has ends, with no word from the filter. */
+export const followsInput = ({ flags }: Role): boolean =>
+  (flags & layout.FLAG_TRIGGERED) === 0 || (flags & layout.FLAG_LONG_LEAD) !== 0;
+
+export function assignRoles({ stages, patterns }: Plan): { roles: Role[]; bits: number } {
+  const roles = stages.map(
+    (): Role => ({ flags: 0, memory: 1, bit: layout.NO_BIT, mootBit: layout.NO_BIT, consumers: [] }),
+  );
+  patterns.forEach(({ stage, confirmed }, pattern) => {
+    // A candidate may be turned down, so a stream needs every one of them.
+    const firstOnly = firstOnlyIn(layout.MODE_MATCHING) | (confirmed ? 0 : firstOnlyIn(layout.MODE_ONCE));
+    const flags = layout.FLAG_REPORTS | layout.FLAG_DRIVES | firstOnly;
+    Object.assign(roles[stage], { flags, memory: REPORT_MEMORY, bit: pattern, mootBit: pattern });
+  });
+
+  let bits = patterns.length;
+  // Consumers come after their inputs.
+  for (let index = stages.length - 1; index >= 0; index--) {
+    const [stage, role] = [stages[index], roles[index]];
+    if (role.consumers.length === 1) inherit(role, stages[role.consumers[0]], roles[role.consumers[0]]);
+    if (neverCloses(stage) && role.bit === layout.NO_BIT) role.bit = bits++;
+    const lead = leadOf(stage)?.max ?? 0;
+    const isLong = lead > LONGEST_KEPT_LEAD;
+    if (lead > 0) role.flags |= layout.FLAG_TRIGGERED | (isLong ? layout.FLAG_LONG_LEAD : 0);
+    for (const input of inputsOf(stage)) {
+      if (input === EVERYWHERE) continue;
+      const source = roles[input];
+      source.consumers.push(index);
+      source.memory = Math.max(source.memory, stage.kind === "union" ? REPORT_MEMORY : isLong ? 1 : lead + 1);
+      if (lead === 0) source.flags |= role.flags & layout.FLAG_DRIVES;
+    }
+  }
+  return { roles, bits };
+}
+
+/** A stage with one consumer matters only as far as that consumer does. */
+function inherit(role: Role, consumer: Stage, consumerRole: Role): void {
+  role.mootBit = neverCloses(consumer) ? consumerRole.bit : consumerRole.mootBit;
+  if (neverCloses(consumer)) role.flags |= FIRST_ONLY_ALWAYS;
+  if (consumer.kind === "union") role.flags |= consumerRole.flags & FIRST_ONLY_ALWAYS;
+}
