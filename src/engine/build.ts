@@ -1,0 +1,27 @@
+// Compiles definitions to plain data, which a thread can send and `serialize` can store.
+
+import type { Image } from "../kernels/machine.js";
+import type { PlanOptions } from "../planner/plan.js";
+import { planSet } from "../planner/planner.js";
+import type { Node } from "../syntax/tree.js";
+import { layOutPlan } from "../tables/image.js";
+import { type Definition, parseDefinition } from "./sources.js";
+
+export interface Build {
+  readonly image: Image;
+  readonly stages: number;
+  readonly streamBytes: number;
+  /** The indexes of the patterns that the counter processor must confirm. */
+  readonly confirmed: readonly number[];
+}
+
+function* treesOf(definitions: readonly Definition[]): Generator<Node> {
+  for (const definition of definitions) yield parseDefinition(definition);
+}
+
+export function build(definitions: readonly Definition[], switches: Partial<PlanOptions>): Build {
+  const plan = planSet(treesOf(definitions), switches);
+  const { image, sizes } = layOutPlan(plan);
+  const confirmed = [...plan.patterns.keys()].filter((index) => plan.patterns[index].confirmed);
+  return { image, stages: plan.stages.length, streamBytes: sizes.stream, confirmed };
+}

@@ -1,0 +1,163 @@
+// The tiers of a set, and how they change. New patterns go at once to cell arrays, which need no determinising;
+// a rebuild on another thread folds them into the compiled tier.
+
+import type { PlanOptions } from "../planner/plan.js";
+import { type Build, build } from "./build.js";
+import { Rebuild } from "./rebuild.js";
+import type { Definition } from "./sources.js";
+import { Entry, Tier } from "./tier.js";
+
+/** Each tier costs a pass over the input, so a small one is built anew with the next. This bounds that pause. */
+const MOST_RECOMPILED = 64;
+/** A rebuild starts by itself once this many patterns were added or removed since the last began. */
+const CHANGES_BEFORE_REBUILD = 128;
+
+const byId = (a: Entry, b: Entry): number => a.id - b.id;
+const isLive = (entry: Entry): boolean => !entry.removed;
+
+export class Tiers {
+  /** Replaced, never changed, so that a scan under way keeps its own. */
+  all: readonly Tier[];
+  /** Counts every change that a stream has to look at. */
+  version = 0;
+  serial = 0;
+  readonly entries: Map<number, Entry>;
+
+  private compiled: Tier | undefined;
+  private changes = 0;
+  private running: { rebuild: Rebuild; replaces: readonly Tier[]; done: Promise<void> } | undefined;
+  /** For streams that last looked at a serial: the tiers to join. */
+  private readonly joins = new Map<number, readonly Tier[]>();
+
+  constructor(
+    definitions: readonly Definition[],
+    private readonly budget: number,
+    private readonly switches: Partial<PlanOptions>,
+    built: Build = build(definitions, switches),
+  ) {
+    const entries = definitions.map((definition) => new Entry(definition, 0, budget));
+    this.entries = new Map(entries.map((entry) => [entry.id, entry]));
+    this.compiled = new Tier(entries, built);
+    this.all = [this.compiled];
+  }
+
+  /** The compiled tier, if it holds exactly the set's patterns. */
+  get settled(): Tier | undefined {
+    return this.all.length === 1 && this.compiled?.entries.length === this.entries.size ? this.compiled : undefined;
+  }
+
+  get pending(): number {
+    return this.entries.size - (this.compiled?.entries.filter(isLive).length ?? 0);
+  }
+
+  get bytes(): number {
+    const tiers = new Set([...this.all, ...[...this.joins.values()].flat()]);
+    const tables = [...tiers].reduce((sum, { bytes }) => sum + bytes, 0);
+    return [...this.entries.values()].reduce((sum, { programBytes }) => sum + programBytes, tables);
+  }
+
+  live(): Entry[] {
+    return [...this.entries.values()].sort(byId);
+  }
+
+  private instantTier(entries: Entry[]): Tier {
+    return new Tier(entries.sort(byId), build(entries, { ...this.switches, dfas: "never" }));
+  }
+
+  private replace(all: readonly Tier[]): void {
+    this.all = all.filter((tier) => tier.entries.some(isLive));
+    if (this.compiled && !this.all.includes(this.compiled)) this.compiled = undefined;
+    this.version++;
+    this.joins.clear();
+  }
+
+  add(definitions: readonly Definition[]): void {
+    const taken = definitions.find(({ id }) => this.entries.has(id));
+    if (taken) throw new RangeError(`id ${taken.id} is in the set already; remove it first`);
+    const added = definitions.map((definition) => new Entry(definition, this.serial + 1, this.budget));
+    // Tiers of like size join, as the digits of a binary counter carry.
+    const kept = [...this.all];
+    const entries = [...added];
+    for (
+      let last = kept.at(-1);
+      last && last !== this.compiled && !this.running?.replaces.includes(last);
+      last = kept.at(-1)
+    ) {
+      const live = last.entries.filter(isLive);
+      if (live.length > entries.length || live.length + entries.length > MOST_RECOMPILED) break;
+      entries.push(...live);
+      kept.pop();
+    }
+    this.replace([...kept, this.instantTier(entries)]);
+    this.serial++;
+    for (const entry of added) this.entries.set(entry.id, entry);
+    this.count(added.length);
+  }
+
+  remove(ids: readonly number[]): number {
+    const before = this.entries.size;
+    for (const id of ids) {
+      const entry = this.entries.get(id);
+      if (entry) entry.removed = true;
+      this.entries.delete(id);
+    }
+    const removed = before - this.entries.size;
+    this.replace(this.all);
+    this.count(removed);
+    return removed;
+  }
+
+  /** Tiers that hold every entry added after `serial`, and as little else as is cheap. */
+  since(serial: number): readonly Tier[] {
+    if (serial < 0) return this.all;
+    const tiers =
+      this.joins.get(serial) ??
+      this.all.flatMap((tier) => {
+        const missed = tier.entries.filter((entry) => entry.serial > serial && isLive(entry));
+        if (missed.length === 0) return [];
+        return missed.length === tier.entries.length || missed.length > MOST_RECOMPILED
+          ? tier
+          : this.instantTier(missed);
+      });
+    this.joins.set(serial, tiers);
+    return tiers;
+  }
+
+  private count(changes: number): void {
+    this.changes += changes;
+    if (this.running || this.changes < CHANGES_BEFORE_REBUILD) return;
+    // The tiers in place match the same, so a rebuild that nobody asked for may fail unheard.
+    this.startRebuild().catch(() => {});
+  }
+
+  async optimize(): Promise<void> {
+    const { running } = this;
+    running?.rebuild.keepProcessAlive();
+    await running?.done.catch(() => {});
+    if (this.settled) return;
+    // A rebuild that began during that wait has every change made before this call.
+    const done = this.running?.done ?? this.startRebuild();
+    this.running?.rebuild.keepProcessAlive();
+    await done;
+  }
+
+  private startRebuild(): Promise<void> {
+    const entries = this.live();
+    const replaces = this.all;
+    const rebuild = new Rebuild({
+      definitions: entries.map(({ id, sources }) => ({ id, sources })),
+      switches: this.switches,
+    });
+    const swapIn = (built: Build): void => {
+      this.compiled = new Tier(entries, built);
+      this.replace([this.compiled, ...this.all.filter((tier) => !replaces.includes(tier))]);
+    };
+    const done = rebuild.result.then(swapIn).finally(() => {
+      this.running = undefined;
+      this.count(0);
+    });
+    this.changes = 0;
+    this.running = { rebuild, replaces, done };
+    return done;
+  }
+}
