@@ -1,0 +1,61 @@
+// One address, network or port range of a rule header, as a range of numbers.
+import { isIPv4, isIPv6 } from "node:net";
+import { quote, RuleError } from "./errors.js";
+import { parseInteger } from "./values.js";
+
+/** What a list in a header is made of. */
+export interface Domain {
+  noun: string;
+  max: bigint;
+  parse(text: string): [low: bigint, high: bigint];
+}
+
+export const IPV4_BASE = 0xffff_0000_0000n;
+
+export const ADDRESSES: Domain = {
+  noun: "address",
+  max: (1n << 128n) - 1n,
+  parse(text) {
+    const [first, last, ...more] = text.split("-");
+    if (last !== undefined && more.length === 0) return ordered(text, parseAddress(first), parseAddress(last));
+    const [, host, prefix] = /^([^/]*)(?:\/(.*))?$/s.exec(text) ?? [];
+    const address = parseAddress(host);
+    const hostMask = prefix === undefined ? 0n : parseHostMask(prefix, isIPv4(host) ? 32 : 128);
+    return [address & ~hostMask, address | hostMask];
+  },
+};
+
+export const PORTS: Domain = {
+  noun: "port",
+  max: 65535n,
+  parse(text) {
+    const [, low, high = low] = /^(\d*)(?::(\d*))?$/.exec(text) ?? [];
+    if (!low && !high) throw new RuleError(`expected a port or a range such as 1:1023, found ${quote(text)}`);
+    const port = (digits: string): bigint => BigInt(parseInteger(digits, 0, 65535));
+    return ordered(text, port(low || "0"), port(high || "65535"));
+  },
+};
+
+function ordered(text: string, low: bigint, high: bigint): [bigint, bigint] {
+  if (low > high) throw new RuleError(`the range ${quote(text)} runs backwards`);
+  return [low, high];
+}
+
+const ipv4Value = (text: string): number => text.split(".").reduce((sum, byte) => sum * 256 + Number(byte), 0);
+
+function parseAddress(text: string): bigint {
+  if (isIPv4(text)) return IPV4_BASE + BigInt(ipv4Value(text));
+  if (!isIPv6(text) || text.includes("%")) throw new RuleError(`expected an address, found ${quote(text)}`);
+  const digits = (group: string): string =>
+    group.includes(".") ? ipv4Value(group).toString(16).padStart(8, "0") : group.padStart(4, "0");
+  const [head, tail = ""] = text.split("::").map((half) => half.split(":").filter(Boolean).map(digits).join(""));
+  return BigInt(`0x${head.padEnd(32 - tail.length, "0")}${tail}`);
+}
+
+/** The bits that a prefix length or a dotted netmask leaves to the host. */
+function parseHostMask(prefix: string, width: number): bigint {
+  if (!isIPv4(prefix)) return (1n << BigInt(width - parseInteger(prefix, 0, width))) - 1n;
+  const mask = BigInt(~ipv4Value(prefix) >>> 0);
+  if (mask & (mask + 1n)) throw new RuleError(`${prefix} is not a netmask`);
+  return mask;
+}

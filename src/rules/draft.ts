@@ -1,0 +1,126 @@
+// A rule while its options are being read: what keywords write to, and where the next payload option will look.
+import type { Classification } from "./defaults.js";
+import { quote, RuleError } from "./errors.js";
+import type { BufferChoice, Content, Operand, Rule, Step } from "./rule.js";
+import { parseInteger } from "./values.js";
+
+/** Reads one option's value into the draft, or throws a RuleError. */
+export type Keyword = (draft: Draft, value: string) => void;
+export type Family = Readonly<Record<string, Keyword>>;
+
+/** In Snort 2, `http_uri` and its kin modify the content before them; in Snort 3 they apply to what follows. */
+export type Syntax = "snort2" | "snort3";
+
+export interface Surroundings {
+  /** Undefined where neither the rule nor its file gives it away. */
+  syntax: Syntax | undefined;
+  classifications: ReadonlyMap<string, Classification>;
+  warn(message: string): void;
+}
+
+/** A step, with the buffer it reads. `selection` is the same object for all steps under one buffer keyword. */
+interface PlacedStep {
+  step?: Step;
+  selection: BufferChoice;
+  /** Set where the step names its own buffer, as Snort 2's modifiers do. */
+  own?: BufferChoice;
+}
+
+export class Draft {
+  readonly #steps: PlacedStep[] = [];
+  readonly #variables = new Set<string>();
+  #selection: BufferChoice;
+  /** From `priority`, which outranks the classification's wherever it stands. */
+  priority?: number;
+
+  constructor(
+    readonly rule: Rule,
+    readonly surroundings: Surroundings,
+  ) {
+    this.#selection = this.packetData();
+  }
+
+  /** Only a rule that is known to be for Snort 3 can have been written not to see HTTP heads here. */
+  packetData(): BufferChoice {
+    return { name: this.surroundings.syntax === "snort3" ? "pkt_data" : "payload" };
+  }
+
+  /** Points the steps that follow at the start of a buffer. */
+  select(buffer: BufferChoice): void {
+    this.#selection = buffer;
+    this.#steps.push({ selection: buffer });
+  }
+
+  add(step: Step, own?: BufferChoice): void {
+    this.#steps.push({ step, selection: this.#selection, own });
+    if ("name" in step) this.#variables.add(step.name);
+  }
+
+  has(kind: Step["kind"]): boolean {
+    return this.#steps.some(({ step }) => step?.kind === kind);
+  }
+
+  /** The content that a Snort 2 modifier refers to. */
+  lastContent(): Content {
+    return this.#lastPlacedContent().step;
+  }
+
+  moveLastContent(buffer: BufferChoice): void {
+    this.#lastPlacedContent().own = buffer;
+  }
+
+  #lastPlacedContent(): PlacedStep & { step: Content } {
+    const placed = this.#steps.findLast((one): one is PlacedStep & { step: Content } => one.step?.kind === "content");
+    if (!placed) throw new RuleError("there is no content before it to modify");
+    return placed;
+  }
+
+  operand(text: string, min: number, max: number): Operand {
+    if (!/^[a-z_]/i.test(text)) return parseInteger(text, min, max);
+    if (this.#variables.has(text)) return text;
+    throw new RuleError(`${quote(text)} is neither a number nor stored by an earlier byte_extract or byte_math`);
+  }
+
+  /** Sorts the steps into inspections and returns the rule. */
+  finish(): Rule {
+    const { rule } = this;
+    for (const { step, selection, own } of this.#steps) {
+      const buffer = own ?? selection;
+      // A relative step goes on from the last one in its own buffer, whatever other buffers came between.
+      const candidates = step && isRelative(step) ? rule.inspections : rule.inspections.slice(-1);
+      let inspection = candidates.findLast((open) => (own ? open.buffer.name === own.name : open.buffer === buffer));
+      if (!inspection) {
+        inspection = { buffer, steps: [] };
+        rule.inspections.push(inspection);
+      }
+      if (step) inspection.steps.push(step);
+    }
+    if (this.#variables.size > 0) checkVariableOrder(rule);
+    rule.priority = this.priority ?? rule.priority;
+    return rule;
+  }
+}
+
+/** Snort 2's modifiers can move a step to an inspection that runs before the one that stores its number. */
+function checkVariableOrder(rule: Rule): void {
+  const stored = new Set<string>();
+  for (const step of rule.inspections.flatMap(({ steps }) => steps)) {
+    const early = variablesRead(step).find((name) => !stored.has(name));
+    if (early) throw new RuleError(`"${early}" is read in a buffer that is inspected before the one that stores it`);
+    if ("name" in step) stored.add(step.name);
+  }
+}
+
+export const isRelative = (step: Step): boolean => ("read" in step ? step.read.relative : step.relative);
+
+/** The names of the stored numbers that a step reads. */
+export function variablesRead(step: Step): string[] {
+  const operands = [
+    "read" in step && step.read.offset,
+    "offset" in step && step.offset,
+    "depth" in step && step.depth,
+    "value" in step && step.value,
+    "postOffset" in step && step.postOffset,
+  ];
+  return operands.filter((operand) => typeof operand === "string");
+}

@@ -1,0 +1,49 @@
+// The part of a rule before its options: action, protocol, endpoints and direction.
+import { quote, RuleError } from "./errors.js";
+import type { Action, Header } from "./rule.js";
+import { lookUp, parseChoice } from "./values.js";
+import { splitItems, type Variables } from "./variables.js";
+
+export interface ParsedHeader extends Header {
+  service?: string;
+}
+
+const ACTIONS: Readonly<Record<string, Action>> = {
+  alert: "alert",
+  log: "log",
+  pass: "pass",
+  drop: "drop",
+  sdrop: "drop",
+  block: "block",
+  reject: "reject",
+  react: "reject",
+  rewrite: "alert",
+};
+
+const PROTOCOLS = ["ip", "tcp", "udp", "icmp"] as const;
+
+/** Snort 3 lets a header stop after the protocol. */
+const EVERYWHERE = ["any", "any", "->", "any", "any"];
+
+/** `services` are those that can be recognised in traffic. A header that names any other could never match. */
+export function parseHeader(text: string, variables: Variables, services: readonly string[]): ParsedHeader {
+  const [first = "", name, ...rest] = splitItems(text.replace(/->|<>/, " $& "));
+  const action = lookUp("action", first, ACTIONS);
+  if (name === undefined)
+    throw new RuleError("the header has no protocol; rules for built-in events are not supported");
+  if (rest.length !== 0 && rest.length !== EVERYWHERE.length) {
+    throw new RuleError(`expected "ADDRESS PORT -> ADDRESS PORT" after the protocol, found ${quote(rest.join(" "))}`);
+  }
+  const [from, fromPorts, arrow, to, toPorts] = rest.length > 0 ? rest : EVERYWHERE;
+  if (arrow !== "->" && arrow !== "<>") throw new RuleError(`the direction must be -> or <>, found ${quote(arrow)}`);
+
+  const word = parseChoice("protocol", name, [...PROTOCOLS, ...services]);
+  const protocol = PROTOCOLS.find((known) => known === word) ?? "service";
+  const source = variables.endpoint(from, fromPorts);
+  const destination = variables.endpoint(to, toPorts);
+  if (protocol === "icmp" && (source.ports !== "any" || destination.ports !== "any")) {
+    throw new RuleError('ICMP has no ports: write "any"');
+  }
+  const service = protocol === "service" ? word : undefined;
+  return { action, protocol, service, source, destination, bidirectional: arrow === "<>" };
+}

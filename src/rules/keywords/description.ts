@@ -1,0 +1,65 @@
+// Keywords that identify and describe a rule. None is a condition, apart from `service`.
+import type { Draft, Family } from "../draft.js";
+import { RuleError, unknown } from "../errors.js";
+import { parseChoice, parseInteger, parseName, parseText, splitArgument, splitList } from "../values.js";
+
+function addService({ rule }: Draft, name: string): void {
+  const service = parseName(name).toLowerCase();
+  if (!rule.services.includes(service)) rule.services.push(service);
+}
+
+/** For keywords that act on a live network or on a packet log. They do not change whether a rule matches. */
+const withoutEffect = (_: Draft, value: string): void => void parseText(value);
+
+export const descriptionKeywords: Family = {
+  msg({ rule }, value) {
+    rule.message = parseText(value);
+  },
+  sid({ rule }, value) {
+    if (rule.sid !== 0) throw new RuleError("given twice");
+    rule.sid = parseInteger(value, 1);
+  },
+  gid({ rule }, value) {
+    rule.gid = parseInteger(value, 1);
+  },
+  rev({ rule }, value) {
+    rule.rev = parseInteger(value);
+  },
+  priority(draft, value) {
+    draft.priority = parseInteger(value);
+  },
+  classtype({ rule, surroundings }, value) {
+    const { classifications, warn } = surroundings;
+    const known = classifications.get(parseName(value).toLowerCase());
+    if (!known) warn(`${unknown("classtype", value, classifications.keys()).message}: priority 3 is assumed`);
+    [rule.priority, rule.category] = known ?? [3, value];
+  },
+  reference({ rule }, value) {
+    rule.references.push(parseText(value));
+  },
+  metadata(draft, value) {
+    for (const [key, text] of splitList(parseText(value)).map(splitArgument)) {
+      draft.rule.metadata.push([key, text]);
+      if (key === "service") addService(draft, text);
+      // Such a rule has no conditions of its own, and would alert on everything.
+      if (key === "soid" || (key === "rule-type" && text !== "detect")) {
+        throw new RuleError("the rule is a stub for compiled code, which is not supported");
+      }
+    }
+  },
+  service(draft, value) {
+    if (value === "") throw new RuleError("expected the name of a service");
+    for (const name of splitList(value)) addService(draft, name);
+  },
+  enable(_, value) {
+    if (parseChoice("state", value || "yes", ["yes", "no", "inherit"]) === "no") throw new RuleError("the rule is off");
+  },
+  rem: withoutEffect,
+  target: withoutEffect,
+  tag: withoutEffect,
+  logto: withoutEffect,
+  session: withoutEffect,
+  resp: withoutEffect,
+  react: withoutEffect,
+  replace: withoutEffect,
+};

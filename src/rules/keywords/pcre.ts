@@ -1,0 +1,84 @@
+// `pcre` and `regex`, with Snort's flags translated to the engine's.
+import { PatternError } from "../../syntax/error.js";
+import { parsePattern } from "../../syntax/parse.js";
+import type { Draft, Family } from "../draft.js";
+import { quote, RuleError } from "../errors.js";
+import type { BufferName, Pcre } from "../rule.js";
+import { lookUp, splitList, splitNegation, splitQuoted, unquote } from "../values.js";
+
+/** `O` lifts Snort's match limit, which has no counterpart here. */
+const ENGINE_FLAGS: Readonly<Record<string, string>> = {
+  i: "i",
+  m: "m",
+  s: "s",
+  x: "x",
+  A: "A",
+  E: "E",
+  G: "U",
+  O: "",
+};
+
+/** Snort 2 names the buffer in a flag. */
+const BUFFER_FLAGS: Readonly<Record<string, BufferName>> = {
+  B: "raw_data",
+  C: "http_cookie",
+  D: "http_raw_header",
+  H: "http_header",
+  I: "http_raw_uri",
+  K: "http_raw_cookie",
+  M: "http_method",
+  P: "http_client_body",
+  S: "http_stat_code",
+  U: "http_uri",
+  Y: "http_stat_msg",
+};
+
+const REGEX_FLAGS: Readonly<Record<string, string>> = {
+  nocase: "i",
+  dotall: "s",
+  multiline: "m",
+  relative: "R",
+  fast_pattern: "",
+};
+
+/** `/pattern/flags`, or `m` and any other delimiter. */
+function splitDelimited(text: string): [source: string, flags: string] {
+  const open = text.startsWith("m") ? 1 : 0;
+  const close = text.lastIndexOf(text[open]);
+  if ((open === 0 && text[0] !== "/") || close <= open + 1) {
+    throw new RuleError(`expected "/pattern/flags", found ${quote(text)}`);
+  }
+  return [text.slice(open + 1, close), text.slice(close + 1)];
+}
+
+function addPattern(draft: Draft, source: string, letters: string, negated: boolean): void {
+  const step: Pcre = { kind: "pcre", source: source.replaceAll("\n", ""), flags: "", negated, relative: false };
+  let buffer: BufferName | undefined;
+  for (const letter of new Set(letters)) {
+    if (letter === "R") step.relative = true;
+    else if (letter in ENGINE_FLAGS) step.flags += ENGINE_FLAGS[letter];
+    else if (!(letter in BUFFER_FLAGS)) throw new RuleError(`unknown flag ${quote(letter)}`);
+    else if (buffer) throw new RuleError(`the flags ${quote(letters)} name more than one buffer`);
+    else buffer = BUFFER_FLAGS[letter];
+  }
+  try {
+    parsePattern(step.source, step.flags);
+  } catch (error) {
+    throw error instanceof PatternError ? new RuleError(`${error.reason}, at offset ${error.offset}`) : error;
+  }
+  draft.add(step, buffer ? { name: buffer } : undefined);
+}
+
+export const pcreKeywords: Family = {
+  pcre(draft, value) {
+    const [negated, quoted] = splitNegation(value);
+    addPattern(draft, ...splitDelimited(unquote(quoted).trim()), negated);
+  },
+  regex(draft, value) {
+    const [negated, quoted] = splitNegation(value);
+    const [text, rest] = splitQuoted(quoted);
+    const [source, letters] = /^\/.+\/[ismR]*$/s.test(text) ? splitDelimited(text) : [text, ""];
+    const modifiers = splitList(rest).map((name) => lookUp("modifier", name, REGEX_FLAGS));
+    addPattern(draft, source, letters + modifiers.join(""), negated);
+  },
+};

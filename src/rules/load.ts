@@ -1,0 +1,160 @@
+// Loads rule files into rules. Each statement either takes effect or is listed as skipped, with the reason.
+import { type Classification, SNORT_CLASSIFICATIONS, SNORT_VARIABLES } from "./defaults.js";
+import { applyDirective, isDirective } from "./directives.js";
+import type { Syntax } from "./draft.js";
+import { LoadError, RuleError } from "./errors.js";
+import type { RuleFile } from "./files.js";
+import { type ParsedHeader, parseHeader } from "./header.js";
+import { type Option, splitRule } from "./options.js";
+import { type Origin, parseRule } from "./parse.js";
+import type { Rule } from "./rule.js";
+import { splitStatements } from "./statements.js";
+import { commonSyntax, dependsOnSyntax, syntaxOf } from "./syntax.js";
+import { Variables } from "./variables.js";
+
+/** Something to tell the user about one statement of a rule file. */
+export interface RuleNote {
+  file: string;
+  line: number;
+  sid: number | null;
+  reason: string;
+}
+
+export interface LoadedRules {
+  rules: Rule[];
+  skipped: RuleNote[];
+  /** About rules that did load. */
+  warnings: RuleNote[];
+}
+
+export interface LoadOptions {
+  /** Values for `$HOME_NET` and the like, by name without the `$`. */
+  variables?: Readonly<Record<string, string>>;
+}
+
+/** `services` are those that the caller can recognise in traffic. */
+export function parseRuleFiles(
+  files: readonly RuleFile[],
+  services: readonly string[],
+  options: LoadOptions = {},
+): LoadedRules {
+  const loader = new Loader(services, options.variables ?? {});
+  const statements = files.map(({ name, text }) => splitStatements(text).map((one) => ({ file: name, ...one })));
+  // Definitions hold for all files, so that the order in which a folder lists them does not matter.
+  for (const origin of statements.flat()) if (isDirective(origin.text)) loader.define(origin);
+  loader.checkOverrides();
+  for (const [index, file] of files.entries()) {
+    loader.addFile(
+      file,
+      statements[index].filter(({ text }) => !isDirective(text)),
+    );
+  }
+  return loader.result();
+}
+
+/** How many of a file's first rules decide its syntax. */
+const VOTERS = 200;
+
+class Loader {
+  readonly #variables: Variables;
+  readonly #classifications = new Map<string, Classification>(Object.entries(SNORT_CLASSIFICATIONS));
+  /** Thousands of rules share a few headers, and so share their ranges too. */
+  readonly #headers = new Map<string, ParsedHeader>();
+  readonly #rules = new Map<string, Rule>();
+  readonly #skipped: RuleNote[] = [];
+  readonly #warnings: RuleNote[] = [];
+
+  constructor(
+    private readonly services: readonly string[],
+    private readonly overrides: Readonly<Record<string, string>>,
+  ) {
+    this.#variables = new Variables(SNORT_VARIABLES, overrides);
+  }
+
+  define(origin: Origin): void {
+    this.#attempt(origin, () => applyDirective(origin.text, this.#variables, this.#classifications));
+  }
+
+  /** A mistyped value would skip every rule that uses it, so it stops the load instead. */
+  checkOverrides(): void {
+    for (const [name, value] of Object.entries(this.overrides)) {
+      const asAddresses = failureOf(() => this.#variables.endpoint(`$${name}`, "any"));
+      const asPorts = failureOf(() => this.#variables.endpoint("any", `$${name}`));
+      const failure = /PORT/.test(name) ? asPorts : /_NET$|_SERVERS$/.test(name) ? asAddresses : asPorts && asAddresses;
+      if (failure) throw new LoadError(`variable ${name}=${value}: ${failure}`);
+    }
+  }
+
+  addFile(file: RuleFile, origins: readonly Origin[]): void {
+    let common: { syntax?: Syntax } | undefined;
+    const syntaxOfFile = (): Syntax | undefined => {
+      common ??= { syntax: commonSyntax(origins.slice(0, VOTERS).map(optionsIfAny)) };
+      return common.syntax;
+    };
+    for (const origin of origins) this.#attempt(origin, () => this.#addRule(origin, file, syntaxOfFile));
+  }
+
+  result(): LoadedRules {
+    return { rules: [...this.#rules.values()], skipped: this.#skipped, warnings: this.#warnings };
+  }
+
+  #addRule(origin: Origin, file: RuleFile, syntaxOfFile: () => Syntax | undefined): void {
+    const text = splitRule(origin.text);
+    const warnings: string[] = [];
+    const warn = (message: string): void => void warnings.push(message);
+
+    const syntax = syntaxOf(text.options) ?? syntaxOfFile();
+    if (!syntax && dependsOnSyntax(text.options)) {
+      warn("this could be Snort 2 or Snort 3; its http_ keywords apply to what follows them, as in Snort 3");
+    }
+    if (file.assumedEncoding && text.options.some(matchesNonAscii)) {
+      warn(`the file was read as ${file.assumedEncoding} and its text matches as UTF-8; write other bytes in hex`);
+    }
+    const surroundings = { syntax, classifications: this.#classifications, warn };
+    const header = this.#headers.get(text.header) ?? parseHeader(text.header, this.#variables, this.services);
+    this.#headers.set(text.header, header);
+    this.#keepNewest(parseRule(origin, header, text.options, surroundings));
+    for (const warning of warnings) this.#warnings.push(note(origin, warning));
+  }
+
+  /** Of two rules with one sid the higher revision wins, and then the later one, as in Snort. */
+  #keepNewest(rule: Rule): void {
+    const key = `${rule.gid}:${rule.sid}`;
+    const earlier = this.#rules.get(key);
+    const [kept, dropped] = earlier && earlier.rev > rule.rev ? [earlier, rule] : [rule, earlier];
+    this.#rules.set(key, kept);
+    if (dropped)
+      this.#skipped.push(note(dropped, `duplicate sid: rev ${kept.rev} at ${kept.file}:${kept.line} is used`));
+  }
+
+  #attempt(origin: Origin, action: () => void): void {
+    const failure = failureOf(action);
+    if (failure) this.#skipped.push(note(origin, failure));
+  }
+}
+
+function failureOf(action: () => unknown): string | undefined {
+  try {
+    action();
+    return undefined;
+  } catch (error) {
+    if (error instanceof RuleError) return error.message;
+    throw error;
+  }
+}
+
+function optionsIfAny({ text }: Origin): Option[] {
+  let options: Option[] = [];
+  failureOf(() => {
+    options = splitRule(text).options;
+  });
+  return options;
+}
+
+const matchesNonAscii = ({ keyword, value }: Option): boolean =>
+  /content$|^pcre$|^regex$/.test(keyword) && /\P{ASCII}/u.test(value);
+
+function note({ file, line, text }: Origin, reason: string): RuleNote {
+  const sid = /[(;\s]sid\s*:\s*(\d+)\s*[;)]/.exec(text);
+  return { file, line, sid: sid ? Number(sid[1]) : null, reason };
+}

@@ -1,0 +1,49 @@
+// Turns one rule's header and options into a Rule, by handing each option to its keyword.
+import { Draft, type Surroundings } from "./draft.js";
+import { RuleError } from "./errors.js";
+import type { ParsedHeader } from "./header.js";
+import { keywordNamed } from "./keywords/index.js";
+import type { Option } from "./options.js";
+import type { Rule } from "./rule.js";
+
+export type Origin = Pick<Rule, "file" | "line" | "text">;
+
+export function parseRule(origin: Origin, header: ParsedHeader, options: Option[], surroundings: Surroundings): Rule {
+  const draft = new Draft(
+    {
+      file: origin.file,
+      line: origin.line,
+      text: origin.text,
+      action: header.action,
+      protocol: header.protocol,
+      source: header.source,
+      destination: header.destination,
+      bidirectional: header.bidirectional,
+      gid: 1,
+      sid: 0,
+      rev: 0,
+      message: "",
+      priority: 0,
+      references: [],
+      metadata: [],
+      services: header.service ? [header.service] : [],
+      tests: [],
+      inspections: [],
+      changes: [],
+      silent: false,
+    },
+    surroundings,
+  );
+
+  for (const { keyword, value } of options) {
+    const read = keywordNamed(keyword);
+    try {
+      read(draft, value);
+    } catch (error) {
+      throw error instanceof RuleError ? new RuleError(`${keyword}: ${error.message}`) : error;
+    }
+  }
+  const rule = draft.finish();
+  if (rule.sid === 0) throw new RuleError("the rule has no sid");
+  return rule;
+}

@@ -1,0 +1,210 @@
+// What a rule means once its text is parsed. Everything here is plain data, so rules can be sent to a worker.
+
+export type Action = "alert" | "log" | "pass" | "drop" | "block" | "reject";
+
+/** Inclusive ranges, sorted and apart. */
+export type Ranges<T> = readonly (readonly [low: T, high: T])[];
+
+export interface Endpoint {
+  /** 128-bit addresses, with IPv4 at ::ffff:0:0/96. */
+  addresses: Ranges<bigint> | "any";
+  ports: Ranges<number> | "any";
+}
+
+export interface Header {
+  action: Action;
+  /** "service" where the header names an application protocol; the name is then in `Rule.services`. */
+  protocol: "ip" | "tcp" | "udp" | "icmp" | "service";
+  source: Endpoint;
+  destination: Endpoint;
+  bidirectional: boolean;
+}
+
+/** Holds for `low <= value <= high`, or for every other value when negated. */
+export interface Interval {
+  low: number;
+  high: number;
+  negated: boolean;
+}
+
+export type NumericField =
+  | "dsize"
+  | "ttl"
+  | "tos"
+  | "id"
+  | "ip_proto"
+  | "fragoffset"
+  | "seq"
+  | "ack"
+  | "window"
+  | "itype"
+  | "icode"
+  | "icmp_id"
+  | "icmp_seq";
+
+export type BitsMode = "exactly" | "all" | "any" | "none";
+
+/** A condition that reads no buffer and moves no cursor, so that its place in the rule does not matter. */
+export type Test =
+  | { kind: "field"; field: NumericField; interval: Interval }
+  | { kind: "bits"; field: "flags" | "fragbits"; mode: BitsMode; bits: number; ignored: number }
+  | { kind: "ip option"; option: number | "any" }
+  | { kind: "same address" }
+  | { kind: "flow"; property: "established" | "reassembled" | "defragmented"; expected: boolean }
+  | { kind: "flowbits"; names: string[]; need: "all" | "any"; negated: boolean }
+  | { kind: "rpc"; program: number; version?: number; procedure?: number }
+  | { kind: "sip_method"; methods: string[]; negated: boolean }
+  /** A code below 10 stands for its whole hundred. */
+  | { kind: "sip_stat_code"; codes: number[] }
+  | { kind: "ssl_state"; wanted: TlsState[]; unwanted: TlsState[] }
+  | { kind: "ssl_version"; wanted: TlsVersion[]; unwanted: TlsVersion[] }
+  | { kind: "dce_iface"; uuid: string; version?: Interval; anyFragment: boolean }
+  | { kind: "dce_opnum"; operations: Interval[] };
+
+export type TlsState = "client_hello" | "server_hello" | "client_keyx" | "server_keyx" | "unknown";
+export type TlsVersion = "sslv2" | "sslv3" | "tls1.0" | "tls1.1" | "tls1.2";
+
+/** A number, or the name of one that `byte_extract` or `byte_math` stored earlier in the rule. */
+export type Operand = number | string;
+
+export interface Content {
+  kind: "content";
+  bytes: Uint8Array;
+  caseless: boolean;
+  negated: boolean;
+  /** Whether `offset` counts from the cursor (`distance`) or from the start of the buffer. */
+  relative: boolean;
+  offset: Operand;
+  /** The length of the window that starts at `offset`: `depth` or `within`. */
+  depth?: Operand;
+  fastPattern: boolean;
+}
+
+export interface Pcre {
+  kind: "pcre";
+  source: string;
+  /** In the engine's letters, not Snort's. */
+  flags: string;
+  negated: boolean;
+  relative: boolean;
+}
+
+/** Where the `byte_` keywords find their number, and how it is written. */
+export interface NumberSource {
+  size: number;
+  offset: Operand;
+  relative: boolean;
+  /** A byte order, or the radix of a number in text. */
+  format: "big" | "little" | "dce" | 8 | 10 | 16;
+  /** Bits to keep, which are then shifted down; 0 keeps all. */
+  mask: number;
+}
+
+export type Comparison = "=" | "<" | ">" | "<=" | ">=" | "&" | "^";
+export type Arithmetic = "+" | "-" | "*" | "/" | "<<" | ">>";
+
+export type Step =
+  | Content
+  | Pcre
+  | { kind: "byte_test"; read: NumberSource; operator: Comparison; negated: boolean; value: Operand }
+  | { kind: "byte_extract"; read: NumberSource; multiplier: number; align: number; name: string }
+  | { kind: "byte_math"; read: NumberSource; operator: Arithmetic; value: Operand; name: string }
+  | {
+      kind: "byte_jump";
+      read: NumberSource;
+      multiplier: number;
+      align: number;
+      from: "number" | "start" | "end";
+      postOffset: Operand;
+    }
+  | { kind: "isdataat"; offset: Operand; relative: boolean; negated: boolean }
+  | { kind: "bufferlen"; interval: Interval; relative: boolean }
+  | { kind: "base64_decode"; offset: number; limit: number; relative: boolean };
+
+export type HttpBufferName = `http_${
+  | "method"
+  | "uri"
+  | "raw_uri"
+  | "raw_request"
+  | "version"
+  | "stat_code"
+  | "stat_msg"
+  | "raw_status"
+  | "header"
+  | "raw_header"
+  | "cookie"
+  | "raw_cookie"
+  | "true_ip"
+  | "client_body"
+  | "raw_body"
+  | "trailer"
+  | "raw_trailer"}`;
+
+/** Snort 3's keywords, and "payload" for Snort 2's `pkt_data`, which unlike Snort 3's includes HTTP heads. */
+export type BufferName =
+  | "payload"
+  | "pkt_data"
+  | "raw_data"
+  | "file_data"
+  | "base64_data"
+  | "sip_header"
+  | "sip_body"
+  | "dce_stub_data"
+  | HttpBufferName;
+
+export interface BufferChoice {
+  name: BufferName;
+  /** A header field or a piece of the URI. */
+  part?: string;
+  /** Read the request's buffer while looking at its response. */
+  request?: boolean;
+}
+
+/** Steps that run in order on one buffer, with a cursor that starts at 0. The buffer must exist. */
+export interface Inspection {
+  buffer: BufferChoice;
+  steps: Step[];
+}
+
+export interface FlowbitChange {
+  operation: "set" | "unset" | "toggle";
+  name: string;
+}
+
+export interface Rate {
+  track: "by_src" | "by_dst" | "by_both" | "by_rule";
+  count: number;
+  seconds: number;
+}
+
+export interface Threshold extends Rate {
+  type: "limit" | "threshold" | "both";
+}
+
+export interface Rule extends Header {
+  file: string;
+  line: number;
+  text: string;
+
+  gid: number;
+  sid: number;
+  rev: number;
+  message: string;
+  /** The description of the rule's `classtype`. */
+  category?: string;
+  priority: number;
+  references: string[];
+  metadata: [key: string, value: string][];
+
+  services: string[];
+  direction?: "to_server" | "to_client";
+  tests: Test[];
+  inspections: Inspection[];
+
+  /** Applied when everything above holds. */
+  changes: FlowbitChange[];
+  /** `noalert`: the rule only changes flowbits. */
+  silent: boolean;
+  detectionFilter?: Rate;
+  threshold?: Threshold;
+}

@@ -1,0 +1,54 @@
+// Tells Snort 2 rules from Snort 3 rules, which read the same `http_` keywords in opposite directions.
+import type { Syntax } from "./draft.js";
+import { isContentModifierBuffer } from "./keywords/buffers.js";
+import type { Option } from "./options.js";
+
+const ONLY_SNORT_2 = new Set([
+  ...["nocase", "offset", "depth", "distance", "within", "fast_pattern", "rawbytes"],
+  ...["uricontent", "urilen", "threshold"],
+]);
+const ONLY_SNORT_3 = new Set(["service", "bufferlen", "raw_data", "rem"]);
+const READS_BUFFER = /^(?:content|pcre|regex|byte_\w+|isdataat|bufferlen|base64_decode)$/;
+const PAYLOAD_OPTION = new RegExp(`${READS_BUFFER.source}|_data$|^uricontent$`);
+
+/** The syntax that a rule's options give away, if any. */
+export function syntaxOf(options: readonly Option[]): Syntax | undefined {
+  return (dependsOnSyntax(options) ? syntaxByOrder(options) : undefined) ?? syntaxBySpelling(options);
+}
+
+/** Where an `http_` keyword stands can rule one reading out, which is stronger than any hint. */
+function syntaxByOrder(options: readonly Option[]): Syntax | undefined {
+  let hasContent = false;
+  let afterBuffer = false;
+  let leftUnread = false;
+  for (const { keyword, value } of options) {
+    if (isContentModifierBuffer(keyword)) {
+      if (value !== "" || !hasContent || afterBuffer) return "snort3";
+      afterBuffer = true;
+    } else if (PAYLOAD_OPTION.test(keyword)) {
+      hasContent ||= keyword.endsWith("content");
+      leftUnread ||= afterBuffer && !READS_BUFFER.test(keyword);
+      afterBuffer = false;
+    }
+  }
+  return leftUnread || afterBuffer ? "snort2" : undefined;
+}
+
+function syntaxBySpelling(options: readonly Option[]): Syntax | undefined {
+  for (const { keyword, value } of options) {
+    if (ONLY_SNORT_2.has(keyword) || (keyword === "metadata" && /\bservice /.test(value))) return "snort2";
+    if (ONLY_SNORT_3.has(keyword) || (keyword === "content" && !value.endsWith('"'))) return "snort3";
+  }
+  return undefined;
+}
+
+export const dependsOnSyntax = (options: readonly Option[]): boolean =>
+  options.some(({ keyword }) => isContentModifierBuffer(keyword));
+
+/** The syntax of most of a file's rules, for those that do not give their own away. */
+export function commonSyntax(rules: readonly (readonly Option[])[]): Syntax | undefined {
+  const votes = rules.map(syntaxOf);
+  const lead = votes.filter((vote) => vote === "snort3").length - votes.filter((vote) => vote === "snort2").length;
+  if (lead === 0) return undefined;
+  return lead > 0 ? "snort3" : "snort2";
+}
