@@ -1,0 +1,72 @@
+// An alert as plain data, which outlives the packet it is about.
+import type { Packet, Pdu } from "../capture/index.js";
+import { IpProtocol } from "../capture/index.js";
+import type { Action, Rule } from "../rules/rule.js";
+
+export interface AlertRule {
+  readonly action: Action;
+  readonly gid: number;
+  readonly sid: number;
+  readonly rev: number;
+  readonly message: string;
+  /** The description of its `classtype`. */
+  readonly category?: string;
+  /** 1 is the gravest; 0 where the rule has neither `classtype` nor `priority`. */
+  readonly priority: number;
+  readonly references: readonly string[];
+  readonly metadata: readonly (readonly [key: string, value: string])[];
+  readonly file: string;
+  readonly line: number;
+}
+
+export interface Alert {
+  rule: AlertRule;
+  /** The packet that was being read, counted from 1 as Wireshark does. */
+  packet: number;
+  /** Since 1970, UTC. */
+  seconds: number;
+  nanoseconds: number;
+  /** The IP protocol number. */
+  protocol: number;
+  source: string;
+  destination: string;
+  /** Only for TCP and UDP. */
+  sourcePort?: number;
+  destinationPort?: number;
+  icmp?: { type: number; code: number };
+  /** `id` is unique within one capture. */
+  flow?: { id: number; toServer: boolean; service?: string };
+}
+
+export function alertFor(rule: AlertRule, traffic: Packet | Pdu): Alert {
+  const { flow, protocol } = traffic;
+  const alert: Alert = {
+    rule,
+    packet: traffic.number,
+    seconds: traffic.seconds,
+    nanoseconds: traffic.nanoseconds,
+    protocol,
+    source: traffic.source.toString(),
+    destination: traffic.destination.toString(),
+  };
+  const transport = transportOf(traffic);
+  if (transport === "tcp" || transport === "udp") {
+    alert.sourcePort = traffic.sourcePort;
+    alert.destinationPort = traffic.destinationPort;
+  } else if (traffic.kind === "packet" && transport === "icmp") {
+    alert.icmp = { type: traffic.icmpType, code: traffic.icmpCode };
+  }
+  if (flow) alert.flow = { id: flow.id, toServer: traffic.toServer, service: flow.service };
+  return alert;
+}
+
+/** The part of a rule that is public. */
+export function describeRule(rule: Rule): AlertRule {
+  const { action, gid, sid, rev, message, category, priority, references, metadata, file, line } = rule;
+  return { action, gid, sid, rev, message, category, priority, references, metadata, file, line };
+}
+
+export function transportOf(traffic: Packet | Pdu): Packet["transport"] {
+  if (traffic.kind === "packet") return traffic.transport;
+  return traffic.protocol === IpProtocol.udp ? "udp" : "tcp";
+}

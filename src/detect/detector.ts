@@ -1,0 +1,68 @@
+// Runs a rule set over what the capture layer delivers. All its state is in the flows, so they can be scanned apart.
+import type { Packet, Pdu, TrafficListener } from "../capture/index.js";
+import type { Rule } from "../rules/rule.js";
+import { type Alert, alertFor, transportOf } from "./alert.js";
+import type { CompiledRule } from "./compiled-rule.js";
+import { FlowState } from "./flow-state.js";
+import type { RuleIndex } from "./groups.js";
+import type { View } from "./scope.js";
+
+export class Detector implements TrafficListener {
+  /** `rules` may be replaced between any two packets. */
+  constructor(
+    public rules: RuleIndex,
+    private readonly countLoss: (reason: string) => void,
+    private readonly report: (rule: Rule, alert: Alert) => void,
+  ) {}
+
+  packet(packet: Packet): void {
+    if (packet.disposition === "inspect") this.#inspect(packet, "packet");
+    else if (packet.disposition === "parsed") this.#inspect(packet, "parsed packet");
+  }
+
+  pdu(pdu: Pdu): void {
+    this.#inspect(pdu, viewOf(pdu));
+  }
+
+  #inspect(traffic: Packet | Pdu, view: View): void {
+    const group = this.rules.groupFor(traffic, view);
+    const count = group.findCandidates(traffic);
+    let passed = false;
+    for (let at = 0; at < count; at++) {
+      const { compiled } = group.members[group.candidates[at]];
+      if (!this.#matches(compiled, traffic, 0)) continue;
+      const { rule } = compiled;
+      // Pass rules sort first, and must hold on the PDU as they did on its packets.
+      if (rule.action === "pass") passed = true;
+      if (!this.#isNew(compiled, traffic)) continue;
+      if (traffic.flow && rule.changes.length > 0) FlowState.ensure(traffic.flow).change(rule.changes);
+      if (!passed && !rule.silent) this.report(rule, alertFor(compiled.description, traffic));
+    }
+  }
+
+  #matches(compiled: CompiledRule, traffic: Packet | Pdu, skip: number): boolean {
+    const outcome = compiled.evaluate(traffic, skip);
+    if (outcome === "over budget") this.countLoss(`evaluations of sid ${compiled.rule.sid} that ran over budget`);
+    return outcome === "match";
+  }
+
+  /** TCP bytes are seen as packets, again in a PDU, and perhaps at the start of the next. A match counts once. */
+  #isNew(compiled: CompiledRule, traffic: Packet | Pdu): boolean {
+    if (!traffic.flow || transportOf(traffic) !== "tcp") return true;
+    const state = FlowState.ensure(traffic.flow);
+    if (traffic.kind === "pdu") {
+      if (state.hasMatched(compiled.id, "packet", traffic)) return false;
+      const mayRepeat = traffic.repeated > 0 && state.hasMatched(compiled.id, "pdu", traffic);
+      if (mayRepeat && !this.#matches(compiled, traffic, traffic.repeated)) return false;
+    }
+    state.recordMatch(compiled.id, traffic);
+    return true;
+  }
+}
+
+function viewOf(pdu: Pdu): View {
+  if (pdu.message?.protocol === "http") return pdu.message.section;
+  // Midstream, the packet may have come before the flow counted as established.
+  const nothingNew = pdu.seenAsPacket && !pdu.message && !pdu.fileData && !pdu.flow.midstream;
+  return nothingNew ? "repeat" : "stream";
+}

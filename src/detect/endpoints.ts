@@ -1,0 +1,70 @@
+// Tests a packet's addresses and ports against a rule's header.
+
+import type { Address, Traffic } from "../capture/index.js";
+import type { Endpoint, Header, Ranges } from "../rules/rule.js";
+import { getOrMake } from "./memo.js";
+import { hasPort } from "./scope.js";
+
+/** Address ranges as sorted 32-bit words, eight to a range, so that a lookup needs no bigint. */
+class AddressTable {
+  readonly #words: Uint32Array;
+
+  constructor(ranges: Ranges<bigint>) {
+    const words = (address: bigint): number[] => [96n, 64n, 32n, 0n].map((by) => Number((address >> by) & 0xffffffffn));
+    this.#words = Uint32Array.from(ranges.flat().flatMap(words));
+  }
+
+  has(address: Address): boolean {
+    let low = 0;
+    let high = this.#words.length / 8;
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.#compare(address, middle * 8) < 0) high = middle;
+      else if (this.#compare(address, middle * 8 + 4) > 0) low = middle + 1;
+      else return true;
+    }
+    return false;
+  }
+
+  #compare({ word0, word1, word2, word3 }: Address, at: number): number {
+    const words = this.#words;
+    return (
+      (word0 >>> 0) - words[at] ||
+      (word1 >>> 0) - words[at + 1] ||
+      (word2 >>> 0) - words[at + 2] ||
+      (word3 >>> 0) - words[at + 3]
+    );
+  }
+}
+
+// Rules with the same header share their ranges, and so their table.
+const tables = new WeakMap<Ranges<bigint>, AddressTable>();
+
+function tableFor({ addresses }: Endpoint): AddressTable | undefined {
+  return addresses === "any" ? undefined : getOrMake(tables, addresses, () => new AddressTable(addresses));
+}
+
+export class Endpoints {
+  readonly #header: Header;
+  readonly #sources: AddressTable | undefined;
+  readonly #destinations: AddressTable | undefined;
+
+  constructor(header: Header) {
+    this.#header = header;
+    this.#sources = tableFor(header.source);
+    this.#destinations = tableFor(header.destination);
+  }
+
+  admit({ source, sourcePort, destination, destinationPort }: Traffic, heedPorts: boolean): boolean {
+    return (
+      this.#admitOneWay(source, sourcePort, destination, destinationPort, heedPorts) ||
+      (this.#header.bidirectional && this.#admitOneWay(destination, destinationPort, source, sourcePort, heedPorts))
+    );
+  }
+
+  #admitOneWay(from: Address, fromPort: number, to: Address, toPort: number, heedPorts: boolean): boolean {
+    const { source, destination } = this.#header;
+    if (heedPorts && !(hasPort(source, fromPort) && hasPort(destination, toPort))) return false;
+    return (this.#sources?.has(from) ?? true) && (this.#destinations?.has(to) ?? true);
+  }
+}

@@ -1,0 +1,50 @@
+// What detection remembers about one flow. It names bits and rules as rule files do, so it outlives a rule set.
+
+import type { Flow, Packet, Pdu } from "../capture/index.js";
+import type { FlowbitChange } from "../rules/rule.js";
+import { getOrMake } from "./memo.js";
+
+/** A packet or PDU in which a rule matched, by its place in its direction's stream. */
+interface Stretch {
+  kind: "packet" | "pdu";
+  toServer: boolean;
+  start: number;
+  end: number;
+}
+
+/** Enough for the packets that can match before their PDU comes. Forgetting one can only repeat an alert. */
+const STRETCHES_PER_RULE = 64;
+
+export class FlowState {
+  readonly bits = new Set<string>();
+  readonly #matches = new Map<string, Stretch[]>();
+
+  /** Most flows never match a rule, and never get a state. */
+  static of(flow: Flow | undefined): FlowState | undefined {
+    return flow?.state as FlowState | undefined;
+  }
+
+  static ensure(flow: Flow): FlowState {
+    flow.state ??= new FlowState();
+    return flow.state as FlowState;
+  }
+
+  change(changes: readonly FlowbitChange[]): void {
+    for (const { operation, name } of changes) {
+      const wasSet = this.bits.delete(name);
+      if (operation === "set" || (operation === "toggle" && !wasSet)) this.bits.add(name);
+    }
+  }
+
+  /** Whether the rule has matched a packet, or a PDU, that shares bytes with this one. */
+  hasMatched(rule: string, kind: Stretch["kind"], { toServer, streamStart, streamEnd }: Packet | Pdu): boolean {
+    const overlaps = (earlier: Stretch): boolean =>
+      earlier.kind === kind && earlier.toServer === toServer && earlier.start < streamEnd && streamStart < earlier.end;
+    return this.#matches.get(rule)?.some(overlaps) ?? false;
+  }
+
+  recordMatch(rule: string, { kind, toServer, streamStart, streamEnd }: Packet | Pdu): void {
+    const stretches = getOrMake(this.#matches, rule, (): Stretch[] => []);
+    if (stretches.push({ kind, toServer, start: streamStart, end: streamEnd }) > STRETCHES_PER_RULE) stretches.shift();
+  }
+}

@@ -1,0 +1,36 @@
+// What the compiled steps of one rule share while it is evaluated.
+
+import { Span, type Traffic } from "../../capture/index.js";
+import type { Workspace } from "../../engine/workspace.js";
+import type { Operand } from "../../rules/rule.js";
+import { getOrMake } from "../memo.js";
+
+/**
+ * A step together with all that follow it in its chain. It tries each way in which it can match from `cursor`, an
+ * index into the subject's bytes, until the rest match too.
+ */
+export type Matcher = (cursor: number) => boolean;
+
+/** The buffer that one segment of a chain is reading. */
+export class Subject extends Span {
+  /** Changes whenever the bytes do, which tells steps to forget what they have learnt. */
+  visit = 0;
+}
+
+export class Context {
+  traffic!: Traffic;
+  /** Bytes to leave out at the start of a PDU that repeats the end of the one before. */
+  skip = 0;
+  /** Roughly, the bytes that the current chain may still read. Below zero, every search fails at once. */
+  budget = 0;
+  /** The result of the last `base64_decode`. */
+  readonly decoded = new Span();
+  readonly #variables = new Map<string, { value: number }>();
+
+  constructor(readonly workspace: Workspace) {}
+
+  /** A constant is a variable that nothing writes, so steps need not tell them apart. */
+  operand(operand: Operand): { value: number } {
+    return typeof operand === "number" ? { value: operand } : getOrMake(this.#variables, operand, () => ({ value: 0 }));
+  }
+}

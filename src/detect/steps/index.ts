@@ -1,0 +1,64 @@
+// Compiles a chain into one function. Each step is a closure that calls the next, so a retry is just a loop.
+import { bufferReader, carriesRepeat, unlessEmpty } from "../buffers.js";
+import type { Chain, Link, Segment } from "../chains.js";
+import { within } from "../tests.js";
+import { compileBase64 } from "./base64.js";
+import { compileContent } from "./content.js";
+import { type Context, type Matcher, Subject } from "./context.js";
+import { compileNumberStep } from "./numbers.js";
+import { compilePcre } from "./pcre.js";
+
+// A chain's budget is so many passes over its buffer, so its cost is linear in the traffic. Contents alone never run
+// out: at each byte, one is at most called, moved on and found.
+const PASSES_PER_STEP = 3;
+const SPARE_PASSES = 32;
+/** Shorter buffers get the budget of one this long. */
+const MIN_BUDGET_LENGTH = 4096;
+
+export function compileChain(chain: Chain, context: Context): () => boolean {
+  const passes = chain.reduce((sum, { links }) => sum + PASSES_PER_STEP * links.length, SPARE_PASSES);
+  return chain.reduceRight(
+    (rest, segment, index) => compileSegment(segment, context, rest, index === 0 ? passes : 0),
+    (): boolean => true,
+  );
+}
+
+/** `passes` is 0 for a segment that lives on the budget of the one before it. */
+function compileSegment({ buffer, links }: Segment, context: Context, rest: () => boolean, passes: number) {
+  const subject = new Subject();
+  const read = buffer.name === "base64_data" ? () => unlessEmpty(context.decoded) : bufferReader(buffer);
+  const skips = carriesRepeat(buffer);
+  const first = links.reduceRight<Matcher>((next, link) => compileLink(link, subject, context, next), rest);
+
+  return (): boolean => {
+    const span = read(context.traffic);
+    if (!span) return false;
+    subject.set(span.bytes, skips ? Math.min(span.start + context.skip, span.end) : span.start, span.end);
+    subject.visit++;
+    if (passes > 0) context.budget = passes * Math.max(subject.length, MIN_BUDGET_LENGTH);
+    return first(subject.start);
+  };
+}
+
+function compileLink(link: Link, subject: Subject, context: Context, next: Matcher): Matcher {
+  const { step } = link;
+  switch (step.kind) {
+    case "content":
+      return compileContent(step, link, subject, context, next);
+    case "pcre":
+      return compilePcre(step, link, subject, context, next);
+    case "base64_decode":
+      return compileBase64(step, subject, context, next);
+    case "isdataat": {
+      const offset = context.operand(step.offset);
+      return (cursor) => {
+        const present = (step.relative ? cursor : subject.start) + offset.value < subject.end;
+        return present !== step.negated && next(cursor);
+      };
+    }
+    case "bufferlen":
+      return (cursor) => within(step.interval, subject.end - (step.relative ? cursor : subject.start)) && next(cursor);
+    default:
+      return compileNumberStep(step, subject, context, next);
+  }
+}

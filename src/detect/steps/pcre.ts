@@ -1,0 +1,35 @@
+// `pcre`: a search by the engine, retried after each match while what follows fails.
+import { NO_MATCH, OVER_BUDGET, type Regex } from "../../engine/workspace.js";
+import type { Pcre } from "../../rules/rule.js";
+import type { Link } from "../chains.js";
+import type { Context, Matcher, Subject } from "./context.js";
+
+/** What a call into the engine costs, in bytes' worth. */
+const ATTEMPT_COST = 32;
+/** An anchored pattern mostly fails within a few bytes, so it is not charged for all that it might have read. */
+const ANCHORED_REACH = 128;
+
+export function compilePcre(step: Pcre, link: Link, subject: Subject, context: Context, next: Matcher): Matcher {
+  const anchored = step.flags.includes("A");
+  const reach = anchored || (step.source.startsWith("^") && !step.flags.includes("m")) ? ANCHORED_REACH : 2 ** 30;
+  // Most patterns are never reached, because a content before them fails.
+  let regex: Regex | undefined;
+
+  return (cursor) => {
+    regex ??= context.workspace.regex(step.source, step.flags);
+    // The subject of a relative pattern starts at the cursor, so that `^` matches there.
+    const start = step.relative ? cursor : subject.start;
+    for (let from = start; from <= subject.end && context.budget >= 0; ) {
+      const end = regex.search(subject.bytes, start, subject.end, from);
+      if (end === OVER_BUDGET) context.budget = -1;
+      else context.budget -= ATTEMPT_COST + Math.min(reach, (end === NO_MATCH ? subject.end : end) - from);
+
+      if (step.negated) return end === NO_MATCH && next(cursor);
+      if (end < 0) return false;
+      if (next(end)) return true;
+      if (anchored || !link.worthRetrying) return false;
+      from = Math.max(end, from + 1);
+    }
+    return false;
+  };
+}
