@@ -1,0 +1,39 @@
+// `fyke check`: which rules load, and why the others do not.
+import type { Command } from "commander";
+import { loadRules } from "../detect/index.js";
+import { counted, grouped, printable, printableJson } from "../output/text.js";
+import { noteLines, type RuleOptions, requireRules, variableOption } from "./rule-options.js";
+import { flush, print } from "./terminal.js";
+
+interface CheckOptions extends RuleOptions {
+  json?: boolean;
+}
+
+const EXAMPLES = `
+Examples:
+  fyke check local.rules
+  fyke check --json --var HOME_NET=10.0.0.0/8 rules/`;
+
+export function addCheckCommand(program: Command): void {
+  program
+    .command("check")
+    .description("say which rules load, and why the others do not")
+    .argument("<RULES...>", "rule files, folders or .tar.gz archives")
+    .option("--json", "print the result as JSON")
+    .addOption(variableOption())
+    .addHelpText("after", EXAMPLES)
+    .action(check);
+}
+
+async function check(paths: string[], options: CheckOptions): Promise<void> {
+  const rules = loadRules(paths, { variables: options.var });
+  const { loaded, skipped, warnings } = rules;
+  if (options.json) {
+    print(printableJson({ loaded, skipped, warnings }, 2));
+  } else {
+    for (const line of noteLines(rules)) print(printable(line));
+    print(`${counted(loaded, "rule")} loaded, ${grouped(skipped.length)} skipped`);
+  }
+  await flush();
+  requireRules(rules, paths);
+}

@@ -1,0 +1,36 @@
+#!/usr/bin/env node
+// The `fyke` command: names its subcommands, and turns whatever goes wrong into one line and exit status 2.
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { addCheckCommand } from "./check.js";
+import { describeFailure, EXIT } from "./failure.js";
+import { addScanCommand } from "./scan.js";
+import { say, watchStandardStreams } from "./terminal.js";
+
+const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
+
+const program = new Command("fyke")
+  .description("Runs Snort rules over packet captures.")
+  .version(version)
+  .configureOutput({
+    outputError: (message) =>
+      say(
+        `fyke: ${message
+          .trim()
+          .replace(/^error: /, "")
+          .replaceAll("\n", " ")}`,
+      ),
+  })
+  .exitOverride()
+  .addHelpText("after", "\nExample:\n  fyke scan -r community.rules traffic.pcap");
+
+addScanCommand(program);
+addCheckCommand(program);
+watchStandardStreams();
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof CommanderError)) say(`fyke: ${describeFailure(error)}`);
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.done : EXIT.failed;
+}

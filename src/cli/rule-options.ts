@@ -1,0 +1,38 @@
+// What the commands that load rules share: `--var`, and the wording of what was skipped.
+import { InvalidArgumentError, Option } from "commander";
+import type { RuleNote, RuleSet } from "../detect/index.js";
+import { Failure } from "./failure.js";
+
+export interface RuleOptions {
+  var?: Record<string, string>;
+}
+
+export function variableOption(): Option {
+  return new Option("--var <NAME=VALUE>", "set a rule variable such as HOME_NET; may be repeated").argParser(
+    (text: string, earlier: RuleOptions["var"]) => {
+      const [, name, value] = /^\$?(\w+)\s*=(.+)$/s.exec(text) ?? [];
+      if (!name) throw new InvalidArgumentError("Expected NAME=VALUE, such as HOME_NET=10.0.0.0/8.");
+      return { ...earlier, [name]: value };
+    },
+  );
+}
+
+/** One line for each skipped rule, then one for each warning. */
+export function noteLines({ skipped, warnings }: RuleSet): string[] {
+  return [...skipped.map((note) => noteLine(note, "skipped")), ...warnings.map((note) => noteLine(note, "warning"))];
+}
+
+function noteLine({ file, line, sid, reason }: RuleNote, verdict: string): string {
+  return `${file}:${line}: ${sid === null ? "" : `sid ${sid} `}${verdict}: ${reason}`;
+}
+
+export function requireRules(rules: RuleSet, paths: readonly string[]): void {
+  if (rules.loaded > 0) return;
+  const [first] = rules.skipped;
+  const others = rules.skipped.length > 1 ? ` (and ${rules.skipped.length - 1} more)` : "";
+  throw new Failure(
+    first
+      ? `no rule could be loaded: ${noteLine(first, "skipped")}${others}`
+      : `no rules in ${paths.join(", ")} (comments do not count, and in a folder only *.rules files do)`,
+  );
+}

@@ -1,0 +1,138 @@
+// `fyke scan`: prints the alerts that rules raise on captures.
+import { accessSync, constants, existsSync, statSync, writeFileSync } from "node:fs";
+import { type Command, Option } from "commander";
+import { type Alert, CaptureError, loadRules, type RuleSet } from "../detect/index.js";
+import { FORMATS } from "../output/formats.js";
+import { printableJson } from "../output/text.js";
+import { causeOf, EXIT, Failure } from "./failure.js";
+import { progressLine } from "./progress.js";
+import { noteLines, type RuleOptions, requireRules, variableOption } from "./rule-options.js";
+import { Summary } from "./summary.js";
+import { flush, print, say, showStatus } from "./terminal.js";
+
+interface ScanOptions extends RuleOptions {
+  rules: string[];
+  format: keyof typeof FORMATS;
+  summary?: string;
+  failOnAlert?: boolean;
+}
+
+const STANDARD_INPUT = "-";
+const NOTES_SHOWN = 10;
+const PROGRESS_INTERVAL_MS = 200;
+
+const EXAMPLES = `
+Examples:
+  fyke scan -r community.rules traffic.pcap
+  fyke scan -r rules/ --var HOME_NET=10.0.0.0/8 --format eve *.pcapng > eve.json
+  tcpdump -w - | fyke scan -r local.rules -
+
+Alerts go to standard output, everything else to standard error.
+Exit status: 0 done, 1 alerts under --fail-on-alert, 2 could not be done.`;
+
+export function addScanCommand(program: Command): void {
+  program
+    .command("scan")
+    .description("print the alerts that rules raise on captures")
+    .argument("<CAPTURE...>", "pcap or pcapng files; - is standard input")
+    .requiredOption(
+      "-r, --rules <RULES>",
+      "a rule file, folder or .tar.gz archive; may be repeated",
+      (path: string, earlier: string[] = []) => [...earlier, path],
+    )
+    .addOption(new Option("--format <FORMAT>", "how to print alerts").choices(Object.keys(FORMATS)).default("fast"))
+    .addOption(variableOption())
+    .option("--summary <FILE>", "write counts of packets, alerts and all that was skipped, as JSON")
+    .option("--fail-on-alert", "exit with status 1 when there is an alert")
+    .addHelpText("after", EXAMPLES)
+    .action(scan);
+}
+
+async function scan(captures: string[], options: ScanOptions): Promise<void> {
+  const sizes = captures.map(sizeOf);
+  const rules = loadRules(options.rules, { variables: options.var });
+  requireRules(rules, options.rules);
+  if (options.summary) checkSummaryPath(options.summary, [...captures, ...options.rules]);
+  const notes = noteLines(rules);
+  for (const line of notes.slice(0, NOTES_SHOWN)) say(line);
+  if (notes.length > NOTES_SHOWN) say(`... and ${notes.length - NOTES_SHOWN} more, which "fyke check" lists`);
+
+  const totalBytes = sizes.includes(undefined) ? undefined : sizes.reduce((sum = 0, size = 0) => sum + size);
+  const summary = await scanAll(rules, captures, totalBytes, options);
+
+  if (summary.captures.length > 0) for (const line of summary.lines(performance.now() / 1000)) say(line);
+  if (options.summary) writeSummary(options.summary, `${printableJson(summary, 2)}\n`);
+  if (summary.failed.length > 0) process.exitCode = EXIT.failed;
+}
+
+/** A capture that turns out to be unreadable does not stop the others. */
+async function scanAll(rules: RuleSet, captures: string[], totalBytes: number | undefined, options: ScanOptions) {
+  const summary = new Summary(rules);
+  const started = performance.now();
+  let lastShown = started;
+  let bytesRead = 0;
+
+  for (const file of captures) {
+    const before = bytesRead;
+    const onAlert = (alert: Alert): void => {
+      // Set now, so that it stands if the reader of the alerts goes away.
+      if (summary.alerts++ === 0 && options.failOnAlert) process.exitCode = EXIT.alerts;
+      print(FORMATS[options.format](alert, file));
+    };
+    const onProgress = async (bytes: number): Promise<void> => {
+      bytesRead = before + bytes;
+      await flush();
+      if (performance.now() - lastShown < PROGRESS_INTERVAL_MS) return;
+      lastShown = performance.now();
+      showStatus(
+        progressLine({ bytesRead, totalBytes, seconds: (lastShown - started) / 1000, alerts: summary.alerts }),
+      );
+    };
+    try {
+      const source = file === STANDARD_INPUT ? process.stdin : file;
+      const result = await rules.scan(source, onAlert, { onProgress }).finally(flush);
+      summary.add(file, result);
+      for (const warning of result.warnings) say(`${nameOf(file)}: warning: ${warning}`);
+    } catch (error) {
+      if (!(error instanceof CaptureError)) throw error;
+      summary.failed.push({ file, reason: error.message });
+      say(`fyke: ${nameOf(file)}: ${error.message}`);
+    }
+  }
+  return summary;
+}
+
+const nameOf = (file: string): string => (file === STANDARD_INPUT ? "standard input" : file);
+
+/** Undefined for a stream. Fails for a mistyped name, before any time is spent on the other captures. */
+function sizeOf(file: string): number | undefined {
+  if (file === STANDARD_INPUT) {
+    if (process.stdin.isTTY) throw new Failure("standard input is a terminal: pipe a capture in, or name a file");
+    return undefined;
+  }
+  try {
+    accessSync(file, constants.R_OK);
+    const stats = statSync(file);
+    if (stats.isDirectory()) throw new Error("it is a folder; name the captures in it");
+    return stats.isFile() ? stats.size : undefined;
+  } catch (error) {
+    throw new Failure(`cannot read ${file}: ${causeOf(error)}`);
+  }
+}
+
+/** Finds out before a long scan whether its summary can be written, and that no input would be lost to it. */
+function checkSummaryPath(path: string, inputs: string[]): void {
+  const identity = (file: string): string => (existsSync(file) ? `${statSync(file).dev} ${statSync(file).ino}` : file);
+  if (existsSync(path) && statSync(path).isFile() && inputs.map(identity).includes(identity(path))) {
+    throw new Failure(`the summary would overwrite ${path}, which is an input`);
+  }
+  writeSummary(path, "");
+}
+
+function writeSummary(path: string, text: string): void {
+  try {
+    writeFileSync(path, text);
+  } catch (error) {
+    throw new Failure(`cannot write the summary to ${path}: ${causeOf(error)}`);
+  }
+}

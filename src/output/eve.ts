@@ -1,0 +1,46 @@
+// Suricata's EVE format: one JSON object a line.
+import type { Alert, AlertRule } from "../detect/index.js";
+import { isoTime, protocolName } from "./fields.js";
+import { printableJson } from "./text.js";
+
+/** The services that Suricata calls something else. */
+const APP_PROTOCOLS: Readonly<Record<string, string>> = { ssl: "tls", "netbios-ssn": "smb", cip: "enip" };
+
+/** Suricata's priority for a rule that states none. */
+const DEFAULT_SEVERITY = 3;
+
+export function eveLine(alert: Alert, capture: string): string {
+  const { rule, flow } = alert;
+  return printableJson({
+    timestamp: `${isoTime(alert)}+0000`,
+    flow_id: flow?.id,
+    pcap_cnt: alert.packet,
+    event_type: "alert",
+    src_ip: alert.source,
+    src_port: alert.sourcePort,
+    dest_ip: alert.destination,
+    dest_port: alert.destinationPort,
+    proto: protocolName(alert),
+    icmp_type: alert.icmp?.type,
+    icmp_code: alert.icmp?.code,
+    alert: {
+      action: "allowed",
+      gid: rule.gid,
+      signature_id: rule.sid,
+      rev: rule.rev,
+      signature: rule.message,
+      category: rule.category ?? "",
+      severity: rule.priority || DEFAULT_SEVERITY,
+      metadata: metadataOf(rule),
+    },
+    app_proto: flow?.service && (APP_PROTOCOLS[flow.service] ?? flow.service),
+    direction: flow && (flow.toServer ? "to_server" : "to_client"),
+    pcap_filename: capture,
+  });
+}
+
+function metadataOf({ metadata }: AlertRule): Record<string, string[]> | undefined {
+  const values = new Map<string, string[]>();
+  for (const [key, value] of metadata) values.set(key, [...(values.get(key) ?? []), value]);
+  return values.size > 0 ? Object.fromEntries(values) : undefined;
+}

@@ -1,0 +1,18 @@
+// Snort's alert_fast format: one line an alert.
+import type { Alert } from "../detect/index.js";
+import { isoTime, protocolName } from "./fields.js";
+import { printable } from "./text.js";
+
+export function fastLine(alert: Alert): string {
+  const { gid, sid, rev, message, category, priority } = alert.rule;
+  const time = isoTime(alert).slice("2024-".length).replace("-", "/").replace("T", "-");
+  const classification = category === undefined ? "" : `[Classification: ${category}] `;
+  const rule = `[**] [${gid}:${sid}:${rev}] "${message || "no msg in rule"}" [**] ${classification}[Priority: ${priority}]`;
+  return printable(`${time} ${rule} ${conversation(alert)}`);
+}
+
+function conversation(alert: Alert): string {
+  const { source, sourcePort, destination, destinationPort, icmp } = alert;
+  if (sourcePort === undefined) return `{${icmp ? "ICMP" : "IP"}} ${source} -> ${destination}`;
+  return `{${protocolName(alert)}} ${source}:${sourcePort} -> ${destination}:${destinationPort}`;
+}

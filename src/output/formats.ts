@@ -1,0 +1,9 @@
+// The alert formats, under the names that `--format` takes.
+import type { Alert } from "../detect/index.js";
+import { eveLine } from "./eve.js";
+import { fastLine } from "./fast.js";
+
+/** Gives one line, without its newline. `capture` is the name of the file that the alert is from. */
+export type AlertFormat = (alert: Alert, capture: string) => string;
+
+export const FORMATS = { fast: fastLine, eve: eveLine } satisfies Record<string, AlertFormat>;
