@@ -1,0 +1,48 @@
+import { expect, it } from "vitest";
+import { FORMATS } from "../../src/output/formats.js";
+
+const RULE = { gid: 1, sid: 5, rev: 2, message: "Hi", category: "Misc Attack", priority: 2, metadata: [] };
+const PACKET = {
+  packet: 7,
+  seconds: 1_700_000_000,
+  nanoseconds: 1_234_567,
+  source: "10.0.0.1",
+  destination: "10.0.0.2",
+};
+const TCP = { ...PACKET, rule: RULE, protocol: 6, sourcePort: 1025, destinationPort: 443 };
+
+it("writes Snort's fast lines", () => {
+  expect(FORMATS.fast(TCP)).toBe(
+    '11/14-22:13:20.001234 [**] [1:5:2] "Hi" [**] [Classification: Misc Attack] [Priority: 2] {TCP} 10.0.0.1:1025 -> 10.0.0.2:443',
+  );
+  const plain = { ...RULE, category: undefined, priority: 0 };
+  expect(FORMATS.fast({ ...PACKET, rule: plain, protocol: 1, icmp: { type: 8, code: 0 } })).toMatch(
+    /\[\*\*\] \[Priority: 0\] \{ICMP\} 10.0.0.1 -> 10.0.0.2$/,
+  );
+});
+
+it("writes Suricata's EVE lines", () => {
+  const rule = { ...RULE, metadata: ["a", "b"].map((value) => ["policy", value]) };
+  const line = FORMATS.eve({ ...TCP, rule, flow: { id: 3, toServer: true, service: "ssl" } }, "x.pcap");
+  expect(JSON.parse(line)).toEqual({
+    ...{ timestamp: "2023-11-14T22:13:20.001234+0000", flow_id: 3, pcap_cnt: 7, event_type: "alert", proto: "TCP" },
+    ...{ src_ip: "10.0.0.1", src_port: 1025, dest_ip: "10.0.0.2", dest_port: 443 },
+    ...{ app_proto: "tls", direction: "to_server", pcap_filename: "x.pcap" },
+    alert: {
+      ...{ action: "allowed", gid: 1, signature_id: 5, rev: 2, signature: "Hi", category: "Misc Attack", severity: 2 },
+      metadata: { policy: ["a", "b"] },
+    },
+  });
+});
+
+it("lets no control character out raw", () => {
+  const message = "a\x1b[2J\n\x7f\x9b\u202eé";
+  const alert = { ...TCP, rule: { ...RULE, message } };
+  expect(FORMATS.fast(alert)).toContain('"a\\x1b[2J\\x0a\\x7f\\x9b\\u202eé"');
+  expect(FORMATS.eve(alert, "\r")).toMatch(/^[ -~é]+$/);
+  expect(JSON.parse(FORMATS.eve(alert, "")).alert.signature).toBe(message);
+});
+
+it("survives a time that no calendar holds", () => {
+  expect(JSON.parse(FORMATS.eve({ ...TCP, seconds: 2 ** 60 }, "")).timestamp).toMatch(/^9999-12-31T/);
+});
