@@ -108,6 +108,11 @@ describe("headers", () => {
     expect(packets).toMatchObject([{ ...V6, protocol: 58, icmpType: 128, icmpId: 5, icmpSeq: 6, payload: "ping" }]);
   });
 
+  test("starts an ICMP error's payload after the IP header that it quotes", async () => {
+    const { packets } = await observe([ethernet(ip({}, icmp({ type: 3 }, ip({}, layer(99, "quoted data")))))]);
+    expect(packets).toMatchObject([{ icmpType: 3, payload: "quoted data" }]);
+  });
+
   test("takes offloaded lengths and checksums as they come", async () => {
     const frame = ethernet(inner).fill(0, 16, 18).fill(0, 24, 26);
     expect((await observe([frame])).packets).toMatchObject(isInner);

@@ -1,6 +1,7 @@
 /** Reads TCP, UDP and ICMP headers. */
 import { i32be, u16be } from "../bytes.js";
 import { IpProtocol } from "../events.js";
+import { isIpHeader } from "./ip.js";
 import type { DecodedPacket } from "./packet.js";
 
 /** Returns false if the packet should have such a header and it is damaged. */
@@ -45,9 +46,17 @@ function readUdp(packet: DecodedPacket): boolean {
   return true;
 }
 
-// Echoes and errors, whose payload Snort takes to start after eight bytes. That of other types starts after four.
-const LONG_HEADERS = new Set([0, 3, 4, 5, 8, 11, 12]);
-const LONG_HEADERS_V6 = new Set([1, 2, 3, 4, 128, 129]);
+const ICMP_V4 = { echoes: [0, 8], errors: [3, 4, 5, 11, 12] };
+const ICMP_V6 = { echoes: [128, 129], errors: [1, 2, 3, 4] };
+
+/** Snort starts the payload after an echo's sequence number, an error's quoted IP header, or else the checksum. */
+function icmpHeaderSize({ protocol, icmpType, payload: { bytes, start, end } }: DecodedPacket): number {
+  const { echoes, errors } = protocol === IpProtocol.icmp ? ICMP_V4 : ICMP_V6;
+  if (!errors.includes(icmpType)) return echoes.includes(icmpType) ? 8 : 4;
+  const quote = start + 8;
+  if (!isIpHeader(bytes, quote, end)) return 8;
+  return 8 + (bytes[quote] >> 4 === 6 ? 40 : (bytes[quote] & 15) * 4);
+}
 
 function readIcmp(packet: DecodedPacket): boolean {
   const { bytes, start, length } = packet.payload;
@@ -59,7 +68,6 @@ function readIcmp(packet: DecodedPacket): boolean {
     packet.icmpId = u16be(bytes, start + 4);
     packet.icmpSeq = u16be(bytes, start + 6);
   }
-  const isLong = (packet.protocol === IpProtocol.icmp ? LONG_HEADERS : LONG_HEADERS_V6).has(packet.icmpType);
-  packet.payload.start += Math.min(isLong ? 8 : 4, length);
+  packet.payload.start += Math.min(icmpHeaderSize(packet), length);
   return true;
 }

@@ -8,8 +8,9 @@ import { serviceOfPort } from "../protocols/recognise.js";
 import { Channel } from "./channel.js";
 import type { FlowContext } from "./context.js";
 import type { TrackedFlow } from "./flow.js";
+import type { Sequencer } from "./sequencer.js";
 
-export const opensConnection = (packet: DecodedPacket): boolean =>
+const opensConnection = (packet: DecodedPacket): boolean =>
   (packet.tcpFlags & (TcpFlag.syn | TcpFlag.ack | TcpFlag.rst)) === TcpFlag.syn;
 
 export class Connection implements Conversation {
@@ -118,7 +119,7 @@ export class Connection implements Conversation {
     this.response.use(parsers?.toClient);
   }
 
-  private followHandshake(packet: DecodedPacket, own: Channel["sequencer"], peer: Channel["sequencer"]): void {
+  private followHandshake(packet: DecodedPacket, own: Sequencer, peer: Sequencer): void {
     const { tcpFlags } = packet;
     if (tcpFlags & TcpFlag.syn) {
       if (!own.started) own.start(packet.seq + 1);

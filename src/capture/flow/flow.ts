@@ -38,20 +38,16 @@ export class TrackedFlow implements Flow {
   }
 
   goesToServer(packet: DecodedPacket): boolean {
-    return (
-      packet.sourcePort === this.clientPort &&
-      packet.destinationPort === this.serverPort &&
-      packet.source.equals(this.client) &&
-      packet.destination.equals(this.server)
-    );
+    return runs(packet, this.client, this.clientPort, this.server, this.serverPort);
   }
 
   goesToClient(packet: DecodedPacket): boolean {
-    return (
-      packet.sourcePort === this.serverPort &&
-      packet.destinationPort === this.clientPort &&
-      packet.source.equals(this.server) &&
-      packet.destination.equals(this.client)
-    );
+    return runs(packet, this.server, this.serverPort, this.client, this.clientPort);
   }
 }
+
+const runs = (packet: DecodedPacket, from: Address, fromPort: number, to: Address, toPort: number): boolean =>
+  packet.sourcePort === fromPort &&
+  packet.destinationPort === toPort &&
+  packet.source.equals(from) &&
+  packet.destination.equals(to);

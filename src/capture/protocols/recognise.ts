@@ -1,5 +1,5 @@
 /** Names a flow's service from its port or its first bytes, by the signs that Snort 3 goes by in its stock set-up. */
-import { indexOf, isWhitespace, SPACE, startsWith, startsWithWord, toLower, u16, u16be } from "../bytes.js";
+import { indexOf, isWhitespace, LF, SPACE, startsWith, startsWithWord, toLower, u16, u16be } from "../bytes.js";
 import { type Flow, IpProtocol, type Service } from "../events.js";
 import type { Span } from "../span.js";
 import { isDceDatagram } from "./dcerpc.js";
@@ -9,6 +9,8 @@ import { isSmb } from "./smb.js";
 export const SEARCH_DEPTH = 8192;
 /** No opening is longer, with room for white space before it. */
 const OPENING_DEPTH = 128;
+
+const SLASH = 0x2f;
 
 const TCP_PORTS = new Map<number, Service>([
   [53, "dns"],
@@ -76,7 +78,7 @@ const LONGEST_GREETING_WORD = "filezilla".length;
 
 export const opensHttp = (bytes: Uint8Array, start: number, end: number, toServer: boolean): boolean =>
   toServer
-    ? byVersion(bytes, start, start, indexOf(bytes, 10, start, end)) === "http"
+    ? byVersion(bytes, start, start, indexOf(bytes, LF, start, end)) === "http"
     : startsWith(bytes, start, end, "HTTP/1.");
 
 /** `seen` bytes of the data have been searched before, in vain. */
@@ -117,7 +119,7 @@ function afterWhitespace(bytes: Uint8Array, start: number, end: number): number 
 
 /** Requests with any other method show by the version at the end of their first line. */
 function byVersion(bytes: Uint8Array, start: number, from: number, end: number): Service | undefined {
-  for (let slash = indexOf(bytes, 47, from, end); slash >= 0; slash = indexOf(bytes, 47, slash + 1, end)) {
+  for (let slash = indexOf(bytes, SLASH, from, end); slash >= 0; slash = indexOf(bytes, SLASH, slash + 1, end)) {
     if (isThirdWord(bytes, start, slash, " http")) return "http";
     if (isThirdWord(bytes, start, slash, " sip")) return "sip";
   }
