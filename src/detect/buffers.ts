@@ -7,8 +7,9 @@ export type BufferReader = (traffic: Traffic) => Span | undefined;
 
 export const bufferKey = ({ name, part = "", request = false }: BufferChoice): string => `${name} ${part} ${request}`;
 
-/** The buffers that start with the `repeated` bytes of a PDU. */
-export const carriesRepeat = ({ name }: BufferChoice): boolean => /^payload$|^(?:pkt|raw|file)_data$|_body$/.test(name);
+/** The buffers that can hold any traffic at any length. They start with the `repeated` bytes of a PDU. */
+export const carriesPayload = ({ name }: BufferChoice): boolean =>
+  /^payload$|^(?:pkt|raw|file)_data$|_body$/.test(name);
 
 export function bufferReader(choice: BufferChoice): BufferReader {
   switch (choice.name) {

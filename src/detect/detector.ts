@@ -25,11 +25,10 @@ export class Detector implements TrafficListener {
   }
 
   #inspect(traffic: Packet | Pdu, view: View): void {
-    const group = this.rules.groupFor(traffic, view);
-    const count = group.findCandidates(traffic);
+    const { orders, count } = this.rules.candidatesFor(traffic, view);
     let passed = false;
     for (let at = 0; at < count; at++) {
-      const { compiled } = group.members[group.candidates[at]];
+      const { compiled } = this.rules.entries[orders[at]];
       if (!this.#matches(compiled, traffic, 0)) continue;
       const { rule } = compiled;
       // Pass rules sort first, and must hold on the PDU as they did on its packets.
@@ -62,7 +61,7 @@ export class Detector implements TrafficListener {
 
 function viewOf(pdu: Pdu): View {
   if (pdu.message?.protocol === "http") return pdu.message.section;
-  // Midstream, the packet may have come before the flow counted as established.
-  const nothingNew = pdu.seenAsPacket && !pdu.message && !pdu.fileData && !pdu.flow.midstream;
-  return nothingNew ? "repeat" : "stream";
+  // The packet may have come before its flow counted as established, or before the other side's PDU set a bit.
+  const stateMayDiffer = pdu.flow.midstream || (FlowState.of(pdu.flow)?.bits.size ?? 0) > 0;
+  return pdu.seenAsPacket && !pdu.message && !pdu.fileData && !stateMayDiffer ? "repeat" : "stream";
 }

@@ -1,5 +1,6 @@
 // Chooses the one literal by which the prefilter wakes a rule: that which ordinary traffic is least likely to hold.
 import type { BufferChoice, Content, Rule } from "../rules/rule.js";
+import { bufferKey } from "./buffers.js";
 
 export interface FastPattern {
   buffer: BufferChoice;
@@ -7,6 +8,9 @@ export interface FastPattern {
   caseless: boolean;
   /** The same for patterns that match the same. */
   key: string;
+  bufferKey: string;
+  /** Whether traffic that the rule is not meant for will seldom hold it. */
+  rare: boolean;
 }
 
 /** Roughly how surprising each byte is in traffic, in bits. */
@@ -20,9 +24,11 @@ const SURPRISE = Uint8Array.from({ length: 256 }, (_, byte) => {
 
 /** Past this, a longer literal is rarer only if it is not boilerplate, which its length cannot tell. */
 const ENOUGH_BITS = 48;
-/** A literal under this would wake its rule on most packets, and slow the search for the others. */
-const TOO_FEW_BITS = 12;
+/** About four letters. A literal under this turns up in traffic of every kind. */
+const RARE_BITS = 16;
 const AUTHORS_CHOICE_BITS = 24;
+/** A longer literal costs more to build, and seldom wakes its rule any less. */
+const MAX_LENGTH = 32;
 
 export class FastPatternChooser {
   /** In how many rules each literal stands. One that many rules have is part of a protocol, not of an attack. */
@@ -42,10 +48,13 @@ export class FastPatternChooser {
     const candidates = candidatesOf(rule);
     const [best] = candidates.sort((a, b) => this.#score(b.content) - this.#score(a.content));
     if (!best) return undefined;
+    const { buffer, content } = best;
+    const bits = surprise(content);
+    // The sieve, or a glance at a fixed place, turns such a rule down for less than a search for a common literal costs.
     const failsFast = candidates.some(({ content }) => !content.relative && content.depth !== undefined);
-    if (failsFast && surprise(best.content) < TOO_FEW_BITS) return undefined;
-    const { bytes, caseless } = best.content;
-    return { buffer: best.buffer, bytes, caseless, key: keyOf(best.content) };
+    if (failsFast && bits < RARE_BITS) return undefined;
+    const literal = { bytes: rarestPiece(content.bytes), caseless: content.caseless };
+    return { ...literal, buffer, key: keyOf(literal), bufferKey: bufferKey(buffer), rare: bits >= RARE_BITS };
   }
 
   #score(content: Content): number {
@@ -66,4 +75,14 @@ function candidatesOf({ inspections }: Rule): { buffer: BufferChoice; content: C
 
 const surprise = ({ bytes }: Content): number => bytes.reduce((sum, byte) => sum + SURPRISE[byte], 0);
 
-const keyOf = ({ bytes, caseless }: Content): string => (caseless ? "i" : "=") + Buffer.from(bytes).toString("latin1");
+function rarestPiece(bytes: Uint8Array): Uint8Array {
+  let [best, bestGain, gain] = [0, 0, 0];
+  for (let start = 1; start + MAX_LENGTH <= bytes.length; start++) {
+    gain += SURPRISE[bytes[start + MAX_LENGTH - 1]] - SURPRISE[bytes[start - 1]];
+    if (gain > bestGain) [best, bestGain] = [start, gain];
+  }
+  return bytes.subarray(best, best + MAX_LENGTH);
+}
+
+const keyOf = ({ bytes, caseless }: Pick<Content, "bytes" | "caseless">): string =>
+  (caseless ? "i" : "=") + Buffer.from(bytes).toString("latin1");

@@ -6,7 +6,9 @@ interface Store<Key, Value> {
 }
 
 export function getOrMake<Key, Value>(store: Store<Key, Value>, key: Key, make: () => Value): Value {
-  const value = store.get(key) ?? make();
-  store.set(key, value);
-  return value;
+  const known = store.get(key);
+  if (known !== undefined) return known;
+  const made = make();
+  store.set(key, made);
+  return made;
 }

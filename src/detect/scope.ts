@@ -38,7 +38,8 @@ export function scopeOf(rule: Rule): Scope {
     services: services.flatMap(withRelatedServices),
     byPorts: rule.protocol !== "service" && implied.length === 0,
     direction: rule.direction ?? (isAboutRequest(buffers) ? "to_server" : undefined),
-    views: viewsOf(rule, buffers),
+    // A pass rule must be there wherever another rule can alert.
+    views: rule.action === "pass" ? VIEWS : viewsOf(rule, buffers),
   };
 }
 

@@ -1,59 +1,20 @@
 // Compiles the conditions of a rule that read no buffer: header fields, flow state and what parsers found.
 import { type Packet, type Pdu, TlsState, TlsVersion } from "../capture/index.js";
-import type { BitsMode, Interval, NumericField, Test } from "../rules/rule.js";
+import type { Test } from "../rules/rule.js";
 import { transportOf } from "./alert.js";
+import { FIELDS, valueTest, within } from "./fields.js";
 import { FlowState } from "./flow-state.js";
 
 export type Predicate = (traffic: Packet | Pdu) => boolean;
 
 type TestOf<Kind extends Test["kind"]> = Extract<Test, { kind: Kind }>;
 
-/** Stands for a field that the traffic does not have. No interval holds it, negated or not. */
-const ABSENT = -1;
-
-export const within = ({ low, high, negated }: Interval, value: number): boolean =>
-  value !== ABSENT && (low <= value && value <= high) !== negated;
-
-const isTcp = (traffic: Packet | Pdu): traffic is Packet => traffic.kind === "packet" && traffic.transport === "tcp";
-const isIcmp = (traffic: Packet | Pdu): traffic is Packet => traffic.kind === "packet" && traffic.transport === "icmp";
-
-const ECHO_TYPES = [0, 8, 128, 129];
-const isEcho = (traffic: Packet | Pdu): traffic is Packet => isIcmp(traffic) && ECHO_TYPES.includes(traffic.icmpType);
-
-const FIELDS: Readonly<Record<NumericField | "flags" | "fragbits", (traffic: Packet | Pdu) => number>> = {
-  dsize: (traffic) => (traffic.kind === "pdu" && traffic.repeated > 0 ? ABSENT : traffic.raw.length),
-  ip_proto: (traffic) => traffic.protocol,
-  ttl: (traffic) => (traffic.kind === "packet" ? traffic.ttl : ABSENT),
-  tos: (traffic) => (traffic.kind === "packet" ? traffic.tos : ABSENT),
-  id: (traffic) => (traffic.kind === "packet" ? traffic.ipId : ABSENT),
-  fragoffset: (traffic) => (traffic.kind === "packet" ? traffic.fragmentOffset : ABSENT),
-  fragbits: (traffic) => (traffic.kind === "packet" ? traffic.ipFlags : ABSENT),
-  flags: (traffic) => (isTcp(traffic) ? traffic.tcpFlags : ABSENT),
-  seq: (traffic) => (isTcp(traffic) ? traffic.tcpSeq : ABSENT),
-  ack: (traffic) => (isTcp(traffic) ? traffic.tcpAck : ABSENT),
-  window: (traffic) => (isTcp(traffic) ? traffic.tcpWindow : ABSENT),
-  itype: (traffic) => (isIcmp(traffic) ? traffic.icmpType : ABSENT),
-  icode: (traffic) => (isIcmp(traffic) ? traffic.icmpCode : ABSENT),
-  icmp_id: (traffic) => (isEcho(traffic) ? traffic.icmpId : ABSENT),
-  icmp_seq: (traffic) => (isEcho(traffic) ? traffic.icmpSeq : ABSENT),
-};
-
-const BITS: Readonly<Record<BitsMode, (found: number, wanted: number) => boolean>> = {
-  exactly: (found, wanted) => found === wanted,
-  all: (found, wanted) => (found & wanted) === wanted,
-  any: (found, wanted) => (found & wanted) !== 0,
-  none: (found, wanted) => (found & wanted) === 0,
-};
-
 export function compileTest(test: Test): Predicate {
   switch (test.kind) {
-    case "field": {
-      const read = FIELDS[test.field];
-      return (traffic) => within(test.interval, read(traffic));
-    }
+    case "field":
     case "bits": {
-      const [read, holds] = [FIELDS[test.field], BITS[test.mode]];
-      return (traffic) => read(traffic) !== ABSENT && holds(read(traffic) & ~test.ignored, test.bits);
+      const [read, holds] = [FIELDS[test.field], valueTest(test)];
+      return (traffic) => holds(read(traffic));
     }
     case "ip option":
       return (traffic) => traffic.kind === "packet" && hasIpOption(traffic, test.option);

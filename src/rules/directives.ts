@@ -8,7 +8,7 @@ export const isDirective = (text: string): boolean => /^(?:var|ipvar|portvar|con
 
 export function applyDirective(text: string, variables: Variables, classes: Map<string, Classification>): void {
   const variable = /^(?:var|ipvar|portvar)\s+(\w+)\s+([^#]+)/.exec(text);
-  const classification = /^config\s+classification\s*:([^,]+),(.+),([^,#]+)(?:#.*)?$/.exec(text);
+  const classification = /^config\s+classification\s*:([^,]+),(.+),\s*(\d+)\s*(?:#.*)?$/.exec(text);
   if (variable) {
     variables.define(variable[1], unquote(variable[2].trim()));
   } else if (classification) {

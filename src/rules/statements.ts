@@ -12,55 +12,63 @@ const CLOSES_RULE = /(?:^|[;\d])\s*\)\s*(?:#.*)?$/;
 
 export function splitStatements(text: string): Statement[] {
   const statements: Statement[] = [];
-  // Byte-order marks turn up in the middle of files that were joined, and DOS ends a file with Ctrl-Z.
-  const lines = text.replaceAll("\x1a", "").split(/\r*\n|\r/);
   let open: Statement | undefined;
-
-  for (let at = 0; at < lines.length; at++) {
-    let line = lines[at].trim();
-    const blockEnd = endOfBlockComment(lines, at, line);
-    if (blockEnd) {
-      lines[blockEnd.line] = blockEnd.rest;
-      at = blockEnd.line - 1;
-      continue;
-    }
-    if (line === "" || line.startsWith("#")) continue;
-
-    const first = at + 1;
-    while (line.endsWith("\\") && at + 1 < lines.length) line = continueLine(line.slice(0, -1), lines[++at]);
-
-    if (open && !OPENS_RULE.test(line) && !isDirective(line)) {
-      open.text += `\n${line}`;
+  for (const { line, text: piece } of joinContinuedLines(linesWithoutBlockComments(text))) {
+    const opensRule = OPENS_RULE.test(piece);
+    if (open && !opensRule && !isDirective(piece)) {
+      open.text += `\n${piece}`;
     } else {
-      open = { line: first, text: line };
-      statements.push(open);
+      statements.push({ line, text: piece });
+      open = opensRule ? statements.at(-1) : undefined;
     }
-    if (!OPENS_RULE.test(open.text) || CLOSES_RULE.test(line)) open = undefined;
+    if (CLOSES_RULE.test(piece)) open = undefined;
   }
   return statements;
 }
 
-/** Joins the line after a backslash. Inside a string, its indentation is not part of the string. */
-function continueLine(start: string, next: string): string {
-  if (next.trimStart().startsWith("#") && !endsInString(start)) return `${start}\\`;
-  return start + (endsInString(start) ? next.trim() : next.trimEnd());
+const BLOCK_COMMENTS = [
+  { opens: /^\s*\/\*/, closes: /\*\// },
+  { opens: /^\s*#begin\s*$/i, closes: /^\s*#end\b.*/i },
+];
+
+/** Comments leave empty lines, so that the others keep their numbers. */
+function linesWithoutBlockComments(text: string): string[] {
+  // DOS ends a file with Ctrl-Z.
+  const lines = text.replaceAll("\x1a", "").split(/\r\r\n|\r?\n|\r/);
+  for (const { opens, closes } of BLOCK_COMMENTS) {
+    // A comment that never ends is left in to be reported, or it would hide the rest of the file.
+    let start = -1;
+    for (let at = 0; at < lines.length; at++) {
+      if (start < 0 && opens.test(lines[at])) start = at;
+      const end = start < 0 ? null : closes.exec(lines[at]);
+      if (!end) continue;
+      lines.fill("", start, at);
+      lines[at] = lines[at].slice(end.index + end[0].length);
+      start = -1;
+    }
+  }
+  return lines;
 }
 
-function endsInString(text: string): boolean {
-  let inside = false;
-  for (let at = 0; at < text.length; at++) {
-    if (text[at] === "\\") at++;
-    else if (text[at] === '"') inside = !inside;
+/** Joins lines that end with a backslash, and drops `#` lines. Trimming also drops byte-order marks. */
+function* joinContinuedLines(lines: string[]): Generator<Statement> {
+  let start: Statement | undefined;
+  let inString = false;
+  for (const [index, raw] of lines.entries()) {
+    const trimmed = raw.trim();
+    if (start ? !inString && trimmed.startsWith("#") : trimmed === "" || trimmed.startsWith("#")) continue;
+    // Indentation may part two words, but is no part of a string.
+    const piece: string = start && !inString ? raw.trimEnd() : trimmed;
+    start ??= { line: index + 1, text: "" };
+    if (piece.endsWith("\\")) {
+      start.text += piece.slice(0, -1);
+      inString = inString !== hasOddQuotes(piece);
+    } else {
+      yield { line: start.line, text: start.text + piece };
+      [start, inString] = [undefined, false];
+    }
   }
-  return inside;
+  if (start) yield start;
 }
 
-/** Where a comment that opens on `line` ends. One that never ends is no comment, or it would hide the rest. */
-function endOfBlockComment(lines: string[], from: number, line: string): { line: number; rest: string } | undefined {
-  const close = line.startsWith("/*") ? /\*\// : /^#begin$/i.test(line) ? /^\s*#end\b.*/i : undefined;
-  for (let at = from; close && at < lines.length; at++) {
-    const found = close.exec(lines[at]);
-    if (found) return { line: at, rest: lines[at].slice(found.index + found[0].length) };
-  }
-  return undefined;
-}
+const hasOddQuotes = (text: string): boolean => text.replace(/\\.|[^"]/gs, "").length % 2 === 1;

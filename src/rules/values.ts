@@ -14,7 +14,7 @@ export function parseInteger(text: string, min = 0, max = MAX_UINT32): number {
 
 /** `5`, `!5`, `<5`, `>=5`, `1<>5` without its ends, and `1<=>5` or `1-5` with them. */
 export function parseInterval(text: string, max = MAX_UINT32): Interval {
-  const found = /^(\w*)\s*(<=>|<>|<=|>=|!=|[<>!=-]|)\s*(\w*)$/.exec(text.trim());
+  const found = /^(\w*)(?:\s*(<=>|<>|<=|>=|!=|[<>!=-])\s*(\w*))?$/.exec(text.trim());
   const [, left = "", operator = "", right = ""] = found ?? [];
   const number = (digits: string): number => parseInteger(digits, 0, max);
   const between = (low: number, high: number, negated = false): Interval => {

@@ -60,6 +60,12 @@ describe("flowbits", () => {
     expect(await sids(rules, exchange(7777, "either set-a"))).toEqual([2]);
   });
 
+  it("reach a reply that came before the request was reassembled", async () => {
+    const conversation = connection().open().send("set-a", 2);
+    conversation.frames.pop();
+    expect(await sids(rules, conversation.reply("either").close().frames)).toEqual([2]);
+  });
+
   it("stay within their flow and their capture", async () => {
     expect(await sids(rules, [...exchange(7777, "set-a"), ...exchange(7778, "either")])).toEqual([]);
     const set = loadRules({ name: "test.rules", text: rules });
@@ -72,6 +78,16 @@ it("lets a pass rule silence the others on its traffic alone", async () => {
   const rules = 'alert udp (content:"x"; sid:1;)\npass udp (content:"fine"; sid:2;)';
   const { alerts } = await scan(rules, [datagram("x fine"), datagram("x")]);
   expect(alerts.map(({ packet }) => packet)).toEqual([2]);
+});
+
+it("lets a pass rule silence every form of a connection's traffic", async () => {
+  const rules = `alert tcp (flow:only_stream; content:"x"; sid:1;)
+    alert tcp (flags:P+; sid:2;)
+    alert http (http_uri; content:"x"; sid:3;)`;
+  const request = "GET /x HTTP/1.1\r\n\r\n";
+  const frames = [...exchange(7777, "x"), ...exchange(80, request, "", request)];
+  expect(new Set(await sids(rules, frames))).toEqual(new Set([1, 2, 3]));
+  expect(await sids(`${rules}\npass ip 192.0.2.1 any <> any any (sid:4;)`, frames)).toEqual([]);
 });
 
 it("describes the rule and the traffic in an alert", async () => {

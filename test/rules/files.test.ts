@@ -90,6 +90,12 @@ it("does not let a broken statement swallow the next", () => {
   expect(skipped.map(({ line }) => line).sort()).toEqual([1, 3, 4, 6]);
 });
 
+it("reads files that are made to be slow", () => {
+  const many = (text) => text.repeat(100_000);
+  const hostile = [many("/* x\n"), `alert tcp (${many("a; \\\n")}`, `alert tcp (dsize:${many("111")}@; sid:1;)`];
+  expect(hostile.map((text) => load(text).skipped.length)).toEqual([100_000, 1, 1]);
+});
+
 it.each([
   ["a capture", pcap([]), "is a capture, not a rule file"],
   ["a zip archive", "PK\x03\x04", "unpack it"],

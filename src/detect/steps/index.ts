@@ -1,7 +1,7 @@
 // Compiles a chain into one function. Each step is a closure that calls the next, so a retry is just a loop.
-import { bufferReader, carriesRepeat, unlessEmpty } from "../buffers.js";
+import { bufferReader, carriesPayload, unlessEmpty } from "../buffers.js";
 import type { Chain, Link, Segment } from "../chains.js";
-import { within } from "../tests.js";
+import { within } from "../fields.js";
 import { compileBase64 } from "./base64.js";
 import { compileContent } from "./content.js";
 import { type Context, type Matcher, Subject } from "./context.js";
@@ -27,7 +27,7 @@ export function compileChain(chain: Chain, context: Context): () => boolean {
 function compileSegment({ buffer, links }: Segment, context: Context, rest: () => boolean, passes: number) {
   const subject = new Subject();
   const read = buffer.name === "base64_data" ? () => unlessEmpty(context.decoded) : bufferReader(buffer);
-  const skips = carriesRepeat(buffer);
+  const skips = carriesPayload(buffer);
   const first = links.reduceRight<Matcher>((next, link) => compileLink(link, subject, context, next), rest);
 
   return (): boolean => {

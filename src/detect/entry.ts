@@ -1,0 +1,63 @@
+// A rule's place in a rule set, with what is worked out about it only when traffic first needs it.
+import type { Workspace } from "../engine/workspace.js";
+import type { Rule } from "../rules/rule.js";
+import { CompiledRule } from "./compiled-rule.js";
+import type { FastPattern, FastPatternChooser } from "./fast-pattern.js";
+import { type Scope, scopeOf } from "./scope.js";
+
+export class Entry {
+  readonly scope: Scope;
+  #compiled?: CompiledRule;
+  #fastPattern?: { chosen: FastPattern | undefined };
+
+  constructor(
+    /** Rules are evaluated in this order. */
+    readonly order: number,
+    readonly rule: Rule,
+    private readonly chooser: FastPatternChooser,
+    private readonly workspace: Workspace,
+  ) {
+    this.scope = scopeOf(rule);
+  }
+
+  get compiled(): CompiledRule {
+    this.#compiled ??= new CompiledRule(this.rule, this.scope, this.workspace);
+    return this.#compiled;
+  }
+
+  get fastPattern(): FastPattern | undefined {
+    this.#fastPattern ??= { chosen: this.chooser.choose(this.rule) };
+    return this.#fastPattern.chosen;
+  }
+}
+
+/** The entries that may match one packet or PDU, by their order. Reused, so that no packet allocates. */
+export class Candidates {
+  readonly orders: Int32Array;
+  count = 0;
+
+  constructor(capacity: number) {
+    this.orders = new Int32Array(capacity);
+  }
+
+  add(order: number): void {
+    this.orders[this.count++] = order;
+  }
+
+  sort(): void {
+    const { orders, count } = this;
+    if (count > FEW) {
+      orders.subarray(0, count).sort();
+      return;
+    }
+    for (let next = 1; next < count; next++) {
+      const order = orders[next];
+      let at = next;
+      for (; at > 0 && orders[at - 1] > order; at--) orders[at] = orders[at - 1];
+      orders[at] = order;
+    }
+  }
+}
+
+/** Up to here an insertion sort beats making a view to sort. */
+const FEW = 32;

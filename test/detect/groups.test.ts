@@ -1,0 +1,69 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { readCapture } from "../../src/capture/index.js";
+import { RuleIndex } from "../../src/detect/groups.js";
+import { load } from "../rules/load.js";
+import { ethernet, icmp, ip, pcap, tcp, udp } from "../support/index.js";
+import { matches } from "./scan.js";
+
+const oneOf = fc.constantFrom;
+const LONG = "a literal that is too long to be searched for whole, ZZ";
+
+it("offers, once and in order, every rule that matches a packet", async () => {
+  const ports = oneOf("any", "any", "7", "8:", "!9");
+  const content = oneOf("", "a", "Ab", "rare literal", LONG).chain((text) =>
+    oneOf("", ",nocase", `,depth ${text.length}`, `,depth ${text.length},nocase`, ",offset 1").map((modifiers) =>
+      text ? `content:"${text}"${modifiers};` : "",
+    ),
+  );
+  const test = oneOf(
+    "",
+    "",
+    "flags:S+;",
+    "itype:8;",
+    "ip_proto:!6;",
+    "fragbits:D;",
+    'content:!"a";',
+    "flow:to_server;",
+  );
+  const rule = fc.tuple(oneOf("tcp", "udp", "ip"), ports, oneOf("->", "<>"), ports, test, content, content);
+  const text = fc
+    .sample(rule, { seed: 4, numRuns: 600 })
+    .map(([protocol, from, arrow, to, ...options], at) => {
+      return `alert ${protocol} any ${from} ${arrow} any ${to} (${options.join(" ")} sid:${at + 1};)`;
+    })
+    .join("\n");
+
+  const payload = fc.array(oneOf("a", "A", "b", "rare literal", LONG), { maxLength: 3 }).map((parts) => parts.join(""));
+  const port = fc.integer({ min: 6, max: 10 });
+  const frame = fc
+    .tuple(port, port, oneOf("S", "SA", "PA"), oneOf(tcp, udp, icmp), oneOf(0, 2), payload)
+    .map(([sourcePort, destinationPort, flags, transport, ipFlags, data]) =>
+      ethernet(ip({ flags: ipFlags }, transport({ sourcePort, destinationPort, flags }, data))),
+    );
+
+  const index = new RuleIndex(load(text).rules);
+  const counts = { offered: 0, matching: 0, all: 0 };
+  await readCapture(pcap(fc.sample(frame, { seed: 5, numRuns: 500 })), {
+    pdu() {},
+    packet(packet) {
+      const fits = ({ protocol, direction }) =>
+        (protocol === "ip" || protocol === packet.transport) && (!direction || packet.toServer);
+      const holds = ({ rule, compiled }) => fits(rule) && compiled.evaluate(packet, 0) === "match";
+      const { orders, count } = index.candidatesFor(packet, "packet");
+      const offered = Array.from(orders.subarray(0, count), (order) => index.entries[order]);
+      const matching = index.entries.filter(holds);
+      expect(offered.filter(holds).map(({ order }) => order)).toEqual(matching.map(({ order }) => order));
+      counts.offered += count;
+      counts.matching += matching.length;
+      counts.all += index.entries.length;
+    },
+  });
+  expect(counts.matching).toBeGreaterThan(2000);
+  expect(counts.offered).toBeLessThan(counts.all / 5);
+});
+
+it("checks all of a content that the prefilter knows only a piece of", async () => {
+  expect(await matches(`content:"${LONG}";`, LONG)).toBe(true);
+  expect(await matches(`content:"${LONG}";`, `?${LONG.slice(1)}`)).toBe(false);
+});
