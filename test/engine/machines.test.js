@@ -1,0 +1,58 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { compileWith } from "../../src/engine/pattern-set.js";
+import { allEnds, successiveMatches, TooSlow } from "../support/oracle.js";
+import { byEnd, randomCuts, randomPattern, randomSubject, scanned, seeded, streamed } from "../support/patterns.js";
+
+const MACHINES = {
+  "the default plan": {},
+  "cell arrays alone": { filter: false, dfas: "never", gaps: false, counters: false },
+  "triggered cell arrays": { dfas: "never", gaps: false, counters: false },
+  "gaps and cell arrays": { filter: false, dfas: "never" },
+  "gaps and the filter": { dfas: "never" },
+  "dense DFAs": { dfas: "always", merging: "never", gaps: false },
+  "merged DFAs": { dfas: "always", merging: "always" },
+  "the smallest DFAs": { dfas: "always", dfaEntries: 60 },
+  "the counter processor": { processorOnly: true },
+};
+
+function expectation(patterns, data) {
+  try {
+    const ends = patterns.map((pattern) => allEnds(pattern, data));
+    const matches = patterns.flatMap((pattern, id) => successiveMatches(pattern, data).map(([start, end]) => ({ id, start, end })));
+    return {
+      matching: [...ends.keys()].filter((id) => ends[id].length > 0),
+      every: ends.flatMap((list, id) => list.map((end) => [id, end])).sort(byEnd),
+      once: ends.flatMap((list, id) => list.slice(0, 1).map((end) => [id, end])).sort(byEnd),
+      find: matches.sort((a, b) => a.start - b.start || a.id - b.id),
+    };
+  } catch (error) {
+    if (error instanceof TooSlow) return undefined;
+    throw error;
+  }
+}
+
+describe.each(Object.entries(MACHINES))("%s", (_, switches) => {
+  test.each([
+    ["regular patterns", false],
+    ["lookaround and back-references", true],
+  ])("agrees with the oracle on %s, however the input is cut", (_, irregular) => {
+    const sets = fc.array(randomPattern({ irregular }), { minLength: 1, maxLength: 6 });
+    const subjects = fc.array(fc.tuple(randomSubject, randomCuts), { minLength: 3, maxLength: 3 });
+    fc.assert(
+      fc.property(sets, subjects, (patterns, cases) => {
+        const set = compileWith(patterns, {}, switches);
+        for (const [data, cuts] of cases) {
+          const expected = expectation(patterns, data);
+          if (!expected) continue;
+          expect(set.matching(data)).toEqual(expected.matching);
+          expect(scanned(set, data)).toEqual(expected.every);
+          expect(streamed(set, data, cuts)).toEqual(expected.every);
+          expect(streamed(set, data, cuts, { once: true })).toEqual(expected.once);
+          expect(set.find(data)).toEqual(expected.find);
+        }
+      }),
+      seeded(60),
+    );
+  });
+});
