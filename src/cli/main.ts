@@ -4,13 +4,14 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { addCheckCommand } from "./check.js";
 import { describeFailure, EXIT } from "./failure.js";
+import { addGrepCommand } from "./grep.js";
 import { addScanCommand } from "./scan.js";
 import { say, watchStandardStreams } from "./terminal.js";
 
 const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
 
 const program = new Command("fyke")
-  .description("Runs Snort rules over packet captures.")
+  .description("Runs Snort rules over packet captures, and large sets of patterns over files.")
   .version(version)
   .configureOutput({
     outputError: (message) =>
@@ -26,6 +27,7 @@ const program = new Command("fyke")
 
 addScanCommand(program);
 addCheckCommand(program);
+addGrepCommand(program);
 watchStandardStreams();
 
 try {
