@@ -10,7 +10,8 @@ const kernels = (name) => fileURLToPath(new URL(`../src/kernels/${name}`, import
 const INLINE_BELOW_NODES = 48;
 
 let compiled;
-const options = "--outFile kernels.wasm -O0 --debug --runtime stub --noAssert --enable simd --use abort=";
+const options =
+  "--outFile kernels.wasm -O0 --debug --runtime stub --noAssert --disableWarning 112 --enable simd --use abort=";
 const { error } = await asc.main([kernels("assembly/scan.ts"), ...options.split(" ")], {
   stderr: process.stderr,
   writeFile: (_, contents) => {

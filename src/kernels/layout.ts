@@ -12,7 +12,7 @@ export const DATA = 256;
 export const MAX_CHUNK = 65536;
 export const CANDIDATES = DATA + MAX_CHUNK + 64;
 export const CANDIDATE_BYTES = 20;
-export const IMAGES = CANDIDATES + (MAX_CHUNK / 16 + 4) * CANDIDATE_BYTES;
+export const IMAGES = CANDIDATES + ((LOOK_BACK + MAX_CHUNK) / 16 + 4) * CANDIDATE_BYTES;
 
 /** Which patterns match: the result is their indexes, ascending. */
 export const MODE_MATCHING = 0;
@@ -115,6 +115,8 @@ export const MASK_ACCEPTS_LATE = 5;
 export const SKIP_NEVER = 0;
 export const SKIP_TO_BYTE = 1;
 export const SKIP_PAST_BYTE = 2;
+/** The piece is one byte of the waking set, so skipping finds every match. */
+export const SKIP_IS_ALL = 3;
 /** A jump is a word's offset in the vector and 64 bits to set there. An offset of -1 ends them. */
 export const JUMP_BYTES = 12;
 
@@ -160,9 +162,11 @@ export const FILTER_HASH_SHIFT = 12;
 /** For each hash, where its windows start; the next is where they end. */
 export const FILTER_SLOTS = 16;
 export const FILTER_WINDOWS = 20;
+/** The most bytes that a literal has after its window. A stream looks that far back again. */
+export const FILTER_LONGEST_TAIL = 24;
 /** 64 bits for each bucket. */
-export const FILTER_KEY_MASKS = 24;
-export const FILTER_BYTES = 88;
+export const FILTER_KEY_MASKS = 32;
+export const FILTER_BYTES = 96;
 export const BUCKETS = 8;
 export const HASH_LOW = 0x2c1b3c6d;
 export const HASH_HIGH = 0x297a2d39;
@@ -172,6 +176,12 @@ export const WINDOW_MASK = 0;
 export const WINDOW_VALUE = 8;
 /** A stage, or twice a pattern's index plus one where the literal is the whole pattern. */
 export const WINDOW_TARGET = 16;
-/** Zero, or a literal to compare in full: a byte that says whether it is caseless, one of length, and its bytes. */
+/** Zero, or a literal to compare in full. */
 export const WINDOW_TEXT = 20;
 export const WINDOW_BYTES = 24;
+
+// A literal: three bytes, and then its own unless the window holds them all.
+export const TEXT_CASELESS = 0;
+export const TEXT_LENGTH = 1;
+export const TEXT_TAIL = 2;
+export const TEXT_BYTES = 3;

@@ -4,32 +4,30 @@ import { buildNfa } from "../automata/nfa.js";
 import { TooLarge } from "../automata/positions.js";
 import { irregularity, loosenRepeats, outline, type Run, simplify, trimStart } from "../automata/simplify.js";
 import { type Segment, splitAtGaps } from "../automata/split.js";
-import { literalOf } from "../program/compile.js";
 import { unrolledSize } from "../syntax/measure.js";
 import type { Node } from "../syntax/tree.js";
+import { planLiteral } from "./literals.js";
 import type { Piece, PlannedPattern, PlanOptions } from "./plan.js";
-import { chooseTrigger, LONGEST_KEPT_LEAD } from "./triggers.js";
+import { chooseTrigger } from "./triggers.js";
 
 export type Link = Piece | ({ readonly kind: "gap" } & Run) | { readonly kind: "branches"; readonly chains: Link[][] };
 
 const MOST_CELLS = 8192;
 /** The kernel follows a chain by recursion. */
-const LONGEST_CHAIN = 4200;
+const LONGEST_CHAIN = 1000;
 /** Short repeats around gaps are written out, and nesting multiplies them. */
 const LARGEST_SPLIT = 1 << 21;
 const LOOSE_REPEAT_SIZE = 64;
 
-export function planPiece(tree: Node, { filter }: PlanOptions): Piece {
-  const size = unrolledSize(tree);
-  if (size > MOST_CELLS) throw new TooLarge();
-  const chars = filter && size > 0 && size <= LONGEST_KEPT_LEAD ? literalOf(tree) : undefined;
-  if (chars) return { kind: "literal", tree, chars };
+export const planCells = (tree: Node, { filter }: PlanOptions): Piece & { kind: "cells" } => {
+  if (unrolledSize(tree) > MOST_CELLS) throw new TooLarge();
   return { kind: "cells", tree, nfa: buildNfa(tree), trigger: filter ? chooseTrigger(tree) : undefined };
-}
+};
 
 function linksOf(segments: readonly Segment[], options: PlanOptions): Link[] {
-  return segments.map((segment): Link => {
-    if (segment.kind === "piece") return planPiece(segment.tree, options);
+  return segments.flatMap((segment): Link | Link[] => {
+    if (segment.kind === "piece")
+      return (options.filter && planLiteral(segment.tree)) || planCells(segment.tree, options);
     if (segment.kind === "gap") return segment;
     return { kind: "branches", chains: segment.chains.map((chain) => linksOf(chain, options)) };
   });
@@ -39,25 +37,41 @@ const lengthOf = (chain: readonly Segment[]): number =>
   chain.reduce((sum, segment) => sum + 1 + (segment.kind === "branches" ? segment.chains.reduce(longer, 0) : 0), 0);
 const longer = (most: number, chain: readonly Segment[]): number => Math.max(most, lengthOf(chain));
 
-function tryChain(tree: Node, options: PlanOptions): Link[] | undefined {
-  if (unrolledSize(tree) > LARGEST_SPLIT) return undefined;
+function chainOf(regular: Node, confirmed: Chain["confirmed"], options: PlanOptions): Chain {
+  if (unrolledSize(regular) > LARGEST_SPLIT) throw new TooLarge();
+  const tree = trimStart(regular);
+  const segments = splitAtGaps(tree, options);
+  if (lengthOf(segments) > LONGEST_CHAIN) throw new TooLarge();
+  return { links: segments.length > 0 ? linksOf(segments, options) : [planCells(tree, options)], confirmed, tree };
+}
+
+function tryChain(regular: Node, confirmed: Chain["confirmed"], options: PlanOptions): Chain | undefined {
   try {
-    const segments = splitAtGaps(trimStart(tree), options);
-    return lengthOf(segments) <= LONGEST_CHAIN ? linksOf(segments, options) : undefined;
+    return chainOf(regular, confirmed, options);
   } catch (error) {
     if (error instanceof TooLarge) return undefined;
     throw error;
   }
 }
 
+export interface Chain {
+  readonly links: readonly Link[];
+  readonly confirmed: PlannedPattern["confirmed"];
+  /** The regular tree that the links were cut from. */
+  readonly tree: Node;
+}
+
 /** What is too large to match exactly is matched loosely, and confirmed. */
-export function planChain(tree: Node, options: PlanOptions): { chain: Link[]; confirmed: PlannedPattern["confirmed"] } {
+export function planChain(tree: Node, options: PlanOptions): Chain {
+  const literal = options.filter && !options.processorOnly && planLiteral(tree);
+  if (literal) return { links: literal, confirmed: undefined, tree };
   const regular = simplify(tree);
-  const exact = options.processorOnly ? undefined : tryChain(regular, options);
-  if (exact) return { chain: exact, confirmed: irregularity(tree) };
-  const loose = options.processorOnly ? undefined : tryChain(loosenRepeats(regular, LOOSE_REPEAT_SIZE), options);
-  return {
-    chain: loose ?? linksOf(splitAtGaps(trimStart(outline(regular)), options), options),
-    confirmed: irregularity(tree) ?? (options.processorOnly ? "forced" : "large repeat"),
-  };
+  if (options.processorOnly) return chainOf(outline(regular), "forced", options);
+  const reason = irregularity(tree);
+  const loose = reason ?? "large repeat";
+  return (
+    tryChain(regular, reason, options) ??
+    tryChain(loosenRepeats(regular, LOOSE_REPEAT_SIZE), loose, options) ??
+    chainOf(outline(regular), loose, options)
+  );
 }

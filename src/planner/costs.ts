@@ -2,26 +2,24 @@
 
 import type { Nfa } from "../automata/nfa.js";
 import { chanceOf } from "../automata/rarity.js";
-import type { Chars } from "../program/instructions.js";
-import { ANY_BYTE, ByteSet, NO_BYTE } from "../syntax/byte-set.js";
+import { ANY_BYTE, type ByteSet, NO_BYTE } from "../syntax/byte-set.js";
+import { firstBytesOf } from "../syntax/measure.js";
 import type { Piece } from "./plan.js";
-import { priceOf, WINDOW, type Window } from "./triggers.js";
+import { priceOf } from "./triggers.js";
 
 /** One pass of up to four dense DFAs. */
-export const DFA_COST = 2;
+export const DFA_COST = 2.5;
 /** A head that costs less than this is not worth a place in a DFA. */
-export const STRONG_TRIGGER_COST = 0.02;
+export const STRONG_TRIGGER_COST = 0.03;
+/** Running a stage at all, spread over a packet of 350 bytes. */
+export const STAGE_COST = 0.1;
 /** Confirming a hit of the filter and waking its stage. */
 const HIT = 30;
-/** Starting a piece and skipping to its first byte, spread over a packet of 350 bytes. */
-const SKIPPING = 0.16;
+const SKIPPING = 0.06;
 const LEAVING_SKIP = 15;
 const STEPPING = 2.5;
 /** A piece behind a gap is often shut, but its trigger fires all the same. */
 const GATED_TRIGGER_CHANCE = 1.5e-3;
-
-export const windowOf = ({ bytes, caseless }: Chars): Window =>
-  bytes.slice(-WINDOW).map((byte) => (caseless ? ByteSet.caseless(byte) : ByteSet.of(byte)));
 
 /** The rarer of the bytes that a match can start with and those it can start after. */
 export function wakingBytes({ states, entries }: Nfa): { set: ByteSet; isBefore: boolean } {
@@ -35,20 +33,46 @@ export function wakingBytes({ states, entries }: Nfa): { set: ByteSet; isBefore:
   return { set: (isBefore ? before : first).intersect(ANY_BYTE), isBefore };
 }
 
-const costAwake = (waking: ByteSet): number => SKIPPING + Math.min(STEPPING, chanceOf([waking]) * LEAVING_SKIP);
+function costAwake(piece: Piece): number {
+  const waking = piece.kind === "cells" ? wakingBytes(piece.nfa).set : firstBytesOf(piece.tree);
+  return STAGE_COST + SKIPPING + Math.min(STEPPING, chanceOf([waking]) * LEAVING_SKIP);
+}
 
 function triggerChance(piece: Piece): number {
-  if (piece.kind === "literal") return chanceOf(windowOf(piece.chars));
+  if (piece.kind === "literal") return piece.chance;
   return piece.trigger ? priceOf(piece.trigger) : Infinity;
 }
 
-/** Outside any DFA. */
-export function costAlone(piece: Piece): number {
-  return piece.kind === "cells" && !piece.trigger ? costAwake(wakingBytes(piece.nfa).set) : triggerChance(piece) * HIT;
+/** Of a piece that may start anywhere, outside any DFA. A search for one byte ends soon if its first end is enough. */
+export function costAlone(piece: Piece, needsFirstOnly: boolean): number {
+  const filtered = triggerChance(piece) * HIT;
+  if (filtered < STAGE_COST) return filtered;
+  return Math.min(filtered, needsFirstOnly && piece.tree.kind === "bytes" ? STAGE_COST + SKIPPING : costAwake(piece));
 }
 
 export function isWorthFiltering(piece: Piece, isHead: boolean): boolean {
   const chance = triggerChance(piece);
-  if (chance < GATED_TRIGGER_CHANCE || !isHead) return chance < GATED_TRIGGER_CHANCE;
-  return chance * HIT < costAwake(piece.kind === "cells" ? wakingBytes(piece.nfa).set : windowOf(piece.chars)[0]);
+  return chance < GATED_TRIGGER_CHANCE || (isHead && chance * HIT < costAwake(piece));
+}
+
+export const LONGEST_LIFE = 32;
+
+/** For how many bytes an anchored piece is expected to stay alive, up to `LONGEST_LIFE`. */
+export function lifeOf({ states, entries }: Nfa): number {
+  let alive = new Map(states.slice(0, entries).map((_, entry) => [entry, 1]));
+  let life = 0;
+  for (let step = 0; step < LONGEST_LIFE && alive.size > 0; step++) {
+    const reached = new Map<number, number>();
+    let likeliest = 0;
+    for (const [state, odds] of alive) {
+      likeliest = Math.max(likeliest, odds);
+      for (const next of states[state].next) {
+        const onward = odds * chanceOf([states[next].set]);
+        if (onward > Math.max(0.02, reached.get(next) ?? 0)) reached.set(next, onward);
+      }
+    }
+    life += likeliest;
+    alive = reached;
+  }
+  return life;
 }

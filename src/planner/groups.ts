@@ -3,10 +3,12 @@
 import { type Dfa, determinise } from "../automata/dfa.js";
 import { mergeStates } from "../automata/merge.js";
 import { minimise } from "../automata/minimise.js";
-import type { Nfa } from "../automata/nfa.js";
+import type { Nfa, State } from "../automata/nfa.js";
 import { DENSE_HEAD, MAX_DENSE_ENTRIES, MAX_LABELS, MAX_ROWS, TRACKED_OUTPUTS } from "../kernels/layout.js";
+import { firstBytesOf } from "../syntax/measure.js";
 import { show } from "../syntax/show.js";
 import type { Node } from "../syntax/tree.js";
+import { lifeOf } from "./costs.js";
 import type { PlannedDfa, PlanOptions } from "./plan.js";
 
 export interface Candidate {
@@ -15,13 +17,26 @@ export interface Candidate {
   readonly nfa: Nfa;
 }
 
-/** A piece whose own DFA has more states than this for each position would blow up any that it joins. */
-const STATES_PER_POSITION = 4;
-const SPARE_STATES = 16;
+/** The states allowed for each position. Another floating DFA costs every byte, so those may grow further. */
+const GROWTH = { alone: 3, anchored: 3, floating: 12 };
+const SPARE_STATES = 64;
+/** A group starts with at most this many positions, so that few attempts fail. */
+const POSITIONS_PER_GROUP = 700;
 const MOST_ANCHORED_OUTPUTS = 256;
+/** An anchored piece that outlives this many bytes joins others that do, and spares the short-lived. */
+const SHORT_LIFE = 1.5;
 
-const isTame = ({ nfa }: Candidate, { dfaEntries }: PlanOptions): boolean =>
-  determinise([nfa], dfaEntries, STATES_PER_POSITION * nfa.states.length + SPARE_STATES) !== undefined;
+function tryDfa(nfas: readonly Nfa[], growth: number, { dfaEntries }: PlanOptions): Dfa | undefined {
+  const positions = nfas.reduce((sum, { states }) => sum + states.length, 0);
+  return determinise(nfas, dfaEntries, growth * positions + SPARE_STATES);
+}
+
+/** Whether the piece has a small DFA of its own. An anchored one that is already deterministic has. */
+export function isTame(nfa: Nfa, anchored: boolean, options: PlanOptions): boolean {
+  const forks = ({ next }: State): boolean =>
+    next.some((a, index) => next.slice(0, index).some((b) => nfa.states[a].set.overlaps(nfa.states[b].set)));
+  return (anchored && !nfa.states.some(forks)) || tryDfa([nfa], GROWTH.alone, options) !== undefined;
+}
 
 /** A floating DFA reads every byte, so it stays dense for speed. Most states of an anchored one are cold. */
 function inTableForm(
@@ -45,13 +60,11 @@ export function groupIntoDfas(candidates: readonly Candidate[], anchored: boolea
 
   function pack(group: readonly Candidate[]): PlannedDfa[] {
     if (group.length === 0) return [];
-    const raw =
-      group.length <= mostOutputs
-        ? determinise(
-            group.map(({ nfa }) => nfa),
-            options.dfaEntries,
-          )
-        : undefined;
+    const raw = tryDfa(
+      group.map(({ nfa }) => nfa),
+      anchored ? GROWTH.anchored : GROWTH.floating,
+      options,
+    );
     const planned = raw && inTableForm(group, raw, anchored, options);
     if (planned || group.length === 1) return planned ? [planned] : [];
     const half = group.length >> 1;
@@ -60,8 +73,23 @@ export function groupIntoDfas(candidates: readonly Candidate[], anchored: boolea
 
   // In order of their text, pieces that begin alike share states, and a first byte wakes few anchored DFAs.
   const sorted = candidates
-    .filter((candidate) => isTame(candidate, options))
-    .map((candidate) => ({ candidate, text: show(candidate.tree) }))
-    .sort((a, b) => (a.text < b.text ? -1 : a.text > b.text ? 1 : 0));
-  return pack(sorted.map(({ candidate }) => candidate));
+    .map((candidate) => ({ candidate, key: sortKey(candidate, anchored) }))
+    .sort((a, b) => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0));
+  const groups: Candidate[][] = [];
+  let positions = Infinity;
+  for (const { candidate } of sorted) {
+    positions += candidate.nfa.states.length;
+    if (positions > POSITIONS_PER_GROUP || groups[groups.length - 1].length === mostOutputs) {
+      groups.push([]);
+      positions = candidate.nfa.states.length;
+    }
+    groups[groups.length - 1].push(candidate);
+  }
+  return groups.flatMap(pack);
+}
+
+function sortKey({ tree, nfa }: Candidate, anchored: boolean): string {
+  const first = firstBytesOf(tree);
+  const breadth = first.size <= 2 ? `0${String.fromCharCode(first.members[0] | 0x20)}` : first.size < 128 ? "1" : "2";
+  return (anchored && lifeOf(nfa) > SHORT_LIFE && first.size > 2 ? "3" : "") + breadth + show(tree);
 }

@@ -8,8 +8,8 @@ import type { MergedDfa } from "../automata/merge.js";
 import type { Nfa } from "../automata/nfa.js";
 import type { Irregularity, Run } from "../automata/simplify.js";
 import type { SplitOptions } from "../automata/split.js";
-import type { Chars } from "../program/instructions.js";
 import type { Node } from "../syntax/tree.js";
+import type { Literal } from "./literals.js";
 import type { Trigger } from "./triggers.js";
 
 /** As an input: every offset. Other inputs are indexes of earlier stages. */
@@ -17,7 +17,7 @@ export const EVERYWHERE = -1;
 
 export type Piece =
   /** Found by the filter alone. */
-  | { readonly kind: "literal"; readonly tree: Node; readonly chars: Chars }
+  | ({ readonly kind: "literal"; readonly tree: Node } & Literal)
   /** A bit-parallel automaton. With a trigger it sleeps until the filter finds that. */
   | { readonly kind: "cells"; readonly tree: Node; readonly nfa: Nfa; readonly trigger: Trigger | undefined };
 
@@ -77,4 +77,9 @@ export const DEFAULT_OPTIONS: PlanOptions = {
 export function inputsOf(stage: Stage): readonly number[] {
   if (stage.kind === "union") return stage.inputs;
   return "input" in stage ? [stage.input] : [];
+}
+
+/** Once such a gap is entered it stays open, so only its first entry matters. */
+export function neverCloses(stage: { readonly kind: string } & Partial<Run>): boolean {
+  return stage.kind === "gap" && stage.max === Infinity && stage.set?.size === 256;
 }

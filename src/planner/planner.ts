@@ -1,39 +1,82 @@
 // Plans a set of patterns: chains become shared stages, and the heads that the filter serves badly join DFAs.
 
-import { buildNfa } from "../automata/nfa.js";
+import { buildNfa, type Nfa } from "../automata/nfa.js";
 import { START } from "../syntax/anchors.js";
-import { isAnchored } from "../syntax/measure.js";
+import { isAnchored, unrolledSize } from "../syntax/measure.js";
 import { show } from "../syntax/show.js";
-import { EMPTY, type Node } from "../syntax/tree.js";
-import { type Link, planChain, planPiece } from "./chains.js";
-import { costAlone, DFA_COST, isWorthFiltering, STRONG_TRIGGER_COST } from "./costs.js";
-import { type Candidate, groupIntoDfas } from "./groups.js";
+import type { Node } from "../syntax/tree.js";
+import { type Chain, type Link, planCells, planChain } from "./chains.js";
+import {
+  costAlone,
+  DFA_COST,
+  isWorthFiltering,
+  LONGEST_LIFE,
+  lifeOf,
+  STAGE_COST,
+  STRONG_TRIGGER_COST,
+} from "./costs.js";
+import { type Candidate, groupIntoDfas, isTame } from "./groups.js";
 import {
   DEFAULT_OPTIONS,
   EVERYWHERE,
+  neverCloses,
   type Piece,
   type Plan,
-  type PlannedDfa,
-  type PlannedPattern,
   type PlanOptions,
   type Stage,
 } from "./plan.js";
 
 const ORIGIN = 0;
+/** An anchored piece that lives longer than this many bytes sleeps instead, if it has a trigger. */
+const WORTH_A_TRIGGER = 3;
+const LARGEST_UNCUT = 48;
+
+const isPiece = (link: Link): link is Piece => link.kind === "cells" || link.kind === "literal";
+const nfaOf = (piece: Piece): Nfa => (piece.kind === "cells" ? piece.nfa : buildNfa(piece.tree));
+const isWeak = (link: Link): boolean => !isPiece(link) || costAlone(link, false) >= STRONG_TRIGGER_COST;
+
+/** What a chain costs a block that has none of its triggers. A head before a good trigger is then never run. */
+function weakCost({ links }: Chain): number {
+  const [head, next] = links;
+  if (!isPiece(head) || !links.every(isWeak) || isAnchored(head.tree)) return 0;
+  return costAlone(head, !next || neverCloses(next)) + STAGE_COST * Math.min(links.length - 1, 2);
+}
 
 class Planner {
-  readonly stages: Stage[] = [{ kind: "origin" }];
+  private readonly stages: Stage[] = [{ kind: "origin" }];
   private readonly shared = new Map<string, number>();
+  private readonly anchored: Candidate[] = [];
+  private readonly floating: Candidate[] = [];
 
-  constructor(private readonly options: PlanOptions) {}
+  constructor(
+    private readonly options: PlanOptions,
+    private readonly usesFloatingDfas: boolean,
+  ) {}
 
-  pattern(tree: Node): PlannedPattern {
-    const { chain, confirmed } = planChain(tree, this.options);
-    // Every pattern ends in a stage of its own, which reports for it.
-    const links = chain.length > 0 ? chain : [planPiece(EMPTY, this.options)];
-    return { stage: this.chain(links, EVERYWHERE, true), confirmed };
+  plan(chains: readonly Chain[]): Plan {
+    const { stages, options } = this;
+    const patterns = chains.map((chain) => ({
+      stage: this.chain(this.linksOf(chain), EVERYWHERE, true),
+      confirmed: chain.confirmed,
+    }));
+    const dfas = [...groupIntoDfas(this.anchored, true, options), ...groupIntoDfas(this.floating, false, options)];
+    const placed = new Set(dfas.flatMap((dfa) => dfa.stages));
+    for (const { stage, tree } of [...this.anchored, ...this.floating]) {
+      if (placed.has(stage)) stages[stage] = { kind: "dfa", tree };
+    }
+    return { stages, dfas, patterns };
   }
 
+  /** A pattern such as `[a-z].*[0-9]` has pieces that match all the time. In a DFA it is cheaper uncut. */
+  private linksOf(chain: Chain): readonly Link[] {
+    const { links, tree } = chain;
+    if (!this.usesFloatingDfas || links.length === 1 || weakCost(chain) === 0 || unrolledSize(tree) > LARGEST_UNCUT)
+      return links;
+    const whole = planCells(tree, this.options);
+    return isTame(whole.nfa, false, this.options) ? [whole] : links;
+  }
+
+  /** Every pattern ends in a stage of its own, which reports for it. */
   private chain(links: readonly Link[], from: number, endsPattern: boolean): number {
     return links.reduce(
       (input, link, index) => this.link(link, input, endsPattern && index === links.length - 1),
@@ -42,62 +85,61 @@ class Planner {
   }
 
   private link(link: Link, input: number, endsPattern: boolean): number {
+    const once = (key: () => string, add: () => number): number => {
+      if (endsPattern) return add();
+      const text = key();
+      const stage = this.shared.get(text) ?? add();
+      this.shared.set(text, stage);
+      return stage;
+    };
     if (link.kind === "branches") {
       const inputs = [...new Set(link.chains.map((chain) => this.chain(chain, input, false)))];
-      return this.add({ kind: "union", inputs }, endsPattern ? undefined : `${inputs}`);
+      return once(
+        () => `${inputs}`,
+        () => this.stages.push({ kind: "union", inputs }) - 1,
+      );
     }
     if (link.kind === "gap") {
-      return this.add({ ...link, input }, endsPattern ? undefined : `${input}:${link.min},${link.max}${link.set.key}`);
+      return once(
+        () => `${input}:${link.min},${link.max}${link.set.key}`,
+        () => this.stages.push({ ...link, input }) - 1,
+      );
     }
     if (link.tree === START && input === EVERYWHERE && !endsPattern) return ORIGIN;
     const source = input === EVERYWHERE && link.kind === "cells" && isAnchored(link.tree) ? ORIGIN : input;
-    return this.add(
-      { ...this.awakeIfCheaper(link, source), input: source },
-      endsPattern ? undefined : `${source}/${show(link.tree)}`,
+    return once(
+      () => `${source}/${show(link.tree)}`,
+      () => this.piece(link, source, endsPattern),
     );
   }
 
-  private add(stage: Stage, key: string | undefined): number {
-    const known = key === undefined ? undefined : this.shared.get(key);
-    if (known !== undefined) return known;
-    if (key !== undefined) this.shared.set(key, this.stages.length);
-    return this.stages.push(stage) - 1;
-  }
-
-  private awakeIfCheaper(piece: Piece, input: number): Piece {
-    if (input !== ORIGIN && isWorthFiltering(piece, input === EVERYWHERE)) return piece;
-    const nfa = piece.kind === "cells" ? piece.nfa : buildNfa(piece.tree);
-    return { kind: "cells", tree: piece.tree, nfa, trigger: undefined };
-  }
-
-  /** Anchored heads die within a few bytes of a shared DFA. Others join one only if that beats running each alone. */
-  dfas(): PlannedDfa[] {
-    const { options, stages } = this;
-    if (options.dfas === "never") return [];
-    const anchored: Candidate[] = [];
-    const floating: Candidate[] = [];
-    let floatingCost = 0;
-    for (const [index, stage] of stages.entries()) {
-      if ((stage.kind !== "cells" && stage.kind !== "literal") || stage.input > ORIGIN) continue;
-      const cost = stage.input === ORIGIN ? Infinity : costAlone(stage);
-      if (cost < STRONG_TRIGGER_COST && options.dfas !== "always") continue;
-      const nfa = stage.kind === "cells" ? stage.nfa : buildNfa(stage.tree);
-      const isHead = stage.input === ORIGIN;
-      (isHead ? anchored : floating).push({ stage: index, tree: stage.tree, nfa });
-      if (!isHead) floatingCost += cost;
+  private piece(piece: Piece, input: number, endsPattern: boolean): number {
+    const { options } = this;
+    const stage = this.stages.length;
+    const isForced = options.dfas === "always";
+    let sleeps = isWorthFiltering(piece, input === EVERYWHERE);
+    const offer = (candidates: Candidate[], nfa: Nfa): void => {
+      if (isTame(nfa, input === ORIGIN, options)) candidates.push({ stage, tree: piece.tree, nfa });
+    };
+    if (input === ORIGIN && options.dfas !== "never") {
+      const life = lifeOf(nfaOf(piece));
+      sleeps &&= life > WORTH_A_TRIGGER;
+      if (isForced || (!sleeps && life < LONGEST_LIFE - 4)) offer(this.anchored, nfaOf(piece));
+    } else if (input === EVERYWHERE && this.usesFloatingDfas) {
+      // Each end of a head stops the DFA's loop, so one that is a single byte is better searched for alone.
+      if (isForced || (isWeak(piece) && (endsPattern || unrolledSize(piece.tree) > 1)))
+        offer(this.floating, nfaOf(piece));
     }
-    const pays = options.dfas === "always" || floatingCost > DFA_COST;
-    const dfas = [...groupIntoDfas(anchored, true, options), ...(pays ? groupIntoDfas(floating, false, options) : [])];
-    const trees = new Map([...anchored, ...floating].map(({ stage, tree }) => [stage, tree]));
-    for (const index of dfas.flatMap((dfa) => dfa.stages))
-      stages[index] = { kind: "dfa", tree: trees.get(index) ?? EMPTY };
-    return dfas;
+    this.stages.push(
+      sleeps ? { ...piece, input } : { kind: "cells", tree: piece.tree, nfa: nfaOf(piece), trigger: undefined, input },
+    );
+    return stage;
   }
 }
 
-/** `trees` is read once, so that a large set need not hold every tree at a time. */
 export function planSet(trees: Iterable<Node>, switches: Partial<PlanOptions> = {}): Plan {
-  const planner = new Planner({ ...DEFAULT_OPTIONS, ...switches });
-  const patterns = Array.from(trees, (tree) => planner.pattern(tree));
-  return { dfas: planner.dfas(), stages: planner.stages, patterns };
+  const options = { ...DEFAULT_OPTIONS, ...switches };
+  const chains = Array.from(trees, (tree) => planChain(tree, options));
+  const pays = options.dfas === "where they pay" && chains.reduce((sum, chain) => sum + weakCost(chain), 0) > DFA_COST;
+  return new Planner(options, pays || options.dfas === "always").plan(chains);
 }

@@ -28,7 +28,7 @@ export const LONGEST_KEPT_LEAD = 63;
 const MOST_WINDOWS = 32;
 const MOST_LAST_BYTES = 6;
 /** In hits for each byte: what a window costs the filter, a byte of lead a stream, and a longer lead each write. */
-const PRICE = { window: 2e-6, leadByte: 2e-8, longLead: 1e-3 };
+const PRICE = { window: 4e-6, leadByte: 2e-9, longLead: 3e-4 };
 
 /** What is known of the last bytes of a match so far. */
 interface Progress {

@@ -32,6 +32,14 @@ function writeJumps(writer: ImageWriter, jumps: readonly (readonly number[])[], 
   return table;
 }
 
+function skipKind({ states }: Nfa, waking: ReturnType<typeof wakingBytes>): number {
+  const [entry, only] = states;
+  const isOneByte = states.length === 2 && entry.set.size > 256 && entry.accepts.isEmpty && only.next.length === 0;
+  if (isOneByte && entry.next.length === 1 && acceptsAtOnce(only) && !waking.isBefore) return layout.SKIP_IS_ALL;
+  if (chanceOf([waking.set]) >= SKIP_BELOW) return layout.SKIP_NEVER;
+  return waking.isBefore ? layout.SKIP_PAST_BYTE : layout.SKIP_TO_BYTE;
+}
+
 export function writeCells(writer: ImageWriter, nfa: Nfa, trigger: Trigger | undefined): number {
   const { states, entries } = nfa;
   const vectorBytes = 8 * Math.max(1, Math.ceil(states.length / 64));
@@ -60,11 +68,10 @@ export function writeCells(writer: ImageWriter, nfa: Nfa, trigger: Trigger | und
   });
 
   const waking = wakingBytes(nfa);
-  const skip = waking.isBefore ? layout.SKIP_PAST_BYTE : layout.SKIP_TO_BYTE;
   const classKey = `classes ${String.fromCharCode.apply(null, classes.classOf as unknown as number[])}`;
   writer.byteSet(at + layout.CELLS_WAKING, waking.set);
   if (trigger) writer.byteSet(at + layout.CELLS_OUTSIDE_LEAD, ANY_BYTE.minus(trigger.lead.alphabet));
-  writer.word(at + layout.CELLS_SKIP, chanceOf([waking.set]) < SKIP_BELOW ? skip : layout.SKIP_NEVER);
+  writer.word(at + layout.CELLS_SKIP, skipKind(nfa, waking));
   writer.word(at + layout.CELLS_VECTOR_BYTES, vectorBytes);
   writer.pointer(
     at + layout.CELLS_CLASS_OF,

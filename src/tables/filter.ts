@@ -1,41 +1,34 @@
 // Lays out the multi-literal filter.
 
 import * as layout from "../kernels/layout.js";
+import type { Literal } from "../planner/literals.js";
 import { WINDOW, type Window } from "../planner/triggers.js";
-import type { Chars } from "../program/instructions.js";
 import { ANY_BYTE, type ByteSet } from "../syntax/byte-set.js";
-import { coreLength, cutIntoBuckets } from "./buckets.js";
+import { chooseShape, coreLength } from "./buckets.js";
 import type { ImageWriter } from "./writer.js";
 
 export interface Needle {
   readonly window: Window;
   /** The whole literal, where a hit must be exact. */
-  readonly text: Chars | undefined;
+  readonly text: Literal | undefined;
   /** A stage's address, or the index of the pattern that is this literal. */
   readonly target: { readonly stage: number } | { readonly pattern: number };
 }
 
-/** Up to this many windows leave enough of the table empty to read only every other pair. */
-const MOST_FOR_STRIDE_TWO = 400;
 const WITHOUT_CASE = 0xdf;
-
-/** A pair's index is its first byte and the low bits of its second. */
-function indexBits(needles: number): number {
-  return needles <= 4 ? 10 : needles <= 24 ? 11 : needles <= 2000 ? 12 : 14;
-}
 
 function markPairs(writer: ImageWriter, pairs: number, bits: number, bucket: number, needles: readonly Needle[]): void {
   const { bytes } = writer;
   const clear = ~(1 << bucket);
   const lowMask = (1 << (bits - 8)) - 1;
   const shortest = needles.reduce((least, { window }) => Math.min(least, window.length), WINDOW);
-  const wideDone = new Set<string>();
+  const wideDone = Array.from({ length: WINDOW }, () => new Map<ByteSet, Set<ByteSet>>());
 
   function allow(lane: number, firsts: ByteSet, seconds: ByteSet): void {
     if (firsts.size * seconds.size > 4) {
-      const key = lane + firsts.key + seconds.key;
-      if (wideDone.has(key)) return;
-      wideDone.add(key);
+      const done = wideDone[lane].get(firsts) ?? new Set();
+      if (done.has(seconds)) return;
+      wideDone[lane].set(firsts, done.add(seconds));
     }
     const lows = seconds.size > 2 ? new Set(seconds.members.map((byte) => byte & lowMask)) : seconds.members;
     for (const low of lows) {
@@ -72,8 +65,9 @@ function writeWindow(writer: ImageWriter, at: number, { window, text, target }: 
   if ("stage" in target) writer.pointer(at + layout.WINDOW_TARGET, target.stage);
   else writer.word(at + layout.WINDOW_TARGET, 2 * target.pattern + 1);
   if (!text) return;
-  const head = [Number(text.caseless), text.bytes.length];
-  writer.pointer(at + layout.WINDOW_TEXT, writer.copy(text.bytes.length > WINDOW ? [...head, ...text.bytes] : head));
+  const { bytes, caseless } = text.chars;
+  writer.pointer(at + layout.WINDOW_TEXT, writer.copy([Number(caseless), bytes.length, text.tail]));
+  if (bytes.length > WINDOW) writer.copy(bytes);
 }
 
 /** Windows that end alike go to one bucket, where they mark the same pairs. */
@@ -92,14 +86,14 @@ export function writeFilter(writer: ImageWriter, all: readonly Needle[]): number
     .sort((a, b) => a.key - b.key)
     .map(({ needle }) => needle);
   const cores = needles.map(({ window }) => coreLength(window));
-  const bits = indexBits(needles.length);
+  const { indexBits: bits, stride, ends } = chooseShape(cores);
   const hashBits = Math.ceil(Math.log2(needles.length)) + 2;
 
   const at = writer.reserve(layout.FILTER_BYTES, 8);
   const pairs = writer.reserve(8 << bits, 64);
   writer.bytes.fill(0xff, pairs, writer.length);
   const hashes: number[] = [];
-  cutIntoBuckets(cores).forEach((end, bucket) => {
+  ends.forEach((end, bucket) => {
     const core = cores[hashes.length];
     const members = needles.slice(hashes.length, end);
     const keyMask = at + layout.FILTER_KEY_MASKS + 8 * bucket;
@@ -123,7 +117,11 @@ export function writeFilter(writer: ImageWriter, all: readonly Needle[]): number
 
   writer.pointer(at + layout.FILTER_PAIRS, pairs);
   writer.word(at + layout.FILTER_PAIR_MASK, (1 << bits) - 1);
-  writer.word(at + layout.FILTER_STRIDE, needles.length <= MOST_FOR_STRIDE_TWO ? 2 : 1);
+  writer.word(at + layout.FILTER_STRIDE, stride);
+  writer.word(
+    at + layout.FILTER_LONGEST_TAIL,
+    needles.reduce((most, { text }) => Math.max(most, text?.tail ?? 0), 0),
+  );
   writer.word(at + layout.FILTER_HASH_SHIFT, 32 - hashBits);
   writer.pointer(at + layout.FILTER_SLOTS, slots);
   writer.pointer(at + layout.FILTER_WINDOWS, windows);

@@ -2,7 +2,6 @@
 
 import * as layout from "../kernels/layout.js";
 import type { Image } from "../kernels/machine.js";
-import { windowOf } from "../planner/costs.js";
 import { EVERYWHERE, inputsOf, type Plan, type Stage } from "../planner/plan.js";
 import { LONGEST_KEPT_LEAD, WINDOW } from "../planner/triggers.js";
 import { ANY_BYTE } from "../syntax/byte-set.js";
@@ -97,7 +96,7 @@ class Layouter {
     const { writer } = this;
     const [stage, role, at] = [this.plan.stages[index], this.roles[index], this.addresses[index]];
     const target = at === 0 ? { pattern: role.bit } : { stage: at };
-    if (stage.kind === "literal") this.needles.push({ window: windowOf(stage.chars), text: stage.chars, target });
+    if (stage.kind === "literal") this.needles.push({ window: stage.window, text: stage, target });
     if (stage.kind === "cells")
       for (const window of stage.trigger?.windows ?? []) this.needles.push({ window, text: undefined, target });
     if (at === 0) return;

@@ -1,7 +1,7 @@
 // Works out from the graph of stages what each must remember, whom it wakes, and when it can stop.
 
 import * as layout from "../kernels/layout.js";
-import { EVERYWHERE, inputsOf, type Plan, type Stage } from "../planner/plan.js";
+import { EVERYWHERE, inputsOf, neverCloses, type Plan, type Stage } from "../planner/plan.js";
 import { LONGEST_KEPT_LEAD } from "../planner/triggers.js";
 
 export interface Role {
@@ -25,8 +25,6 @@ export function leadOf(stage: Stage): { min: number; max: number } | undefined {
   if (stage.kind === "literal") return { min: stage.chars.bytes.length, max: stage.chars.bytes.length };
   return stage.kind === "cells" ? stage.trigger?.lead : undefined;
 }
-
-const neverCloses = (stage: Stage): boolean => stage.kind === "gap" && stage.max === Infinity && stage.set.size === 256;
 
 /** Whether the stage has to run when its input has ends, with no word from the filter. */
 export const followsInput = ({ flags }: Role): boolean =>

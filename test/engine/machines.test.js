@@ -19,7 +19,9 @@ const MACHINES = {
 function expectation(patterns, data) {
   try {
     const ends = patterns.map((pattern) => allEnds(pattern, data));
-    const matches = patterns.flatMap((pattern, id) => successiveMatches(pattern, data).map(([start, end]) => ({ id, start, end })));
+    const matches = patterns.flatMap((pattern, id) =>
+      successiveMatches(pattern, data).map(([start, end]) => ({ id, start, end })),
+    );
     return {
       matching: [...ends.keys()].filter((id) => ends[id].length > 0),
       every: ends.flatMap((list, id) => list.map((end) => [id, end])).sort(byEnd),

@@ -51,7 +51,9 @@ function matcher(data) {
     const again = () =>
       done < node.max &&
       match(node.body, at, groups, (end, set) =>
-        end === at && node.max === Infinity && done + 1 >= node.min ? then(end, set) : rounds(node, done + 1, end, set, then),
+        end === at && node.max === Infinity && done + 1 >= node.min
+          ? then(end, set)
+          : rounds(node, done + 1, end, set, then),
       );
     if (done < node.min) return again();
     return node.lazy ? then(at, groups) || again() : again() || then(at, groups);

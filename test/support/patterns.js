@@ -25,7 +25,12 @@ function grammar(irregular) {
         { arbitrary: anchor, weight: 2 },
         { arbitrary: joined(fc.tuple(byteClass, count)), weight: 4 },
         { arbitrary: joined(fc.tuple(byteClass, longCount)), weight: 1 },
-        { arbitrary: joined(fc.tuple(fc.constant("(?:"), tie("choice"), fc.constant(")"), fc.option(count, { nil: "", freq: 2 }))), weight: 4 },
+        {
+          arbitrary: joined(
+            fc.tuple(fc.constant("(?:"), tie("choice"), fc.constant(")"), fc.option(count, { nil: "", freq: 2 })),
+          ),
+          weight: 4,
+        },
         { arbitrary: beyondAutomata, weight: irregular ? 5 : 0 },
       ),
       choice: joined(fc.array(joined(fc.array(tie("item"), { maxLength: 4 })), { minLength: 1, maxLength: 2 }), "|"),
@@ -38,7 +43,21 @@ export function randomPattern({ irregular = false } = {}) {
   return fc.record({ pattern, flags: fc.constantFrom("", "s", "m", "i", "ms") });
 }
 
-const word = fc.constantFrom("a", "a", "b", "c", "Z", "A", "\n", "!", "ab", "aa", "abc", "b".repeat(13), "ab".repeat(12));
+const word = fc.constantFrom(
+  "a",
+  "a",
+  "b",
+  "c",
+  "Z",
+  "A",
+  "\n",
+  "!",
+  "ab",
+  "aa",
+  "abc",
+  "b".repeat(13),
+  "ab".repeat(12),
+);
 export const randomSubject = joined(fc.array(word, { maxLength: 24, size: "max" })).map((text) => Buffer.from(text));
 export const randomCuts = fc.array(fc.constantFrom(1, 1, 2, 3, 7, 20, 70), { minLength: 1, maxLength: 5 });
 
@@ -64,4 +83,7 @@ export function scanned(set, data) {
 }
 
 /** `FYKE_RUNS` multiplies the number of runs, and `FYKE_SEED` picks other cases. */
-export const seeded = (runs) => ({ seed: Number(process.env.FYKE_SEED ?? 1), numRuns: runs * Number(process.env.FYKE_RUNS ?? 1) });
+export const seeded = (runs) => ({
+  seed: Number(process.env.FYKE_SEED ?? 1),
+  numRuns: runs * Number(process.env.FYKE_RUNS ?? 1),
+});

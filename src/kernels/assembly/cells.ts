@@ -20,14 +20,15 @@ import {
   MASK_JUMP,
   MASK_LOOP,
   MASK_SHIFT,
+  SKIP_IS_ALL,
   SKIP_NEVER,
-  SKIP_TO_BYTE,
+  SKIP_PAST_BYTE,
   STAGE_MACHINE,
 } from "../layout";
 import { allocate, append, high, low, next } from "./arena";
 import { begin, byteAt, isLast, length, needsFirstOnly } from "./chunk";
 import { FRAME_ENDS, FRAME_STATE, FRAME_STATE_WORDS } from "./frames";
-import { findForward } from "./sets";
+import { findForward, membersAt } from "./sets";
 
 let machine: i32 = 0;
 let vectorBytes: i32 = 0;
@@ -158,8 +159,8 @@ function stepWide(from: i32, to: i32, starts: bool, rests: bool): i32 {
 function skip(from: i32, to: i32): i32 {
   const how = load<i32>(machine, CELLS_SKIP);
   if (how === SKIP_NEVER || from === begin || to - from < 2) return from;
-  if (how === SKIP_TO_BYTE) return findForward(machine + CELLS_WAKING, from, to);
-  return findForward(machine + CELLS_WAKING, from - 1, to - 1) + 1;
+  const back = <i32>(how === SKIP_PAST_BYTE);
+  return findForward(machine + CELLS_WAKING, from - back, to - back) + back;
 }
 
 /** Reads the bytes from `from` to `to`, and gives the first span of `starts` that is not behind it. */
@@ -180,17 +181,35 @@ function run(starts: i32, from: i32, to: i32): i32 {
   return span;
 }
 
-/** `starts` is a chain's first span. Its offsets below zero are replayed from the kept bytes. */
-export function runCells(stage: i32, frame: i32, starts: i32): void {
+function findEachByte(starts: i32): void {
+  const below = v128.load(machine, CELLS_WAKING);
+  const above = v128.load(machine, CELLS_WAKING + 16);
+  for (let span = starts; span !== 0; span = next(span)) {
+    const stop = min(high(span) + 1, length);
+    for (let at = max(low(span), 0); at < stop; at += 16) {
+      for (let found = membersAt(below, above, at); found !== 0 && at + ctz(found) < stop; found &= found - 1) {
+        append(ends, at + ctz(found) + 1, at + ctz(found) + 1);
+        if (firstOnly) return;
+      }
+    }
+  }
+}
+
+/** `starts` is a chain's first span. If the stage `replays`, offsets below zero are read again from the kept bytes. */
+export function runCells(stage: i32, frame: i32, starts: i32, replays: bool): void {
   machine = load<i32>(stage, STAGE_MACHINE);
+  ends = frame + FRAME_ENDS;
+  firstOnly = needsFirstOnly(stage);
+  if (!replays && load<i32>(machine, CELLS_SKIP) === SKIP_IS_ALL) {
+    findEachByte(starts);
+    return;
+  }
   vectorBytes = load<i32>(machine, CELLS_VECTOR_BYTES);
   active = allocate(vectorBytes << 1);
   usedBytes = 0;
-  ends = frame + FRAME_ENDS;
-  firstOnly = needsFirstOnly(stage);
   isDone = false;
 
-  let span = starts !== 0 && low(starts) < 0 ? run(starts, low(starts), 0) : starts;
+  let span = replays && starts !== 0 && low(starts) < 0 ? run(starts, low(starts), 0) : starts;
   const carried = load<i32>(frame, FRAME_STATE);
   const carriedBytes = load<i32>(frame, FRAME_STATE_WORDS) << 2;
   for (let word = 0; word < carriedBytes; word += 8) switchOn(word, load<u64>(carried + word));

@@ -11,6 +11,7 @@ import {
   DATA,
   FILTER_HASH_SHIFT,
   FILTER_KEY_MASKS,
+  FILTER_LONGEST_TAIL,
   FILTER_PAIR_MASK,
   FILTER_PAIRS,
   FILTER_SLOTS,
@@ -23,6 +24,10 @@ import {
   STAGE_LEAD,
   STAGE_LEAST_LEAD,
   STAGE_MOOT_BIT,
+  TEXT_BYTES,
+  TEXT_CASELESS,
+  TEXT_LENGTH,
+  TEXT_TAIL,
   WINDOW_BYTES,
   WINDOW_MASK,
   WINDOW_TARGET,
@@ -64,7 +69,8 @@ function findCandidates(filter: i32): i32 {
   const end = DATA + length;
   let out = CANDIDATES;
   let earlier = i64x2(0, -1);
-  for (let address = DATA - RUN_UP; address < end; address += 16) {
+  const start = DATA + max(floor, -load<i32>(filter, FILTER_LONGEST_TAIL));
+  for (let address = start - RUN_UP; address < end; address += 16) {
     let first = everyOther(pairs, mask, address);
     let second = everyOther(pairs, mask, address + 8);
     if (readsEveryPair) {
@@ -87,24 +93,25 @@ function toLowerCase(bytes: v128): v128 {
 }
 
 function textEndsAt(text: i32, end: i32): bool {
-  const size = <i32>load<u8>(text, 1);
+  const size = <i32>load<u8>(text, TEXT_LENGTH);
   if (end - size < floor) return false;
-  // The window has compared the last eight bytes.
-  for (let done = 0; done < size - 8; done += 16) {
+  for (let done = 0; done < size && size > 8; done += 16) {
     let bytes = v128.load(DATA + end - size + done);
-    if (load<u8>(text) !== 0) bytes = toLowerCase(bytes);
-    const different = i8x16.bitmask(i8x16.ne(bytes, v128.load(text + done, 2)));
+    if (load<u8>(text, TEXT_CASELESS) !== 0) bytes = toLowerCase(bytes);
+    const different = i8x16.bitmask(i8x16.ne(bytes, v128.load(text + done, TEXT_BYTES)));
     if (ctz(different) < min(size - done, 16)) return false;
   }
   return true;
 }
 
-function hit(window: i32, end: i32): void {
+/** A literal that ends before the chunk was found in an earlier one, and one that ends after it will be again. */
+function hit(window: i32, windowEnd: i32): void {
   const target = load<i32>(window, WINDOW_TARGET);
   const isPattern = (target & 1) !== 0;
   if (isSet(isPattern ? target >> 1 : load<i32>(target, STAGE_MOOT_BIT))) return;
   const text = load<i32>(window, WINDOW_TEXT);
-  if (text !== 0 && !textEndsAt(text, end)) return;
+  const end = windowEnd + (text !== 0 ? <i32>load<u8>(text, TEXT_TAIL) : 0);
+  if (end <= 0 || end > length || (text !== 0 && !textEndsAt(text, end))) return;
   if (isPattern) {
     if (mode === MODE_EVERY) report(target >> 1, end, end);
     else reportFirst(target >> 1, end);
@@ -125,7 +132,6 @@ export function runFilter(filter: i32): void {
     const base = load<i32>(note, 16);
     for (let lanes = i8x16.bitmask(i8x16.ne(v128.load(note), i32x4.splat(0))); lanes !== 0; lanes &= lanes - 1) {
       const end = base + ctz(lanes) + 1;
-      if (end > length) return;
       const bytes = load<u64>(DATA + end - 8);
       for (let buckets = <i32>load<u8>(note + ctz(lanes)); buckets !== 0; buckets &= buckets - 1) {
         const key = bytes & load<u64>(filter + (ctz(buckets) << 3), FILTER_KEY_MASKS);

@@ -36,7 +36,7 @@ import {
   frameOf,
 } from "./frames";
 import { runGap } from "./gap";
-import { findBackward } from "./sets";
+import { findBackward, hasByteAt } from "./sets";
 
 function kindOf(stage: i32): i32 {
   return load<u8>(stage, STAGE_KIND);
@@ -44,8 +44,10 @@ function kindOf(stage: i32): i32 {
 
 /** Whether the stage can find something although nothing has woken it. */
 function runsUnwoken(stage: i32): bool {
-  if (hasFlag(stage, FLAG_TRIGGERED)) return !isLast && hasFlag(stage, FLAG_LONG_LEAD);
-  return kindOf(stage) === KIND_CELLS || kindOf(stage) > KIND_DFA;
+  if (!hasFlag(stage, FLAG_TRIGGERED)) return kindOf(stage) === KIND_CELLS || kindOf(stage) > KIND_DFA;
+  if (isLast || !hasFlag(stage, FLAG_LONG_LEAD)) return false;
+  // The chunk may end in the lead of a trigger that is yet to come.
+  return !hasByteAt(load<i32>(stage, STAGE_MACHINE) + CELLS_OUTSIDE_LEAD, length - 1);
 }
 
 /** The first span of a stage's ends. Stage zero ends everywhere. */
@@ -72,15 +74,13 @@ function startsBeforeHits(stage: i32, frame: i32): i32 {
 
 function startsOfCells(stage: i32, frame: i32): i32 {
   const input = load<i32>(stage, STAGE_INPUT);
+  if (!hasFlag(stage, FLAG_TRIGGERED)) return endsOf(input);
+  if (load<i32>(frame, FRAME_HITS) === 0 && !runsUnwoken(stage)) return 0;
+  const allowed = endsOf(input);
+  if (allowed === 0) return 0;
+  const hits = hasFlag(stage, FLAG_LONG_LEAD) ? startsBeforeHits(stage, frame) : load<i32>(frame, FRAME_HITS);
   const starts = newChain();
-  if (!hasFlag(stage, FLAG_TRIGGERED)) {
-    appendEither(starts, endsOf(input), 0, 0);
-  } else if (load<i32>(frame, FRAME_HITS) !== 0 || runsUnwoken(stage)) {
-    const allowed = endsOf(input);
-    if (allowed === 0) return 0;
-    const hits = hasFlag(stage, FLAG_LONG_LEAD) ? startsBeforeHits(stage, frame) : load<i32>(frame, FRAME_HITS);
-    appendCommon(starts, allowed, hits, 0);
-  }
+  appendCommon(starts, allowed, hits, 0);
   return load<i32>(starts);
 }
 
@@ -117,7 +117,8 @@ function reportEnds(stage: i32, frame: i32): void {
 export function wake(list: i32): void {
   for (let entry = list; entry !== 0 && load<i32>(entry) !== 0; entry += 4) {
     const stage = load<i32>(entry);
-    if (!isLast || (hasFlag(stage, FLAG_DRIVES) && runsUnwoken(stage))) frameOf(stage);
+    if (isLast && !hasFlag(stage, FLAG_DRIVES)) continue;
+    if (!isSet(load<i32>(stage, STAGE_MOOT_BIT)) && runsUnwoken(stage)) frameOf(stage);
   }
 }
 
@@ -128,7 +129,8 @@ function runStage(stage: i32, frame: i32): void {
   const input = load<i32>(stage, STAGE_INPUT);
   if (kind === KIND_CELLS) {
     const starts = startsOfCells(stage, frame);
-    if ((starts | load<i32>(frame, FRAME_STATE_WORDS)) !== 0) runCells(stage, frame, starts);
+    if ((starts | load<i32>(frame, FRAME_STATE_WORDS)) !== 0)
+      runCells(stage, frame, starts, hasFlag(stage, FLAG_TRIGGERED));
   } else if (kind === KIND_GAP) {
     runGap(stage, frame, endsOf(input), !hasFlag(stage, FLAG_REPORTS));
   } else if (kind === KIND_UNION) {
