@@ -89,7 +89,7 @@ export interface Traffic {
   readonly payload: Span;
   /** Snort's `raw_data`: the payload before normalisation, and the whole text of an HTTP head or trailer. */
   readonly raw: Span;
-  /** Snort's `file_data`: an HTTP body, a decoded mail part, or FTP data. */
+  /** Snort's `file_data`: an HTTP body, a decoded mail part, or a file moved by FTP or SMB. */
   readonly fileData: Span | undefined;
   /** The fields that the service's parser found, if it has any. */
   readonly message: Message | undefined;

@@ -68,6 +68,7 @@ describe("tunnels", () => {
     ["VXLAN", udp({ destinationPort: 4789 }, bytes([8], zeros(7), ethernet(inner)))],
     ["Geneve", udp({ destinationPort: 6081 }, bytes([1, 0], u16(0x6558), zeros(8), ethernet(inner)))],
     ["GTP-U", udp({ destinationPort: 2152 }, bytes([0x34, 255], zeros(9), [0x85, 1, 0, 0, 0], inner))],
+    ["GTP version 0", udp({ destinationPort: 3386 }, bytes([0x1e, 255], zeros(18), inner))],
     ["Teredo", udp({ destinationPort: 3544 }, ip(V6, inner))],
   ])("unwraps %s", async (_, tunnel) => {
     expect((await observe([ethernet(ip(OUTER, tunnel))])).packets).toMatchObject(isInner);

@@ -35,6 +35,7 @@ const DIALOGUES = [
   [143, "a FETCH 1\r\n", `* OK\r\n* 1 FETCH {${mail.length}}\r\n${mail})\r\n`],
   [21, "PORT 1,2,3,4,5,6\r\nA\xff\xfa\x01\xff\xf0\r\n", "220 FTP\r\n"],
   [22, "SSH-2.0\n\0\0\0\x04\x02\x15\0\0rest", "SSH-1.5\nrest"],
+  [1080, "\x05\x01\0\x01\x01a\x01b\x05\x01\0\x03\x01h\0\x50GET /\n", "\x05\0\x05\0\0\x01\0\0\0\0\0\0text"],
   [111, "\0\0\0\x02ab\x80\0\0\x02cd", "\x80\0\0\x01a"],
   [135, bytes(dceBind, dceRequest), dceRequest],
   [445, bytes("\0\0\0\x83\xffSMB\x2f", Array(50).fill(0), [59, 0, 0, 0], dceBind), "\x85\0\0\0"],

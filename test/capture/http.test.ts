@@ -159,6 +159,11 @@ describe("bodies", () => {
     });
   });
 
+  test("that answer HTTP/0.9 have no head", async () => {
+    const { pdus } = await observe(connect().send("GET /old\r\n").reply("<html>").frames);
+    expect(pdus[1]).toMatchObject({ fileData: "<html>", message: { uri: "/old", stat_code: undefined } });
+  });
+
   test("in UTF-16 are narrowed", async () => {
     const reply = response("Content-Type: text/html\r\n", Buffer.from("\ufeff<script>", "utf16le"));
     expect((await download(reply)).file).toBe("<script>");

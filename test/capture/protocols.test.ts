@@ -8,7 +8,7 @@ const zeros = (count) => Array(count).fill(0);
 const text = (data) => bytes(data).toString("latin1");
 const filesOf = ({ pdus }) => pdus.flatMap((pdu) => pdu.fileData ?? []);
 const tlsRecord = (type, body) => bytes([type, 3, 1], u16(body.length), body);
-const CLIENT_HELLO = tlsRecord(22, [1, 0, 0, 0]);
+const CLIENT_HELLO = tlsRecord(22, [1, 0, 0, 2, 3, 3]);
 
 describe("services", () => {
   test.each([
@@ -48,6 +48,38 @@ describe("services", () => {
     );
     expect(pdus.map((pdu) => pdu.message)).toMatchObject(Array(2).fill({ method: "BYE", statusCode: 401, body: "hi" }));
   });
+});
+
+test.each([
+  ["4a", [["\x04\x01\0\x50\0\0\0\x01me\0host\0", "\0\x5a\0\0\0\0\0\0"]]],
+  [
+    "5",
+    [
+      ["\x05\x01\x02", "\x05\x02"],
+      ["\x01\x02me\x02pw", "\x01\0"],
+      ["\x05\x01\0\x03\x01h\0\x50", "\x05\0\0\x01\0\0\0\0\0\0"],
+    ],
+  ],
+])("HTTP is found inside SOCKS %s, even if sent before the last reply", async (_, handshake) => {
+  const talk = connect();
+  for (const [request, reply] of handshake) {
+    talk.send(request, 2);
+    if (reply === handshake.at(-1)[1]) talk.send("GET /inside HTTP/1.1\r\n\r\n");
+    talk.reply(reply, 3);
+  }
+  const { pdus } = await observe(talk.frames);
+  expect(pdus.slice(0, -1).map((pdu) => pdu.payload)).toEqual(handshake.flat());
+  expect(pdus.at(-1)).toMatchObject({ service: "http", message: { uri: "/inside" } });
+});
+
+test.each([
+  ["an SMB 1 write", "send", bytes("\xffSMB\x2f", zeros(27), [12, 0xff], zeros(21), u16le(59), u16le(0))],
+  ["an SMB 1 read", "reply", bytes("\xffSMB\x2e", zeros(27), [12, 0xff], zeros(11), u16le(59), zeros(12))],
+  ["an SMB 2 read", "reply", bytes("\xfeSMB", zeros(8), u16le(8), zeros(52), u16le(80), zeros(12))],
+])("the data of %s is a file", async (_, side, header) => {
+  expect(filesOf(await observe(connect()[side](bytes(u32(header.length + 7), header, "MZ file")).frames))).toEqual([
+    "MZ file",
+  ]);
 });
 
 describe("FTP", () => {
@@ -121,7 +153,7 @@ describe("encryption", () => {
       connect().send(CLIENT_HELLO).send(data).reply(data).send(data).frames,
     );
     expect(pdus.map((pdu) => pdu.message.states)).toEqual([TlsState.client_hello, 0, 0]);
-    expect(pdus[0].message.versions).toBe(TlsVersion["tls1.0"]);
+    expect(pdus[0].message.versions).toBe(TlsVersion["tls1.0"] | TlsVersion["tls1.2"]);
     expect(packets.at(-2).disposition).toBe("encrypted");
     expect(skipped).toEqual({ "bytes of encrypted TLS and SSH": data.length });
   });

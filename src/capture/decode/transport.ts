@@ -60,14 +60,12 @@ function icmpHeaderSize({ protocol, icmpType, payload: { bytes, start, end } }: 
 
 function readIcmp(packet: DecodedPacket): boolean {
   const { bytes, start, length } = packet.payload;
-  if (length < 4) return false;
+  if (length < 8) return false;
   packet.transport = "icmp";
   packet.icmpType = bytes[start];
   packet.icmpCode = bytes[start + 1];
-  if (length >= 8) {
-    packet.icmpId = u16be(bytes, start + 4);
-    packet.icmpSeq = u16be(bytes, start + 6);
-  }
+  packet.icmpId = u16be(bytes, start + 4);
+  packet.icmpSeq = u16be(bytes, start + 6);
   packet.payload.start += Math.min(icmpHeaderSize(packet), length);
   return true;
 }

@@ -5,7 +5,7 @@ import { afterEtherType, type FindIp, inEthernet, inRawIp, NO_IP } from "./link.
 import type { DecodedPacket } from "./packet.js";
 
 const Tunnel = { ipv4: 4, ipv6: 41, gre: 47 } as const;
-const Port = { gtp: 2152, teredo: 3544, vxlan: 4789, geneve: 6081 } as const;
+const Port = { gtp: 2152, gtpV0: 3386, teredo: 3544, vxlan: 4789, geneve: 6081 } as const;
 
 /** The offset of the inner IP header in the packet's payload, or `NO_IP`. */
 export function findTunnelledIp({ protocol, payload, sourcePort, destinationPort }: DecodedPacket): number {
@@ -14,6 +14,7 @@ export function findTunnelledIp({ protocol, payload, sourcePort, destinationPort
     if (destinationPort === Port.vxlan) return inVxlan(bytes, start, end);
     if (destinationPort === Port.geneve) return inGeneve(bytes, start, end);
     if (destinationPort === Port.gtp || sourcePort === Port.gtp) return inGtp(bytes, start, end);
+    if (destinationPort === Port.gtpV0 || sourcePort === Port.gtpV0) return inGtpV0(bytes, start, end);
     if (destinationPort === Port.teredo || sourcePort === Port.teredo) return inTeredo(bytes, start, end);
     return NO_IP;
   }
@@ -41,10 +42,14 @@ const inVxlan: FindIp = (bytes, at, end) => (bytes[at] & 0x08 ? inEthernet(bytes
 const inGeneve: FindIp = (bytes, at, end) =>
   bytes[at] >> 6 === 0 ? afterEtherType(u16be(bytes, at + 2), bytes, at + 8 + bytes[at] * 4, end) : NO_IP;
 
+const GTP_USER_DATA = 255;
+
+const inGtpV0: FindIp = (bytes, at, end) =>
+  bytes[at] >> 4 === 1 && bytes[at + 1] === GTP_USER_DATA ? inRawIp(bytes, at + 20, end) : NO_IP;
+
 const inGtp: FindIp = (bytes, start, end) => {
   const flags = bytes[start];
-  const isUserData = flags >> 4 === 3 && bytes[start + 1] === 255;
-  if (!isUserData) return NO_IP;
+  if (flags >> 4 !== 3 || bytes[start + 1] !== GTP_USER_DATA) return NO_IP;
   let at = start + (flags & 7 ? 12 : 8);
   // Each extension header starts with its length in words, and ends with the type of the next.
   while (flags & 4 && at < end && bytes[at - 1] !== 0 && bytes[at] !== 0) at += bytes[at] * 4;

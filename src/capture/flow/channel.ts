@@ -172,8 +172,8 @@ export class Channel implements Stream, OrderedSink {
   }
 
   private search(): void {
-    const service = recogniseStream(this.data, this.seen, this.toServer);
-    if (service) this.connection.adopt(service, this);
+    const protocol = recogniseStream(this.data, this.seen, this.toServer);
+    if (protocol) this.connection.adopt(protocol, this);
     else if (this.data.length >= SEARCH_DEPTH) this.searching = false;
   }
 

@@ -2,7 +2,7 @@
 import type { DecodedPacket } from "../decode/packet.js";
 import { type Service, TcpFlag } from "../events.js";
 import { Loss } from "../losses.js";
-import type { Conversation } from "../protocols/parser.js";
+import type { Conversation, Protocol } from "../protocols/parser.js";
 import { PARSERS } from "../protocols/parsers.js";
 import { serviceOfPort } from "../protocols/recognise.js";
 import { Channel } from "./channel.js";
@@ -30,7 +30,7 @@ export class Connection implements Conversation {
     this.request = new Channel(this, true, context);
     this.response = new Channel(this, false, context);
     const service = context.announced.claim(flow) ? "ftp-data" : serviceOfPort(flow);
-    if (service) this.name(service);
+    if (service) this.speak(service);
   }
 
   /** Whether more can be expected of it: not if it was never answered, or is closed. */
@@ -67,7 +67,11 @@ export class Connection implements Conversation {
 
     if (this.encrypted) {
       if (length > 0) this.context.losses.add(Loss.encrypted, length);
-    } else if (hasData) own.receive(packet);
+    } else if (hasData) {
+      own.receive(packet);
+      // After a change of protocol, what the other side sent early has yet to be looked at.
+      if (peer.data.length > peer.seen) peer.parse();
+    }
     if (tcpFlags & TcpFlag.fin) own.finOffset = packet.streamEnd;
     if (own.finOffset >= 0 && !own.finished && (own.sequencer.offset >= own.finOffset || this.encrypted))
       this.finish(own);
@@ -90,15 +94,15 @@ export class Connection implements Conversation {
     this.context.announced.withdraw(this.flow);
   }
 
-  /** `finder` recognised the service. Whatever the other side has said came earlier, and is parsed first. */
-  adopt(service: Service, finder: Channel): void {
-    this.name(service);
+  /** `finder` recognised the protocol. Whatever the other side has said came earlier, and is parsed first. */
+  adopt(protocol: Protocol, finder: Channel): void {
+    this.speak(protocol);
     this.unconfirmed = finder;
     this.peerOf(finder).parse();
   }
 
-  changeProtocol(): void {
-    this.flow.service = undefined;
+  changeProtocol(meanwhile?: Service): void {
+    this.flow.service = meanwhile;
     this.request.restart();
     this.response.restart();
   }
@@ -111,10 +115,10 @@ export class Connection implements Conversation {
     this.context.announced.announce(this.flow, port);
   }
 
-  private name(service: Service): void {
-    this.flow.service = service;
-    if (service === "http2") this.context.losses.add(Loss.http2);
-    const parsers = PARSERS[service]?.(this.context);
+  private speak(protocol: Protocol): void {
+    this.flow.service = protocol === "socks" ? undefined : protocol;
+    if (protocol === "http2") this.context.losses.add(Loss.http2);
+    const parsers = PARSERS[protocol]?.(this.context);
     this.request.use(parsers?.toServer);
     this.response.use(parsers?.toClient);
   }

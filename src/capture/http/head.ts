@@ -25,7 +25,7 @@ export class Head {
     this.line = new Span(bytes, 0, beforeLineBreak(bytes, 0, lineLength));
     this.fields = new Fields(bytes, lineLength, bytes.length, isRequest ? "cookie" : "set-cookie");
     if (isRequest) this.splitRequestLine();
-    else this.splitStatusLine();
+    else if (lineLength > 0) this.splitStatusLine();
   }
 
   get uri(): Uri | undefined {

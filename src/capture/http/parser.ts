@@ -4,7 +4,7 @@ import { Loss } from "../losses.js";
 import { firstLine } from "../protocols/lines.js";
 import { LOST, MAX_PDU, type ParserPair, type Resources, type Stream, type StreamParser } from "../protocols/parser.js";
 import { opensHttp } from "../protocols/recognise.js";
-import { Span } from "../span.js";
+import { NO_BYTES, Span } from "../span.js";
 import { Body } from "./body.js";
 import { Fields } from "./fields.js";
 import { canStartMessage, endsWithVersion, Head, statusCodeOffset } from "./head.js";
@@ -78,7 +78,7 @@ class HttpParser implements StreamParser {
     const { bytes, start, end, length } = stream.data;
     if (this.lineLength === 0) {
       if (isWhitespace(bytes[start])) return 1;
-      if (!canStartMessage(stream.data, this.isRequest)) return LOST;
+      if (!canStartMessage(stream.data, this.isRequest)) return this.takeHeadless(stream);
       const lineLength = firstLine(stream);
       if (lineLength === 0) return length < MAX_HEAD ? 0 : this.giveUpLongHead(stream);
       const line = new Span(bytes, start, beforeLineBreak(bytes, start, start + lineLength));
@@ -91,6 +91,14 @@ class HttpParser implements StreamParser {
     const headEnd = endOfHead(bytes, start, start + Math.max(this.lineLength, stream.seen), end);
     if (headEnd >= 0) return this.beginMessage(stream, headEnd - start);
     return length < MAX_HEAD ? 0 : this.giveUpLongHead(stream);
+  }
+
+  /** The answer to an HTTP/0.9 request is all body. */
+  private takeHeadless(stream: Stream): number {
+    const request = this.pipeline.oldest;
+    if (this.isRequest || !request || request.version) return LOST;
+    this.expectBody(new Head(NO_BYTES, 0, false), request, UNTIL_CLOSE);
+    return this.take(stream);
   }
 
   private giveUpLongHead(stream: Stream): number {
@@ -119,9 +127,9 @@ class HttpParser implements StreamParser {
     const status = Number(head.statusCode?.toString());
     const isInterim = status >= 100 && status < 200;
     if (!isInterim) this.pipeline.answer();
-    if (status === 101 || (status >= 200 && status < 300 && request?.hasMethod("CONNECT"))) {
-      stream.connection.changeProtocol();
-    } else if (!isInterim && status !== 204 && status !== 304 && !request?.hasMethod("HEAD")) {
+    if (status === 101) stream.connection.changeProtocol("http");
+    else if (status >= 200 && status < 300 && request?.hasMethod("CONNECT")) stream.connection.changeProtocol();
+    else if (!isInterim && status !== 204 && status !== 304 && !request?.hasMethod("HEAD")) {
       this.expectBody(head, request, UNTIL_CLOSE);
     }
     return length;

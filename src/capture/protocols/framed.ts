@@ -1,7 +1,10 @@
 /** Protocols whose messages start with their length. */
 import { u16be } from "../bytes.js";
 import type { Span } from "../span.js";
-import { LOST, MAX_PDU, type ParserPair, type Stream, type StreamParser } from "./parser.js";
+import { LOST, MAX_PDU, OVERLAP, type ParserPair, type Stream, type StreamParser } from "./parser.js";
+
+/** Room for any 16-bit length with its header, and for an SMB read or write of 64 KiB. */
+const MAX_MESSAGE = 65 * 1024;
 
 export abstract class FramedParser implements StreamParser {
   /** What is left of a message that was too long for one PDU. */
@@ -10,7 +13,7 @@ export abstract class FramedParser implements StreamParser {
   /** The size of the message at the front, header included: 0 if it cannot be told yet, or `LOST`. */
   protected abstract sizeOf(data: Span): number;
 
-  /** Delivers a whole message. */
+  /** Delivers a message, or the start of one that is too long. */
   protected deliver(stream: Stream, size: number): void {
     stream.deliver(size);
   }
@@ -19,16 +22,13 @@ export abstract class FramedParser implements StreamParser {
     const size = this.remaining || this.sizeOf(stream.data);
     if (size === LOST) return LOST;
     if (size === 0) return stream.data.length < MAX_PDU ? 0 : LOST;
-    if (size > stream.data.length || size > 2 * MAX_PDU) {
-      // A message is kept whole up to twice the usual size, which covers every 16-bit length.
-      const taken = size > 2 * MAX_PDU ? stream.wait() : 0;
-      if (taken > 0) this.remaining = size - taken;
-      return taken;
-    }
-    if (this.remaining > 0) stream.deliver(size);
-    else this.deliver(stream, size);
-    this.remaining = 0;
-    return size;
+    const length = Math.min(size, MAX_MESSAGE);
+    if (length > stream.data.length) return 0;
+    if (this.remaining > 0) stream.deliver(length);
+    else this.deliver(stream, length);
+    const taken = length < size ? length - OVERLAP : length;
+    this.remaining = size - taken;
+    return taken;
   }
 }
 

@@ -1,5 +1,6 @@
 /** What a protocol's parser is given and must do. Parsers are listed in parsers.ts, and found by recognise.ts. */
 import type { BufferPool } from "../byte-queue.js";
+import type { Service } from "../events.js";
 import type { Limits } from "../limits.js";
 import type { Losses } from "../losses.js";
 import type { Message } from "../messages.js";
@@ -13,6 +14,9 @@ export const OVERLAP = 1024;
 export const LOST = -1;
 /** From `take`: the parser has called `changeProtocol`, and these bytes are for the next one. */
 export const RESTARTED = -2;
+
+/** What a connection can be found to speak. SOCKS is only a prelude to some service, and rules cannot name it. */
+export type Protocol = Service | "socks";
 
 /** Cuts one direction of a connection into PDUs. */
 export interface StreamParser {
@@ -71,8 +75,8 @@ export interface PduDraft {
 }
 
 export interface Conversation {
-  /** Another protocol follows, as after STARTTLS or CONNECT. */
-  changeProtocol(): void;
+  /** Another protocol follows, as after STARTTLS or CONNECT. Until it is recognised, the service is `meanwhile`. */
+  changeProtocol(meanwhile?: Service): void;
   /** The rest is encrypted. */
   goDark(): void;
   /** The same two hosts will move a file over a connection to this port. */

@@ -8,14 +8,15 @@ import { dnsParsers } from "./framed.js";
 import { ftpDataParsers, ftpParsers } from "./ftp.js";
 import { telnetParsers } from "./lines.js";
 import { imapParsers, pop3Parsers, smtpParsers } from "./mail.js";
-import type { ParserPair, Resources } from "./parser.js";
+import type { ParserPair, Protocol, Resources } from "./parser.js";
 import { readSip, sipParsers } from "./sip.js";
 import { smbParsers } from "./smb.js";
+import { socksParsers } from "./socks.js";
 import { sshParsers } from "./ssh.js";
 import { sunRpcParsers } from "./sunrpc.js";
 import { tlsParsers } from "./tls.js";
 
-export const PARSERS: Partial<Record<Service, (resources: Resources) => ParserPair>> = {
+export const PARSERS: Partial<Record<Protocol, (resources: Resources) => ParserPair>> = {
   dcerpc: dceParsers,
   dns: dnsParsers,
   ftp: ftpParsers,
@@ -26,6 +27,7 @@ export const PARSERS: Partial<Record<Service, (resources: Resources) => ParserPa
   pop3: pop3Parsers,
   sip: sipParsers,
   smtp: smtpParsers,
+  socks: socksParsers,
   ssh: sshParsers,
   ssl: tlsParsers,
   sunrpc: sunRpcParsers,

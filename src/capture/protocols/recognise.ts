@@ -3,7 +3,9 @@ import { indexOf, isWhitespace, LF, SPACE, startsWith, startsWithWord, toLower, 
 import { type Flow, IpProtocol, type Service } from "../events.js";
 import type { Span } from "../span.js";
 import { isDceDatagram } from "./dcerpc.js";
+import type { Protocol } from "./parser.js";
 import { isSmb } from "./smb.js";
+import { isSocksGreeting } from "./socks.js";
 
 /** Each direction of a connection is searched this far. */
 export const SEARCH_DEPTH = 8192;
@@ -82,7 +84,7 @@ export const opensHttp = (bytes: Uint8Array, start: number, end: number, toServe
     : startsWith(bytes, start, end, "HTTP/1.");
 
 /** `seen` bytes of the data have been searched before, in vain. */
-export function recogniseStream(data: Span, seen: number, toServer: boolean): Service | undefined {
+export function recogniseStream(data: Span, seen: number, toServer: boolean): Protocol | undefined {
   const { bytes, start } = data;
   const end = Math.min(data.end, start + SEARCH_DEPTH);
   const text = afterWhitespace(bytes, start, Math.min(end, start + OPENING_DEPTH));
@@ -131,7 +133,7 @@ function isThirdWord(bytes: Uint8Array, start: number, end: number, word: string
   return at > start && startsWithWord(bytes, at, end, word) && indexOf(bytes, SPACE, start, at) >= 0;
 }
 
-function byMagic(bytes: Uint8Array, at: number, end: number, toServer: boolean): Service | undefined {
+function byMagic(bytes: Uint8Array, at: number, end: number, toServer: boolean): Protocol | undefined {
   if (end - at < 2) return undefined;
   const first = u16be(bytes, at);
   if (first === 0x1603) return "ssl";
@@ -142,6 +144,7 @@ function byMagic(bytes: Uint8Array, at: number, end: number, toServer: boolean):
   }
   if (isDceBind(bytes, at, end)) return "dcerpc";
   if (isSmbSession(bytes, at, end)) return "netbios-ssn";
+  if (toServer && isSocksGreeting(bytes, at, end)) return "socks";
   return isSslv2Hello(bytes, at, end) ? "ssl" : undefined;
 }
 

@@ -7,6 +7,7 @@ import { LOST, type ParserPair, type Stream } from "./parser.js";
 
 const RecordType = { changeCipher: 20, handshake: 22, application: 23, heartbeat: 24 } as const;
 const HEADER = 5;
+const HELLO = TlsState.client_hello | TlsState.server_hello;
 
 const HANDSHAKE_STATES: Record<number, number> = {
   1: TlsState.client_hello,
@@ -64,10 +65,14 @@ class TlsParser extends FramedParser {
     if (stream.hasUndelivered) this.deliver(stream, stream.data.length);
   }
 
+  private readVersion(bytes: Uint8Array, at: number, end: number): void {
+    if (at + 2 <= end && bytes[at] === 3) this.session.versions |= VERSIONS[bytes[at + 1]] ?? 0;
+  }
+
   private readRecord(bytes: Uint8Array, start: number, end: number): void {
     const { session } = this;
     const type = bytes[start];
-    if (end - start >= HEADER && bytes[start + 1] === 3) session.versions |= VERSIONS[bytes[start + 2]] ?? 0;
+    this.readVersion(bytes, start + 1, end);
     if (type === RecordType.changeCipher) this.enciphered = true;
     if (type === RecordType.application && !this.sendsData) {
       this.sendsData = true;
@@ -75,7 +80,9 @@ class TlsParser extends FramedParser {
     }
     if (type !== RecordType.handshake || this.enciphered) return;
     for (let at = start + HEADER; at + 4 <= end; at += 4 + ((bytes[at + 1] << 16) | u16be(bytes, at + 2))) {
-      session.states |= HANDSHAKE_STATES[bytes[at]] ?? 0;
+      const state = HANDSHAKE_STATES[bytes[at]] ?? 0;
+      session.states |= state;
+      if (state & HELLO) this.readVersion(bytes, at + 4, end);
     }
   }
 }
