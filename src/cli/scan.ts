@@ -1,5 +1,5 @@
 // `fyke scan`: prints the alerts that rules raise on captures.
-import { accessSync, constants, existsSync, statSync, writeFileSync } from "node:fs";
+import { accessSync, constants, statSync } from "node:fs";
 import { type Command, Option } from "commander";
 import { type Alert, CaptureError, loadRules, type RuleSet } from "../detect/index.js";
 import { FORMATS } from "../output/formats.js";
@@ -7,7 +7,7 @@ import { printableJson } from "../output/text.js";
 import { causeOf, EXIT, Failure } from "./failure.js";
 import { progressLine } from "./progress.js";
 import { noteLines, type RuleOptions, requireRules, variableOption } from "./rule-options.js";
-import { Summary } from "./summary.js";
+import { checkSummaryPath, Summary, writeSummary } from "./summary.js";
 import { flush, print, say, showStatus } from "./terminal.js";
 
 interface ScanOptions extends RuleOptions {
@@ -66,7 +66,12 @@ async function scan(captures: string[], options: ScanOptions): Promise<void> {
 }
 
 /** A capture that turns out to be unreadable does not stop the others. */
-async function scanAll(rules: RuleSet, captures: string[], totalBytes: number | undefined, options: ScanOptions) {
+async function scanAll(
+  rules: RuleSet,
+  captures: string[],
+  totalBytes: number | undefined,
+  options: ScanOptions,
+): Promise<Summary> {
   const summary = new Summary(rules);
   const started = performance.now();
   let lastShown = started;
@@ -117,22 +122,5 @@ function sizeOf(file: string): number | undefined {
     return stats.isFile() ? stats.size : undefined;
   } catch (error) {
     throw new Failure(`cannot read ${file}: ${causeOf(error)}`);
-  }
-}
-
-/** Finds out before a long scan whether its summary can be written, and that no input would be lost to it. */
-function checkSummaryPath(path: string, inputs: string[]): void {
-  const identity = (file: string): string => (existsSync(file) ? `${statSync(file).dev} ${statSync(file).ino}` : file);
-  if (existsSync(path) && statSync(path).isFile() && inputs.map(identity).includes(identity(path))) {
-    throw new Failure(`the summary would overwrite ${path}, which is an input`);
-  }
-  writeSummary(path, "");
-}
-
-function writeSummary(path: string, text: string): void {
-  try {
-    writeFileSync(path, text);
-  } catch (error) {
-    throw new Failure(`cannot write the summary to ${path}: ${causeOf(error)}`);
   }
 }

@@ -1,6 +1,8 @@
 // The account of a whole scan: the closing lines, and the file that `--summary` asks for.
+import { existsSync, type Stats, statSync, writeFileSync } from "node:fs";
 import type { RuleSet, ScanSummary } from "../detect/index.js";
 import { byteSize, counted, grouped } from "../output/text.js";
+import { causeOf, Failure } from "./failure.js";
 
 export class Summary {
   readonly captures: {
@@ -36,5 +38,25 @@ export class Summary {
       `${counted(this.alerts, "alert")} from ${counted(this.rules.loaded, "rule")} on ${traffic} in ${seconds.toFixed(2)} s`,
       ...losses.map(([reason, count]) => `  skipped: ${grouped(count)} ${reason}`),
     ];
+  }
+}
+
+/** Finds out before a long scan whether its summary can be written, and that no input would be lost to it. */
+export function checkSummaryPath(path: string, inputs: string[]): void {
+  const existing = existsSync(path) ? statSync(path) : undefined;
+  const isSame = ({ dev, ino }: Stats): boolean => dev === existing?.dev && ino === existing.ino;
+  const isInput = inputs.some((input) => existsSync(input) && isSame(statSync(input)));
+  // `--summary *.pcap` gives the first capture as the path.
+  if (existing?.isFile() && (isInput || /\.(?:p?cap|pcapng|rules)(?:\.gz)?$/i.test(path))) {
+    throw new Failure(`the summary would overwrite ${path}; give --summary a file of its own`);
+  }
+  writeSummary(path, "");
+}
+
+export function writeSummary(path: string, text: string): void {
+  try {
+    writeFileSync(path, text);
+  } catch (error) {
+    throw new Failure(`cannot write the summary to ${path}: ${causeOf(error)}`);
   }
 }

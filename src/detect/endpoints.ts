@@ -6,7 +6,7 @@ import { getOrMake } from "./memo.js";
 import { hasPort } from "./scope.js";
 
 /** Address ranges as sorted 32-bit words, eight to a range, so that a lookup needs no bigint. */
-class AddressTable {
+export class AddressTable {
   readonly #words: Uint32Array;
 
   constructor(ranges: Ranges<bigint>) {

@@ -6,6 +6,7 @@ import type { Rule } from "../rules/rule.js";
 import { transportOf } from "./alert.js";
 import { Candidates, Entry } from "./entry.js";
 import { FastPatternChooser } from "./fast-pattern.js";
+import { type Feature, featuresOf } from "./features.js";
 import { getOrMake } from "./memo.js";
 import { Prefilters } from "./pools.js";
 import type { Prefilter } from "./prefilter.js";
@@ -35,6 +36,7 @@ export class RuleIndex {
   readonly #candidates: Candidates;
   readonly #prefilters: Prefilters;
   readonly #portClasses: Uint16Array;
+  readonly #featuresIn: (situation: Situation) => Feature[];
   readonly #lanes = new Map<string | undefined, (Lane | undefined)[]>();
 
   constructor(rules: readonly Rule[]) {
@@ -44,6 +46,7 @@ export class RuleIndex {
     this.#candidates = new Candidates(rules.length);
     this.#prefilters = new Prefilters(this.entries, workspace);
     this.#portClasses = classifyPorts(rules);
+    this.#featuresIn = featuresOf(rules, this.#portClasses);
   }
 
   /** The entries that may match, in order. The result holds until the next call. */
@@ -81,7 +84,7 @@ export class RuleIndex {
       const isMember = new Uint8Array(this.entries.length);
       for (const { order } of members) isMember[order] = 1;
       const withoutPattern = members.filter(({ fastPattern }) => !fastPattern);
-      const sieve = new Sieve(withoutPattern, situation, this.#portClasses);
+      const sieve = new Sieve(withoutPattern, this.#featuresIn(situation));
       return { isMember, sieve, prefilters: this.#prefilters.covering(members, situation) };
     });
     lane.byPort.set(port, group);

@@ -1,7 +1,7 @@
-// Shares prefilters between groups. Building a literal search costs far more than running it, and a search for a few
-// thousand rare literals is about as fast as one for a few hundred. So all groups of one transport and direction use
-// one pooled search for each buffer. Only a common literal that is meant for certain ports or services stays out of
-// the pool, where it would hit on everyone's traffic; the groups that need such literals get a small second search.
+// Shares prefilters between groups. One literal search for each group took a third of a 200 MB scan just to build, so
+// all groups of one transport and direction use one pooled search for each buffer. Only a common literal that is meant
+// for certain ports stays out of the pool, where it would hit on everyone's traffic; the groups that need such
+// literals get a small second search.
 import type { Workspace } from "../engine/workspace.js";
 import { carriesPayload } from "./buffers.js";
 import type { Entry } from "./entry.js";

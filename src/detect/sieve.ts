@@ -1,64 +1,8 @@
 // Stands in for the prefilter where rules have no fast pattern. Each of a few features of the traffic, such as its TCP
 // flags or first byte, looks up a bit for every rule that its value allows; the rules that all allow are candidates.
 import type { Packet, Pdu } from "../capture/index.js";
-import type { BufferName, Content } from "../rules/rule.js";
-import { bufferReader } from "./buffers.js";
 import type { Candidates, Entry } from "./entry.js";
-import { ABSENT, FIELDS, valueTest } from "./fields.js";
-import { hasPort, heedsPorts, type Situation } from "./scope.js";
-
-interface Feature {
-  read(traffic: Packet | Pdu): number;
-  /** Undefined where the rule allows every value. It may allow too much, never too little. */
-  allowedBy(entry: Entry): ((value: number) => boolean) | undefined;
-}
-
-function fieldFeature(field: keyof typeof FIELDS): Feature {
-  return {
-    read: FIELDS[field],
-    allowedBy({ rule: { tests } }) {
-      const test = tests.find((one) => "field" in one && one.field === field);
-      return test && "field" in test ? valueTest(test) : undefined;
-    },
-  };
-}
-
-function firstByteFeature(name: BufferName): Feature {
-  const readBuffer = bufferReader({ name });
-  return {
-    read(traffic) {
-      const span = readBuffer(traffic);
-      return span && span.length > 0 ? span.bytes[span.start] : ABSENT;
-    },
-    allowedBy({ rule }) {
-      const steps = rule.inspections.flatMap(({ buffer, steps }) => (buffer.name === name ? steps : []));
-      const contents = steps.filter((step): step is Content => step.kind === "content" && !step.negated);
-      const prefix = contents.find(
-        ({ relative, offset, depth, bytes }) => !relative && offset === 0 && depth === bytes.length,
-      );
-      if (!prefix) return contents.length > 0 ? (byte) => byte !== ABSENT : undefined;
-      const caseBit = prefix.caseless ? 0x20 : 0;
-      return (byte) => (byte | caseBit) === (prefix.bytes[0] | caseBit);
-    },
-  };
-}
-
-/** `classes` maps each port to the lowest that no rule tells apart from it. */
-function clientPortFeature({ toServer, service }: Situation, classes: Uint16Array): Feature {
-  return {
-    read: (traffic) => classes[toServer ? traffic.sourcePort : traffic.destinationPort],
-    allowedBy({ rule, scope }) {
-      const client = toServer ? rule.source : rule.destination;
-      if (client.ports === "any" || rule.bidirectional || !heedsPorts(rule, scope, service)) return undefined;
-      return (port) => hasPort(client, port);
-    },
-  };
-}
-
-const FEATURES = [
-  ...(["flags", "itype", "ip_proto", "fragbits"] as const).map(fieldFeature),
-  ...(["pkt_data", "payload"] as const).map(firstByteFeature),
-];
+import type { Feature } from "./features.js";
 
 /** One feature's masks, each made when its value is first seen. */
 class Mesh {
@@ -93,11 +37,11 @@ export class Sieve {
   readonly #all: Int32Array;
   readonly #left: Int32Array;
 
-  constructor(entries: readonly Entry[], situation: Situation, portClasses: Uint16Array) {
+  constructor(entries: readonly Entry[], features: readonly Feature[]) {
     this.#orders = Int32Array.from(entries, ({ order }) => order);
     this.#all = maskOf(entries.map(() => true));
     this.#left = this.#all.slice();
-    for (const feature of [...FEATURES, clientPortFeature(situation, portClasses)]) {
+    for (const feature of features) {
       const allowed = entries.map(feature.allowedBy);
       if (allowed.some(Boolean)) this.#meshes.push(new Mesh(feature, allowed));
     }

@@ -10,7 +10,7 @@ export interface Domain {
   parse(text: string): [low: bigint, high: bigint];
 }
 
-export const IPV4_BASE = 0xffff_0000_0000n;
+const IPV4_BASE = 0xffff_0000_0000n;
 
 export const ADDRESSES: Domain = {
   noun: "address",

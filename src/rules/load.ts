@@ -123,8 +123,8 @@ class Loader {
     const earlier = this.#rules.get(key);
     const [kept, dropped] = earlier && earlier.rev > rule.rev ? [earlier, rule] : [rule, earlier];
     this.#rules.set(key, kept);
-    if (dropped)
-      this.#skipped.push(note(dropped, `duplicate sid: rev ${kept.rev} at ${kept.file}:${kept.line} is used`));
+    if (!dropped) return;
+    this.#skipped.push(note(dropped, `duplicate sid: rev ${kept.rev} at ${kept.file}:${kept.line} is used`));
   }
 
   #attempt(origin: Origin, action: () => void): void {

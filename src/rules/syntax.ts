@@ -13,10 +13,14 @@ const PAYLOAD_OPTION = new RegExp(`${READS_BUFFER.source}|_data$|^uricontent$`);
 
 /** The syntax that a rule's options give away, if any. */
 export function syntaxOf(options: readonly Option[]): Syntax | undefined {
-  return (dependsOnSyntax(options) ? syntaxByOrder(options) : undefined) ?? syntaxBySpelling(options);
+  const byOrder = dependsOnSyntax(options) ? syntaxByOrder(options) : undefined;
+  return byOrder === "snort3" ? byOrder : (syntaxBySpelling(options) ?? byOrder);
 }
 
-/** Where an `http_` keyword stands can rule one reading out, which is stronger than any hint. */
+/**
+ * An `http_` keyword with no content to modify cannot be Snort 2. One whose buffer nothing reads is probably not
+ * Snort 3, where it would only test that the buffer exists.
+ */
 function syntaxByOrder(options: readonly Option[]): Syntax | undefined {
   let hasContent = false;
   let afterBuffer = false;

@@ -84,6 +84,7 @@ describe("one line and exit 2", () => {
     ["an unknown format", ["-r", SAMPLE_RULES, "--format", "xml", own], "fast, eve"],
     ["a variable without a value", ["-r", SAMPLE_RULES, "--var", "HOME_NET", own], "NAME=VALUE"],
     ["a summary over an input", ["-r", SAMPLE_RULES, "--summary", own, own], "would overwrite"],
+    ["a summary over a capture", ["-r", SAMPLE_RULES, "--summary", own, SAMPLE_CAPTURE], "would overwrite"],
     ["a summary in no folder", ["-r", SAMPLE_RULES, "--summary", scratch.path("no/s.json"), own], "cannot write"],
   ])("for %s", (_, args, message) => {
     const { status, stdout, stderr } = fyke(["scan", ...args]);

@@ -27,6 +27,17 @@ it("compares all 128 bits of an IPv6 address, unsigned", async () => {
   expect(await alerts(rule, from("fe80::8001:0"), from("2001:db8:1::1"))).toBe(0);
 });
 
+it("finds a host in the long lists of several rules", async () => {
+  const list = (network) => Array.from({ length: 20 }, (_, host) => `10.0.${network}.${2 * host}`);
+  const rules = `alert ip [${list(1)}] any -> any any (sid:1;)
+    alert ip any any -> [${list(2)}] any (sid:2;)
+    alert ip ![${list(1)}] any -> any any (sid:3;)`;
+  const between = (source, destination) => sids(rules, [datagram("x", {}, { source, destination })]);
+  expect(await between("10.0.1.38", "10.0.2.0")).toEqual([1, 2]);
+  expect(await between("10.0.2.2", "10.0.1.2")).toEqual([3]);
+  expect(await between("10.0.1.3", "10.0.2.3")).toEqual([3]);
+});
+
 const segment = (fields, ipFields = {}) => ip(ipFields, tcp(fields));
 
 it.each([

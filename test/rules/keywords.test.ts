@@ -38,6 +38,11 @@ describe("Snort 2 and Snort 3", () => {
     expect(layout(rule)).toEqual(["payload:a,b", "http_uri:u"]);
   });
 
+  it("read a last http_ keyword as a modifier, unless the rule is spelt for Snort 3", () => {
+    expect(layout(parse(withOptions('content:"a"; http_cookie;')))).toEqual(["http_cookie:a"]);
+    expect(layout(parse(withOptions('content:"a",nocase; http_cookie;')))).toEqual(["pkt_data:a", "http_cookie:"]);
+  });
+
   const AMBIGUOUS = withOptions('content:"a"; http_uri; content:"b";');
 
   it("are told apart by the rest of the file where one rule could be either", () => {

@@ -24,7 +24,12 @@ export function compileChain(chain: Chain, context: Context): () => boolean {
 }
 
 /** `passes` is 0 for a segment that lives on the budget of the one before it. */
-function compileSegment({ buffer, links }: Segment, context: Context, rest: () => boolean, passes: number) {
+function compileSegment(
+  { buffer, links }: Segment,
+  context: Context,
+  rest: () => boolean,
+  passes: number,
+): () => boolean {
   const subject = new Subject();
   const read = buffer.name === "base64_data" ? () => unlessEmpty(context.decoded) : bufferReader(buffer);
   const skips = carriesPayload(buffer);

@@ -6,19 +6,25 @@ import { expectNoValue, lookUp, parseChoice, parseName, splitList } from "../val
 
 type FlowProperty = Extract<Test, { kind: "flow" }>["property"];
 
-const direction = (way: Rule["direction"]) => (rule: Rule) => {
-  if (rule.direction && rule.direction !== way) throw new RuleError("a packet cannot go both ways");
-  rule.direction = way;
-};
+type FlowOption = (rule: Rule) => void;
 
-const property = (name: FlowProperty, expected: boolean) => (rule: Rule) => {
-  if (rule.tests.some((test) => test.kind === "flow" && test.property === name && test.expected !== expected)) {
-    throw new RuleError(`a packet cannot be both ${name} and not`);
-  }
-  rule.tests.push({ kind: "flow", property: name, expected });
-};
+const direction =
+  (way: Rule["direction"]): FlowOption =>
+  (rule) => {
+    if (rule.direction && rule.direction !== way) throw new RuleError("a packet cannot go both ways");
+    rule.direction = way;
+  };
 
-const FLOW_OPTIONS: Readonly<Record<string, (rule: Rule) => void>> = {
+const property =
+  (name: FlowProperty, expected: boolean): FlowOption =>
+  (rule) => {
+    if (rule.tests.some((test) => test.kind === "flow" && test.property === name && test.expected !== expected)) {
+      throw new RuleError(`a packet cannot be both ${name} and not`);
+    }
+    rule.tests.push({ kind: "flow", property: name, expected });
+  };
+
+const FLOW_OPTIONS: Readonly<Record<string, FlowOption>> = {
   to_server: direction("to_server"),
   from_client: direction("to_server"),
   to_client: direction("to_client"),
