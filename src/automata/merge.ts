@@ -10,112 +10,129 @@ export interface MergedDfa {
   readonly rows: readonly Int32Array[];
   /** For each state of `dfa`, its merged state. */
   readonly rowOf: Int32Array;
-  /** For each state of `dfa`, its label. No two are equal. Its entry for a column is at `label + column`. */
+  /** For each state of `dfa`, its label. No two are equal. Its entry for a column is the slot `label + column`. */
   readonly labelOf: Int32Array;
-  /** The labelled entries, interlocked like combs. The column after the last holds a state's reports. */
-  readonly slots: readonly ({ readonly state: number; readonly column: number } | undefined)[];
+  /** For each slot, the state that owns it, or -1. The column after the last holds a state's reports. */
+  readonly owners: Int32Array;
 }
 
-const rowIn = ({ table, columns }: Dfa, state: number): Int32Array =>
-  table.subarray(state * columns, (state + 1) * columns);
+/** Chooses the merged states. A row costs as much as `columns` labelled entries, so it is added only if it saves more. */
+class Rows {
+  readonly rows: Int32Array[] = [];
+  readonly rowOf: Int32Array;
+  /** For each state, the columns in which it differs from its row. */
+  readonly costs: Int32Array;
+  private readonly states: number[];
+  private readonly votes: Int32Array;
 
-function differences(a: Int32Array, b: Int32Array): number {
-  let count = 0;
-  for (let column = 0; column < a.length; column++) if (a[column] !== b[column]) count++;
-  return count;
-}
-
-/** The commonest target in each column. */
-function commonRow(dfa: Dfa, states: readonly number[]): Int32Array {
-  const votes = new Int32Array(dfa.reports.length);
-  return Int32Array.from({ length: dfa.columns }, (_, column) => {
-    let best = 0;
-    for (const state of states) {
-      const target = dfa.table[state * dfa.columns + column];
-      if (++votes[target] > votes[best]) best = target;
+  constructor(
+    private readonly dfa: Dfa,
+    private readonly maxRows: number,
+  ) {
+    const { table, columns, reports } = dfa;
+    this.states = [...reports.keys()];
+    this.rowOf = new Int32Array(reports.length);
+    this.votes = new Int32Array(reports.length);
+    this.costs = new Int32Array(reports.length).fill(columns + 1);
+    this.consider(this.commonRow(this.states), this.states);
+    // Inside a loop such as `[^\n]*`, states fall back to the loop rather than to the start, whatever entered them.
+    for (const state of this.states) {
+      const row = table.subarray(state * columns, (state + 1) * columns);
+      if (this.costs[state] > columns / 4 && row.indexOf(state) !== row.lastIndexOf(state))
+        this.consider(row, this.states);
     }
-    for (const state of states) votes[dfa.table[state * dfa.columns + column]] = 0;
-    return best;
-  });
-}
+    for (const group of this.byEntryByte()) this.consider(this.commonRow(group), group);
+  }
 
-/** The states by the first class of bytes that enters them. */
-function byEntryByte({ table, columns, reports }: Dfa): number[][] {
-  const entry = new Int32Array(reports.length).fill(columns - 1);
-  table.forEach((target, at) => {
-    entry[target] = Math.min(entry[target], at % columns);
-  });
-  const groups = Array.from({ length: columns }, (): number[] => []);
-  for (const [state, column] of entry.entries()) groups[column].push(state);
-  return groups.filter((group) => group.length > 1);
-}
-
-/** A row costs as much as `columns` labelled entries, so it is added only where it saves more. */
-function chooseRows(dfa: Dfa, maxRows: number): { rows: Int32Array[]; rowOf: Int32Array } {
-  const own = dfa.reports.map((_, state) => rowIn(dfa, state));
-  const rows = [commonRow(dfa, [...own.keys()])];
-  const rowOf = new Int32Array(own.length);
-  const costs = own.map((row) => differences(row, rows[0]));
-
-  function consider(row: Int32Array, states: readonly number[]): void {
-    const gains = states.map((state) => Math.max(0, costs[state] - differences(own[state], row)));
-    if (rows.length === maxRows || gains.reduce((sum, gain) => sum + gain, 0) <= dfa.columns) return;
-    states.forEach((state, index) => {
-      if (gains[index] > 0) rowOf[state] = rows.length;
-      costs[state] -= gains[index];
-    });
+  private consider(row: Int32Array, states: readonly number[]): void {
+    const { costs, rows } = this;
+    const { table, columns } = this.dfa;
+    if (rows.length === this.maxRows) return;
+    const better: [state: number, cost: number][] = [];
+    let gain = 0;
+    for (const state of states) {
+      let cost = 0;
+      for (let column = 0; column < columns && cost < costs[state]; column++) {
+        if (table[state * columns + column] !== row[column]) cost++;
+      }
+      if (cost < costs[state]) better.push([state, cost]);
+      gain += costs[state] - cost;
+    }
+    if (gain <= columns && rows.length > 0) return;
+    for (const [state, cost] of better) {
+      this.rowOf[state] = rows.length;
+      costs[state] = cost;
+    }
     rows.push(row);
   }
 
-  // Inside a loop such as `[^\n]*`, states fall back to the loop rather than to the start, whatever entered them.
-  for (const [state, row] of own.entries()) {
-    const loops = row.reduce((count, target) => count + (target === state ? 1 : 0), 0);
-    if (loops > 2 && costs[state] > 2) consider(row, [...new Set([state, ...descendants(own, state)])]);
+  /** The commonest target in each column. */
+  private commonRow(states: readonly number[]): Int32Array {
+    const { votes } = this;
+    const { table, columns } = this.dfa;
+    const row = new Int32Array(columns);
+    for (let column = 0; column < columns; column++) {
+      for (const state of states) {
+        const target = table[state * columns + column];
+        if (++votes[target] > votes[row[column]]) row[column] = target;
+      }
+      for (const state of states) votes[table[state * columns + column]] = 0;
+    }
+    return row;
   }
-  for (const group of byEntryByte(dfa)) consider(commonRow(dfa, group), group);
-  return { rows, rowOf };
+
+  /** The states by the first class of bytes that enters them. */
+  private byEntryByte(): number[][] {
+    const { table, columns } = this.dfa;
+    const entry = new Int32Array(this.states.length).fill(columns - 1);
+    for (let at = 0; at < table.length; at++) entry[table[at]] = Math.min(entry[table[at]], at % columns);
+    const groups = Array.from({ length: columns }, (): number[] => []);
+    for (const state of this.states) groups[entry[state]].push(state);
+    return groups.filter((group) => group.length > 1);
+  }
 }
 
-const MAX_DESCENDANTS = 256;
+/** How far back from the last slot a comb of several teeth looks for room, in rows. */
+const SEARCH_ROWS = 4;
 
-function descendants(rows: readonly Int32Array[], state: number): Set<number> {
-  const found = new Set([state]);
-  for (const known of found) {
-    if (found.size > MAX_DESCENDANTS) break;
-    for (const target of rows[known]) found.add(target);
+/** Interlocks the states' labelled entries like combs, the longest first. */
+function placeLabels(combs: readonly number[][], columns: number): Pick<MergedDfa, "labelOf" | "owners"> {
+  const labelOf = new Int32Array(combs.length);
+  const owners = new Int32Array((combs.length + 1) * (columns + 1)).fill(-1);
+  const isLabel = new Uint8Array(owners.length);
+  let [firstFree, lowest, highest] = [0, 0, 0];
+  for (const state of [...combs.keys()].sort((a, b) => combs[b].length - combs[a].length)) {
+    const teeth = combs[state];
+    while (owners[firstFree] >= 0) firstFree++;
+    while (isLabel[lowest]) lowest++;
+    let label = Math.max(
+      lowest,
+      teeth.length > 2 ? highest - SEARCH_ROWS * columns : firstFree - (teeth[0] ?? firstFree),
+    );
+    for (let tooth = 0; tooth < teeth.length || isLabel[label]; tooth++) {
+      if (!isLabel[label] && owners[label + teeth[tooth]] < 0) continue;
+      label++;
+      tooth = -1;
+    }
+    for (const column of teeth) owners[label + column] = state;
+    isLabel[label] = 1;
+    labelOf[state] = label;
+    highest = Math.max(highest, label);
   }
-  return found;
+  return { labelOf, owners: owners.slice(0, highest + columns + 1) };
 }
 
-/** How far back from the end of the slots a comb looks for room. */
-const SEARCH_WIDTHS = 4;
-
-export function mergeStates(dfa: Dfa, maxRows: number): MergedDfa {
-  const { rows, rowOf } = chooseRows(dfa, maxRows);
-  const combs = dfa.reports.map((reports, state) => {
+/** Gives nothing if the rows and labelled entries would be more than `maxEntries`. */
+export function mergeStates(dfa: Dfa, maxRows: number, maxEntries = Infinity): MergedDfa | undefined {
+  const { table, columns, reports } = dfa;
+  const { rows, rowOf, costs } = new Rows(dfa, maxRows);
+  if (costs.reduce((sum, cost) => sum + cost, rows.length * columns) > maxEntries) return undefined;
+  const combs = reports.map((list, state) => {
     const teeth: number[] = [];
     const row = rows[rowOf[state]];
-    for (let column = 0; column < dfa.columns; column++) {
-      if (dfa.table[state * dfa.columns + column] !== row[column]) teeth.push(column);
-    }
-    return { state, teeth: reports.length > 0 ? [...teeth, dfa.columns] : teeth };
+    for (let column = 0; column < columns; column++)
+      if (table[state * columns + column] !== row[column]) teeth.push(column);
+    return list.length > 0 ? [...teeth, columns] : teeth;
   });
-
-  const labelOf = new Int32Array(combs.length);
-  const slots: MergedDfa["slots"][number][] = [];
-  const isLabel = new Set<number>();
-  let firstFree = 0;
-  let lowest = 0;
-  for (const { state, teeth } of combs.sort((a, b) => b.teeth.length - a.teeth.length)) {
-    while (slots[firstFree]) firstFree++;
-    while (isLabel.has(lowest)) lowest++;
-    const from = teeth.length > 2 ? slots.length - SEARCH_WIDTHS * dfa.columns : firstFree - (teeth[0] ?? firstFree);
-    let label = Math.max(lowest, from);
-    while (isLabel.has(label) || teeth.some((column) => slots[label + column])) label++;
-    while (slots.length <= label + dfa.columns) slots.push(undefined);
-    for (const column of teeth) slots[label + column] = { state, column };
-    isLabel.add(label);
-    labelOf[state] = label;
-  }
-  return { dfa, rows, rowOf, labelOf, slots };
+  return { dfa, rows, rowOf, ...placeLabels(combs, columns) };
 }

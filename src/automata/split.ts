@@ -2,7 +2,7 @@
 // open gaps. Cut at the gaps, the pieces take linear space and the corner is a bit, or a few offsets, for each gap.
 
 import { isAnchored, unrolledSize, widthOf } from "../syntax/measure.js";
-import { choice, EMPTY, itemsOf, type Node, sequence, someNode } from "../syntax/tree.js";
+import { bytes, choice, EMPTY, itemsOf, type Node, sequence, someNode } from "../syntax/tree.js";
 import { chanceOf } from "./rarity.js";
 import { type Run, runOf } from "./simplify.js";
 
@@ -20,9 +20,10 @@ export interface SplitOptions {
 
 /** A class that passes this share of bytes keeps an automaton awake for long. */
 const WIDE = 0.6;
-const LONGEST_UNROLLED = { wide: 24, narrow: 48 };
+const LONGEST_UNROLLED = { wide: 24, narrow: 48, bare: 11 };
 /** Longer pieces are cut, to keep each in a few machine words. */
 const LONGEST_PIECE = 256;
+const PEELED = 4;
 const MOST_COPIES = 8;
 
 const hasFinalNewline = (node: Node): boolean =>
@@ -38,6 +39,12 @@ class Splitter {
     if (unrolledSize(node) > LONGEST_UNROLLED[isWide ? "wide" : "narrow"])
       return this.options.counters ? run : undefined;
     return this.options.gaps && isWide && run.max === Infinity ? run : undefined;
+  }
+
+  /** Runs with no literal near them would multiply each other's states in a DFA. */
+  private bareRun(node: Node): Run | undefined {
+    const run = runOf(node);
+    return this.options.counters && run && run.min > LONGEST_UNROLLED.bare ? run : undefined;
   }
 
   /** Whether cuts inside the node would reach a gap. Those inside a loop are out of reach. */
@@ -92,11 +99,15 @@ class Splitter {
         piece = [...piece, ...items.slice(index)];
         break;
       }
-      const gap = this.gapOf(item);
+      const gap = this.gapOf(item) ?? (index === 0 && items.length <= 2 ? this.bareRun(item) : undefined);
       const branches = item.kind === "choice" ? this.branchesOf(item.options, items.length === 1) : undefined;
       if (gap) {
+        // A few bytes of a narrow gap make the piece before it end far less often.
+        const pays = piece.length > 0 ? chanceOf([gap.set]) <= WIDE : gap.set.size <= 2 && segments.length === 0;
+        const peeled = pays ? Math.min(gap.min, PEELED) : 0;
+        piece.push(...new Array<Node>(peeled).fill(bytes(gap.set)));
         flush();
-        segments.push({ kind: "gap", ...gap });
+        segments.push({ kind: "gap", set: gap.set, min: gap.min - peeled, max: gap.max - peeled });
       } else if (branches) {
         // Each branch takes a copy of a short piece before it, which makes its first piece rarer.
         if (size > LONGEST_PIECE / 4) flush();

@@ -34,6 +34,20 @@ export function matchTier(
 
 type OnEnds = (entry: Entry, isCandidate: boolean, from: number, to: number) => void;
 
+class BlockPass extends Pass {
+  constructor(
+    private readonly tier: Tier,
+    private readonly onEnds: OnEnds,
+  ) {
+    super(tier.tables, MODE_EVERY);
+  }
+
+  protected override ends(index: number, from: number, to: number): void {
+    const { entries, isConfirmed } = this.tier;
+    if (!entries[index].removed) this.onEnds(entries[index], isConfirmed[index] === 1, from, to);
+  }
+}
+
 /** Runs all tiers in step, and calls `between` with the offset below which every end is in. */
 function forAllEnds(
   tiers: readonly Tier[],
@@ -41,12 +55,7 @@ function forAllEnds(
   onEnds: OnEnds,
   between?: (offset: number) => void,
 ): void {
-  const passes = tiers.map(({ tables, entries, isConfirmed }) => {
-    const ends = (index: number, from: number, to: number): void => {
-      if (!entries[index].removed) onEnds(entries[index], isConfirmed[index] === 1, from, to);
-    };
-    return new Pass(tables, MODE_EVERY, { ends });
-  });
+  const passes = tiers.map((tier) => new BlockPass(tier, onEnds));
   for (let start = 0; start < bytes.length; start += MAX_CHUNK) {
     const end = Math.min(bytes.length, start + MAX_CHUNK);
     for (const pass of passes) pass.write(bytes, start, end);

@@ -6,7 +6,7 @@ import { Confirmer } from "./confirmer.js";
 import { History } from "./history.js";
 import { raiseLimits, type Settings } from "./limits.js";
 import { Outbox } from "./outbox.js";
-import { Pass, type Reports } from "./tables.js";
+import { Pass } from "./tables.js";
 import { bytesOf, encodeText, TextCursor } from "./text.js";
 import type { Entry, Tier } from "./tier.js";
 import type { Tiers } from "./tiers.js";
@@ -17,8 +17,7 @@ const LEAST_HISTORY = 8;
 const NO_LIMITS: Limit[] = [];
 
 /** A stream's pass over one tier, for those of its entries that came after the serial `after`. */
-class Lane implements Reports {
-  readonly pass: Pass;
+class Lane extends Pass {
   confirmers: Map<Entry, Confirmer> | undefined;
   /** Entries before this index are gone. */
   private firstLive = 0;
@@ -28,10 +27,10 @@ class Lane implements Reports {
     private readonly after: number,
     private readonly once: boolean,
     private readonly outbox: Outbox,
-    private readonly joinedAt: number,
+    joinedAt: number,
     previous: number,
   ) {
-    this.pass = new Pass(tier.tables, once ? MODE_ONCE : MODE_EVERY, this, joinedAt, previous);
+    super(tier.tables, once ? MODE_ONCE : MODE_EVERY, joinedAt, previous);
   }
 
   private serves(entry: Entry): boolean {
@@ -44,7 +43,7 @@ class Lane implements Reports {
     return this.firstLive === entries.length;
   }
 
-  ends(index: number, from: number, to: number): void {
+  protected override ends(index: number, from: number, to: number): void {
     const entry = this.tier.entries[index];
     if (!this.serves(entry)) return;
     if (this.tier.isConfirmed[index] === 0) {
@@ -96,7 +95,7 @@ export class OpenStream implements Stream {
     this.enter();
     try {
       if (this.heldUnit) this.feed(encodeText(this.heldUnit));
-      for (const { pass } of this.lanes) pass.end();
+      for (const lane of this.lanes) lane.end();
       this.deliver("ended");
     } finally {
       this.state = "ended";
@@ -152,7 +151,7 @@ export class OpenStream implements Stream {
     for (let start = 0; start < bytes.length; start += MAX_CHUNK) {
       const end = Math.min(bytes.length, start + MAX_CHUNK);
       history?.append(bytes.subarray(start, end));
-      for (let index = 0; index < lanes.length; index++) lanes[index].pass.write(bytes, start, end);
+      for (let index = 0; index < lanes.length; index++) lanes[index].write(bytes, start, end);
       this.offset += end - start;
       this.previous = bytes[end - 1];
       try {

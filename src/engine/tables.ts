@@ -11,11 +11,6 @@ const { REPORT_PATTERN, SPAN_HIGH, SPAN_LOW, SPAN_NEXT } = layout;
 const STAGE_BYTES_PER_CHUNK = 1 << 25;
 const SHORTEST_CHUNK = 2048;
 
-/** Gets a span of a pattern's ends, both included, as offsets in the whole input. */
-export interface Reports {
-  ends(pattern: number, from: number, to: number): void;
-}
-
 export class Tables {
   readonly address: number;
   readonly chunkBytes: number;
@@ -57,13 +52,12 @@ export class Tables {
 export class Pass {
   private readonly state: number[] = [];
   private stateWords = 0;
-  private readonly joinedAt: number;
+  protected readonly joinedAt: number;
 
   /** A pass can join an input midway, at `offset`, after the byte `previous`. */
   constructor(
     private readonly tables: Tables,
     private readonly mode: number,
-    private readonly reports?: Reports,
     private offset = 0,
     private readonly previous = 0,
   ) {
@@ -96,15 +90,18 @@ export class Pass {
     const owned = Math.min(offset - this.joinedAt, LOOK_BACK / 2);
     const count = machine.scan(address, length, this.mode, isLast, Math.min(offset, LOOK_BACK), owned, stateWords);
     machine.refresh();
-    if (this.reports) this.report(machine.words, this.reports);
+    if (this.mode !== MODE_MATCHING) this.report(machine.words);
     this.offset += length;
     return count;
   }
 
-  private report(words: Int32Array, reports: Reports): void {
+  /** Gets a span of a pattern's ends, both included, as offsets in the whole input. */
+  protected ends(_pattern: number, _from: number, _to: number): void {}
+
+  private report(words: Int32Array): void {
     for (let span = words[RESULT_REPORTS >> 2]; span !== 0; span = words[(span + SPAN_NEXT) >> 2]) {
       const from = this.offset + words[(span + SPAN_LOW) >> 2];
-      reports.ends(words[(span + REPORT_PATTERN) >> 2], from, this.offset + words[(span + SPAN_HIGH) >> 2]);
+      this.ends(words[(span + REPORT_PATTERN) >> 2], from, this.offset + words[(span + SPAN_HIGH) >> 2]);
     }
   }
 

@@ -3,9 +3,8 @@
 import { Machine } from "../kernels/machine.js";
 import { planSet } from "../planner/planner.js";
 import { NO_MATCH, OVER_BUDGET, Searcher } from "../program/searcher.js";
-import { ByteSet } from "../syntax/byte-set.js";
 import { parsePattern } from "../syntax/parse.js";
-import { bytes, type Node, sequence } from "../syntax/tree.js";
+import { CASELESS_BYTES, EXACT_BYTES, type Node, sequence } from "../syntax/tree.js";
 import { layOutPlan } from "../tables/image.js";
 import { Tables } from "./tables.js";
 
@@ -32,7 +31,7 @@ export interface Regex {
   readonly matchStart: number;
 }
 
-/** The steps that one search may spend on back-references, besides those that its length earns. */
+/** The steps that one search may take, besides those that its length earns. */
 const BUDGET = 1_000_000;
 /** On a shorter subject the processor has its answer before the kernels have been called. */
 const WORTH_KERNELS = 48;
@@ -47,10 +46,10 @@ class InstalledLiterals implements LiteralSet {
   private readonly tables: Tables;
 
   constructor(literals: readonly Literal[], machine: Machine) {
-    const treeOf = (literal: Literal): Node =>
-      sequence(
-        Array.from(literal.bytes, (byte) => bytes(literal.caseless ? ByteSet.caseless(byte) : ByteSet.of(byte))),
-      );
+    const treeOf = ({ bytes, caseless }: Literal): Node => {
+      const nodes = caseless ? CASELESS_BYTES : EXACT_BYTES;
+      return sequence([...bytes].map((byte) => nodes[byte]));
+    };
     this.tables = install(literals.map(treeOf), machine);
     this.hits = new Int32Array(literals.length);
   }
@@ -77,7 +76,7 @@ class InstalledRegex implements Regex {
   }
 
   search(data: Uint8Array, start: number, end: number, from: number = start): number {
-    this.searcher ??= new Searcher(this.tree, BUDGET);
+    this.searcher ??= new Searcher(this.tree, BUDGET, true);
     const { searcher } = this;
     // The automata turn most subjects down. They would see a later `from` as the subject's start.
     if (from === start && !searcher.anchored && end - start >= WORTH_KERNELS) {

@@ -1,7 +1,7 @@
 // Where everything lies in the kernels' memory. Both the kernels and the code that builds their tables read this.
 // Offsets are in bytes, and fields are 32-bit unless noted. A list is pointers that end with a zero.
 //
-//   | result | look-back | chunk | padding | candidates | images ... | arena: the scratch of one scan ...
+//   | result | look-back | chunk | padding | candidates | survivors | images ... | arena: the scratch of one scan ...
 
 export const RESULT_REPORTS = 16;
 export const RESULT_STATE = 20;
@@ -12,7 +12,9 @@ export const DATA = 256;
 export const MAX_CHUNK = 65536;
 export const CANDIDATES = DATA + MAX_CHUNK + 64;
 export const CANDIDATE_BYTES = 20;
-export const IMAGES = CANDIDATES + ((LOOK_BACK + MAX_CHUNK) / 16 + 4) * CANDIDATE_BYTES;
+export const SURVIVORS = CANDIDATES + ((LOOK_BACK + MAX_CHUNK) / 16 + 4) * CANDIDATE_BYTES;
+export const NOTES_AT_ONCE = 32;
+export const IMAGES = SURVIVORS + (NOTES_AT_ONCE * 128 + 1) * 8;
 
 /** Which patterns match: the result is their indexes, ascending. */
 export const MODE_MATCHING = 0;
@@ -164,6 +166,9 @@ export const FILTER_SLOTS = 16;
 export const FILTER_WINDOWS = 20;
 /** The most bytes that a literal has after its window. A stream looks that far back again. */
 export const FILTER_LONGEST_TAIL = 24;
+/** A bit for each hash that a window has. This hash is longer than the slots' by `PRESENT_BITS`. */
+export const FILTER_PRESENT = 28;
+export const PRESENT_BITS = 3;
 /** 64 bits for each bucket. */
 export const FILTER_KEY_MASKS = 32;
 export const FILTER_BYTES = 96;

@@ -55,7 +55,7 @@ export function isWorthFiltering(piece: Piece, isHead: boolean): boolean {
   return chance < GATED_TRIGGER_CHANCE || (isHead && chance * HIT < costAwake(piece));
 }
 
-export const LONGEST_LIFE = 32;
+const LONGEST_LIFE = 32;
 
 /** For how many bytes an anchored piece is expected to stay alive, up to `LONGEST_LIFE`. */
 export function lifeOf({ states, entries }: Nfa): number {

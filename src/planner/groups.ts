@@ -8,13 +8,14 @@ import { DENSE_HEAD, MAX_DENSE_ENTRIES, MAX_LABELS, MAX_ROWS, TRACKED_OUTPUTS } 
 import { firstBytesOf } from "../syntax/measure.js";
 import { show } from "../syntax/show.js";
 import type { Node } from "../syntax/tree.js";
-import { lifeOf } from "./costs.js";
 import type { PlannedDfa, PlanOptions } from "./plan.js";
 
 export interface Candidate {
   readonly stage: number;
   readonly tree: Node;
   readonly nfa: Nfa;
+  /** For how many bytes it is expected to live, if it is anchored. */
+  readonly life: number;
 }
 
 /** The states allowed for each position. Another floating DFA costs every byte, so those may grow further. */
@@ -48,8 +49,10 @@ function inTableForm(
   const dfa = minimise(raw);
   const stages = group.map(({ stage }) => stage);
   const wantsMerging = options.merging === "always" || (options.merging === "where they pay" && anchored);
-  const merged = wantsMerging ? mergeStates(dfa, MAX_ROWS) : undefined;
-  if (merged && merged.slots.length <= MAX_LABELS) return { stages, anchored, dfa, merged };
+  // A merged entry takes twice the bytes of a dense one, and a step takes longer.
+  const worthwhile = options.merging === "always" ? Infinity : dfa.table.length / 3;
+  const merged = wantsMerging ? mergeStates(dfa, MAX_ROWS, worthwhile) : undefined;
+  if (merged && merged.owners.length <= MAX_LABELS) return { stages, anchored, dfa, merged };
   const fits = dfa.reports.length * (dfa.columns + DENSE_HEAD + 1) <= MAX_DENSE_ENTRIES;
   return fits ? { stages, anchored, dfa, merged: undefined } : undefined;
 }
@@ -73,7 +76,7 @@ export function groupIntoDfas(candidates: readonly Candidate[], anchored: boolea
 
   // In order of their text, pieces that begin alike share states, and a first byte wakes few anchored DFAs.
   const sorted = candidates
-    .map((candidate) => ({ candidate, key: sortKey(candidate, anchored) }))
+    .map((candidate) => ({ candidate, key: sortKey(candidate) }))
     .sort((a, b) => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0));
   const groups: Candidate[][] = [];
   let positions = Infinity;
@@ -88,8 +91,8 @@ export function groupIntoDfas(candidates: readonly Candidate[], anchored: boolea
   return groups.flatMap(pack);
 }
 
-function sortKey({ tree, nfa }: Candidate, anchored: boolean): string {
+function sortKey({ tree, life }: Candidate): string {
   const first = firstBytesOf(tree);
   const breadth = first.size <= 2 ? `0${String.fromCharCode(first.members[0] | 0x20)}` : first.size < 128 ? "1" : "2";
-  return (anchored && lifeOf(nfa) > SHORT_LIFE && first.size > 2 ? "3" : "") + breadth + show(tree);
+  return (life > SHORT_LIFE && first.size > 2 ? "3" : "") + breadth + show(tree);
 }

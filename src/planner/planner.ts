@@ -2,19 +2,11 @@
 
 import { buildNfa, type Nfa } from "../automata/nfa.js";
 import { START } from "../syntax/anchors.js";
-import { isAnchored, unrolledSize } from "../syntax/measure.js";
+import { isAnchored, unrolledSize, widthOf } from "../syntax/measure.js";
 import { show } from "../syntax/show.js";
-import type { Node } from "../syntax/tree.js";
+import { type Node, sequence } from "../syntax/tree.js";
 import { type Chain, type Link, planCells, planChain } from "./chains.js";
-import {
-  costAlone,
-  DFA_COST,
-  isWorthFiltering,
-  LONGEST_LIFE,
-  lifeOf,
-  STAGE_COST,
-  STRONG_TRIGGER_COST,
-} from "./costs.js";
+import { costAlone, DFA_COST, isWorthFiltering, lifeOf, STAGE_COST, STRONG_TRIGGER_COST } from "./costs.js";
 import { type Candidate, groupIntoDfas, isTame } from "./groups.js";
 import {
   DEFAULT_OPTIONS,
@@ -29,6 +21,8 @@ import {
 const ORIGIN = 0;
 /** An anchored piece that lives longer than this many bytes sleeps instead, if it has a trigger. */
 const WORTH_A_TRIGGER = 3;
+/** An anchored DFA runs until all its pieces are dead. Alone, a piece stops at its first match. */
+const TOO_LONG_FOR_A_DFA = 16;
 const LARGEST_UNCUT = 48;
 
 const isPiece = (link: Link): link is Piece => link.kind === "cells" || link.kind === "literal";
@@ -118,21 +112,22 @@ class Planner {
     const stage = this.stages.length;
     const isForced = options.dfas === "always";
     let sleeps = isWorthFiltering(piece, input === EVERYWHERE);
-    const offer = (candidates: Candidate[], nfa: Nfa): void => {
-      if (isTame(nfa, input === ORIGIN, options)) candidates.push({ stage, tree: piece.tree, nfa });
-    };
     if (input === ORIGIN && options.dfas !== "never") {
-      const life = lifeOf(nfaOf(piece));
+      // A DFA has no input, so the anchor must be part of what it matches.
+      const tree = isAnchored(piece.tree) ? piece.tree : sequence([START, piece.tree]);
+      const nfa = tree === piece.tree ? nfaOf(piece) : buildNfa(tree);
+      const life = lifeOf(nfa);
       sleeps &&= life > WORTH_A_TRIGGER;
-      if (isForced || (!sleeps && life < LONGEST_LIFE - 4)) offer(this.anchored, nfaOf(piece));
+      const suits = isForced || (!sleeps && life < TOO_LONG_FOR_A_DFA);
+      if (suits && isTame(nfa, true, options)) this.anchored.push({ stage, tree, nfa, life });
     } else if (input === EVERYWHERE && this.usesFloatingDfas) {
       // Each end of a head stops the DFA's loop, so one that is a single byte is better searched for alone.
-      if (isForced || (isWeak(piece) && (endsPattern || unrolledSize(piece.tree) > 1)))
-        offer(this.floating, nfaOf(piece));
+      const suits = isForced || (isWeak(piece) && (endsPattern || widthOf(piece.tree).min > 1));
+      const nfa = suits && nfaOf(piece);
+      if (nfa && isTame(nfa, false, options)) this.floating.push({ stage, tree: piece.tree, nfa, life: 0 });
     }
-    this.stages.push(
-      sleeps ? { ...piece, input } : { kind: "cells", tree: piece.tree, nfa: nfaOf(piece), trigger: undefined, input },
-    );
+    const awake = (): Piece => ({ kind: "cells", tree: piece.tree, nfa: nfaOf(piece), trigger: undefined });
+    this.stages.push({ ...(sleeps ? piece : awake()), input });
     return stage;
   }
 }

@@ -37,6 +37,8 @@ export class Processor {
   private readonly registers: Int32Array;
   private readonly canMemoise: boolean;
   private readonly captureRegisters: number;
+  private budget = 0;
+  /** The steps after which `overdraw` has a look. */
   private allowance = 0;
   /** Where the lookbehind under way must end. */
   private target = -1;
@@ -45,7 +47,10 @@ export class Processor {
   /** When a run gives `UNKNOWN` for a position, the outcome of the whole nested run is known, and is this. */
   private runOutcome = 0;
 
-  constructor(program: Program) {
+  constructor(
+    program: Program,
+    private readonly budgetBindsAlways: boolean,
+  ) {
     const groups = program.reduce((most, one) => (one.op === "SAVE" ? Math.max(most, one.group + 1) : most), 0);
     this.captureRegisters = groups * GROUP_REGISTERS;
     const { steps, registers } = layOut(program, this.captureRegisters);
@@ -58,9 +63,10 @@ export class Processor {
     return STEP_BYTES * this.code.length + 256 * new Set(this.code.flatMap(({ members }) => members ?? [])).size;
   }
 
-  /** Forgets the last subject. `budget` is the steps allowed to a program that cannot use a memo. */
+  /** Forgets the last subject. */
   begin(length: number, budget: number): void {
-    this.allowance = this.canMemoise ? STEPS_BEFORE_MEMO * (length + this.code.length) : budget;
+    this.budget = this.canMemoise && !this.budgetBindsAlways ? Infinity : budget;
+    this.allowance = Math.min(this.budget, this.canMemoise ? STEPS_BEFORE_MEMO * (length + this.code.length) : budget);
     this.steps = 0;
     this.memo = undefined;
     this.starved = false;
@@ -144,7 +150,7 @@ export class Processor {
   }
 
   private overdraw(): void {
-    if (!this.canMemoise || (this.memo && this.memo.bytes > MAX_MEMO_BYTES)) throw new OutOfBudget();
+    if (this.steps > this.budget || (this.memo && this.memo.bytes > MAX_MEMO_BYTES)) throw new OutOfBudget();
     this.memo ??= new Memo();
     this.allowance = this.steps + (1 << 16);
   }

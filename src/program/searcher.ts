@@ -30,11 +30,13 @@ export class Searcher {
   private readonly firstBytes: Uint8Array | undefined;
   private sweepAt = FIRST_SWEEP_BYTES;
 
+  /** The budget is for back-references, unless it `bindsAlways`. */
   constructor(
     tree: Node,
     private readonly budget: number,
+    bindsAlways = false,
   ) {
-    this.processor = new Processor(compileProgram(tree));
+    this.processor = new Processor(compileProgram(tree), bindsAlways);
     this.width = { min: widthOf(tree).min, max: widthOf(tree, tree).max };
     this.anchored = isAnchored(tree);
     this.reach = reachBehind(tree);

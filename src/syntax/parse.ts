@@ -9,10 +9,25 @@ import { Groups } from "./groups.js";
 import { MAX_PATTERN_LENGTH } from "./limits.js";
 import { widthOf } from "./measure.js";
 import { type Count, Reader } from "./reader.js";
-import { assertion, bytes, choice, context, EMPTY, FAIL, look, type Node, sequence, someNode } from "./tree.js";
-import { bytesOfRun, CHARACTER_BOUNDARY, encodeCharacters } from "./utf8.js";
+import {
+  assertion,
+  bytes,
+  CASELESS_BYTES,
+  choice,
+  context,
+  EMPTY,
+  EXACT_BYTES,
+  FAIL,
+  look,
+  type Node,
+  sequence,
+  someNode,
+} from "./tree.js";
+import { bounded, bytesOfRun, CHARACTER_BOUNDARY, encodeCharacters } from "./utf8.js";
 
 const BRACES = /\{[ \t]*(?=,?[ \t]*\d)(\d+)?[ \t]*(?:(,)[ \t]*(\d+)?[ \t]*)?\}/y;
+/** It stops short of a byte that a quantifier may follow. */
+const PLAIN_TEXT = /(?:[^\\^$.|?*+()[{]|\\x[\da-fA-F]{2}){1,256}(?![?*+{]|\(\?#|\\[EQ])/y;
 const NAME = /[\p{L}_][\p{L}\p{Nd}_]*/uy;
 const REFERENCE = /[+-]?\d+|[\p{L}_][\p{L}\p{Nd}_]*/uy;
 const LOOKAROUND = /\?(<?)([=!])|\*([pn])l([ab]):|\*(positive|negative)_look(ahead|behind):/y;
@@ -79,6 +94,7 @@ class Parser {
     const { reader } = this;
     const items: Node[] = [];
     for (this.skipIgnored(); !reader.done; this.skipIgnored()) {
+      if (this.plainText(items)) continue;
       if (!this.quoted && (reader.peek() === "|" || reader.peek() === ")")) break;
       const isGroup = reader.peek() === "(";
       const atom = this.quoted ? this.character(reader.codePoint()) : this.atom();
@@ -90,6 +106,17 @@ class Parser {
       items.push(count ? this.repeated(atom, count, start) : atom);
     }
     return sequence(items);
+  }
+
+  /** Most of most patterns is ASCII text and `\xHH`, which needs none of the rest of the grammar. */
+  private plainText(items: Node[]): boolean {
+    const { reader, mode } = this;
+    const text = this.quoted || mode.utf8 || mode.extended ? undefined : reader.match(PLAIN_TEXT)?.[0];
+    const nodes = mode.caseless ? CASELESS_BYTES : EXACT_BYTES;
+    for (let at = 0; text && at < text.length; at += text[at] === "\\" ? 4 : 1) {
+      items.push(nodes[text[at] === "\\" ? Number.parseInt(text.slice(at + 2, at + 4), 16) : text.charCodeAt(at)]);
+    }
+    return text !== undefined;
   }
 
   private skipIgnored(): void {
@@ -149,7 +176,7 @@ class Parser {
   private character(point: number): Node {
     const { utf8, caseless } = this.mode;
     if (utf8) return this.characters(withCases(single(point), this.mode));
-    return bytes(caseless ? ByteSet.caseless(point) : ByteSet.of(point));
+    return (caseless ? CASELESS_BYTES : EXACT_BYTES)[point];
   }
 
   private characters(set: CodePoints): Node {
@@ -245,7 +272,8 @@ class Parser {
     if (!found) return undefined;
     const behind = found[1] === "<" || found[4] === "b" || found[6] === "behind";
     const negated = found[2] === "!" || found[3] === "n" || found[5] === "negative";
-    const body = choice(this.rest(start));
+    const written = choice(this.rest(start));
+    const body = behind && this.mode.utf8 ? bounded(written) : written;
     if (behind) this.lookbehinds.push({ body, start });
     return { body, behind, negated };
   }

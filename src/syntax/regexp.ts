@@ -11,7 +11,7 @@ import { checkLength } from "./parse.js";
 import { Reader } from "./reader.js";
 import { assertion, choice, context, forEachNode, look, type Node, sequence } from "./tree.js";
 import { exactProperty } from "./unicode-properties.js";
-import { CHARACTER_BOUNDARY, encodeCharacters, encodeUnits, UNIT_BOUNDARY } from "./utf8.js";
+import { bounded, CHARACTER_BOUNDARY, encodeCharacters, encodeUnits, UNIT_BOUNDARY } from "./utf8.js";
 
 const BRACES = /\{(\d+)(?:(,)(\d+)?)?\}/y;
 const CONTROLS: Record<string, number | undefined> = { b: 8, f: 12, n: 10, r: 13, t: 9, v: 11 };
@@ -111,7 +111,7 @@ class RegExpParser {
     const [opening, behind, sign, name] = reader.match(/\?(?::|(<?)([=!])|<([^>]*)>)/y) ?? [];
     if (!opening && reader.peek() === "?") reader.refuse("a modifier group in a RegExp", start);
     const group = !opening || name ? this.groups.open(name, true) : 0;
-    const body = this.branches();
+    const body = behind ? bounded(this.branches()) : this.branches();
     reader.eat(")");
     if (behind) {
       this.markGroups(body);

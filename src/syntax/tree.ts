@@ -1,6 +1,6 @@
 // The syntax tree. It is over bytes: the parsers resolve case, escapes and UTF-8.
 
-import { ANY_SYMBOL, type ByteSet, NO_BYTE } from "./byte-set.js";
+import { ANY_SYMBOL, ByteSet, NO_BYTE } from "./byte-set.js";
 
 /** What stands on either side of an offset. `final` also demands that the byte after it is the last. */
 export interface Context {
@@ -52,6 +52,10 @@ export const EMPTY: Node = { kind: "sequence", items: [] };
 export const FAIL: Node = { kind: "bytes", set: NO_BYTE };
 
 export const bytes = (set: ByteSet): Node => ({ kind: "bytes", set });
+
+/** The node of each byte, and of each with its other case. */
+export const EXACT_BYTES = Array.from({ length: 256 }, (_, byte) => bytes(ByteSet.of(byte)));
+export const CASELESS_BYTES = Array.from({ length: 256 }, (_, byte) => bytes(ByteSet.caseless(byte)));
 
 export function sequence(parts: readonly Node[]): Node {
   const items = parts.some((part) => part.kind === "sequence") ? parts.flatMap(itemsOf) : parts;

@@ -2,7 +2,7 @@
 
 import { ANY_BYTE, ANY_SYMBOL, ByteSet } from "./byte-set.js";
 import { type CodePoints, clip, includes, invert, LAST_CODE_POINT, type Range, unite } from "./code-points.js";
-import { assertion, bytes, choice, context, look, type Node, repeat, sequence } from "./tree.js";
+import { assertion, bytes, choice, context, look, mapChildren, type Node, repeat, sequence } from "./tree.js";
 
 const CONTINUATION = ByteSet.range(0x80, 0xbf);
 const REPLACEMENT_CHARACTER = 0xfffd;
@@ -14,6 +14,13 @@ export const CHARACTER_BOUNDARY = assertion(context(ANY_SYMBOL, ANY_SYMBOL.minus
 
 /** Holds between UTF-16 code units: a four-byte character is two units of two bytes each. */
 export const UNIT_BOUNDARY = choice([CHARACTER_BOUNDARY, look(sequence([span(0xf0, 0xf7), tail]), true, false)]);
+
+const EXCESS = repeat(tail, 0, Infinity);
+const MOST_EXCESS_BEHIND = 4;
+
+/** A lookbehind needs a greatest length, so there a malformed character has one. */
+export const bounded = (node: Node): Node =>
+  node === EXCESS ? repeat(tail, 0, MOST_EXCESS_BEHIND) : mapChildren(node, bounded);
 
 /** A lead byte with too few or too many continuation bytes, or such bytes with no lead: one U+FFFD. */
 const MALFORMED = sequence([
@@ -29,7 +36,7 @@ const MALFORMED = sequence([
         sequence([span(0xe0, 0xef), tail, tail, tail]),
         sequence([span(0xf0, 0xf7), tail, tail, tail, tail]),
       ]),
-      repeat(tail, 0, Infinity),
+      EXCESS,
     ]),
   ]),
   CHARACTER_BOUNDARY,

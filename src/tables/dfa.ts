@@ -52,7 +52,7 @@ function writeMerged(
   anchored: boolean,
   reportIndexes: number[],
 ): Encode {
-  const { dfa, rows, rowOf, labelOf, slots } = merged;
+  const { dfa, rows, rowOf, labelOf, owners } = merged;
   const encode: Encode = (state) => {
     const stops = dfa.reports[state].length > 0 || (anchored && state === 0);
     const place = (labelOf[state] << layout.MERGED_LABEL_SHIFT) | (rowOf[state] << layout.MERGED_ROW_SHIFT);
@@ -62,11 +62,12 @@ function writeMerged(
     column === dfa.columns
       ? reportIndexes[state] << layout.MERGED_ROW_SHIFT
       : encode(dfa.table[state * dfa.columns + column]);
-  writer.reserve(4 * (slots.length + rows.length * dfa.columns), 1);
-  for (const [index, slot] of slots.entries()) {
-    writer.word(table + 4 * index, slot ? entryFor(slot.state, slot.column) | slot.column : layout.MERGED_COLUMN_MASK);
-  }
-  let at = table + 4 * slots.length;
+  writer.reserve(4 * (owners.length + rows.length * dfa.columns), 1);
+  owners.forEach((state, slot) => {
+    const column = slot - labelOf[state];
+    writer.word(table + 4 * slot, state < 0 ? layout.MERGED_COLUMN_MASK : entryFor(state, column) | column);
+  });
+  let at = table + 4 * owners.length;
   for (const target of rows.flatMap((row) => [...row])) {
     writer.word(at, encode(target));
     at += 4;
@@ -87,7 +88,7 @@ export function writeDfa(writer: ImageWriter, planned: PlannedDfa, stages: reado
     ? writeMerged(writer, table, merged, anchored, reportIndexes)
     : writeDense(writer, table, planned, reportIndexes);
   writer.pointer(at + layout.DFA_TABLE, table);
-  if (merged) writer.pointer(at + layout.DFA_ROWS, table + 4 * merged.slots.length);
+  if (merged) writer.pointer(at + layout.DFA_ROWS, table + 4 * merged.owners.length);
   writer.word(at + layout.DFA_COLUMNS, dfa.columns);
   writer.word(at + layout.DFA_START, encode(dfa.start));
   writer.word(at + layout.DFA_IDLE, encode(0));

@@ -17,11 +17,15 @@ export interface Needle {
 
 const WITHOUT_CASE = 0xdf;
 
+/** The lanes beyond a bucket's shortest window say nothing, and let everything pass. */
+const lanesOf = (needles: readonly Needle[]): number =>
+  needles.reduce((least, { window }) => Math.min(least, window.length + 1), WINDOW);
+
 function markPairs(writer: ImageWriter, pairs: number, bits: number, bucket: number, needles: readonly Needle[]): void {
   const { bytes } = writer;
   const clear = ~(1 << bucket);
   const lowMask = (1 << (bits - 8)) - 1;
-  const shortest = needles.reduce((least, { window }) => Math.min(least, window.length), WINDOW);
+  const lanes = lanesOf(needles);
   const wideDone = Array.from({ length: WINDOW }, () => new Map<ByteSet, Set<ByteSet>>());
 
   function allow(lane: number, firsts: ByteSet, seconds: ByteSet): void {
@@ -36,8 +40,6 @@ function markPairs(writer: ImageWriter, pairs: number, bits: number, bucket: num
     }
   }
 
-  const lanes = Math.min(shortest + 1, WINDOW);
-  for (let lane = lanes; lane < WINDOW; lane++) allow(lane, ANY_BYTE, ANY_BYTE);
   for (const { window } of needles) {
     const last = window.length - 1;
     for (let lane = 0; lane < lanes; lane++)
@@ -87,19 +89,30 @@ export function writeFilter(writer: ImageWriter, all: readonly Needle[]): number
     .map(({ needle }) => needle);
   const cores = needles.map(({ window }) => coreLength(window));
   const { indexBits: bits, stride, ends } = chooseShape(cores);
-  const hashBits = Math.ceil(Math.log2(needles.length)) + 2;
+  const hashBits = Math.ceil(Math.log2(needles.length)) + 1;
 
   const at = writer.reserve(layout.FILTER_BYTES, 8);
   const pairs = writer.reserve(8 << bits, 64);
-  writer.bytes.fill(0xff, pairs, writer.length);
+  const buckets = ends.map((end, bucket) => needles.slice(ends[bucket - 1] ?? 0, end));
+  writer.bytes.fill(0xff, pairs, pairs + WINDOW);
+  buckets.forEach((members, bucket) => {
+    for (let lane = lanesOf(members); lane < WINDOW; lane++) writer.bytes[pairs + lane] &= ~(1 << bucket);
+  });
+  for (let filled = WINDOW; filled < 8 << bits; filled *= 2)
+    writer.bytes.copyWithin(pairs + filled, pairs, pairs + filled);
+
+  const present = writer.reserve(1 << (hashBits + layout.PRESENT_BITS - 3));
   const hashes: number[] = [];
-  ends.forEach((end, bucket) => {
+  buckets.forEach((members, bucket) => {
     const core = cores[hashes.length];
-    const members = needles.slice(hashes.length, end);
     const keyMask = at + layout.FILTER_KEY_MASKS + 8 * bucket;
     writer.bytes.fill(WITHOUT_CASE, keyMask + WINDOW - core, keyMask + WINDOW);
     markPairs(writer, pairs, bits, bucket, members);
-    for (const { window } of members) hashes.push(hashOf(window, core, bucket) >>> (32 - hashBits));
+    for (const { window } of members) {
+      const hash = hashOf(window, core, bucket) >>> (32 - hashBits - layout.PRESENT_BITS);
+      writer.setBit(present, hash);
+      hashes.push(hash >> layout.PRESENT_BITS);
+    }
   });
 
   const starts = new Int32Array((1 << hashBits) + 1);
@@ -122,7 +135,8 @@ export function writeFilter(writer: ImageWriter, all: readonly Needle[]): number
     at + layout.FILTER_LONGEST_TAIL,
     needles.reduce((most, { text }) => Math.max(most, text?.tail ?? 0), 0),
   );
-  writer.word(at + layout.FILTER_HASH_SHIFT, 32 - hashBits);
+  writer.word(at + layout.FILTER_HASH_SHIFT, 32 - hashBits - layout.PRESENT_BITS);
+  writer.pointer(at + layout.FILTER_PRESENT, present);
   writer.pointer(at + layout.FILTER_SLOTS, slots);
   writer.pointer(at + layout.FILTER_WINDOWS, windows);
   return at;

@@ -14,6 +14,7 @@ import {
   FILTER_LONGEST_TAIL,
   FILTER_PAIR_MASK,
   FILTER_PAIRS,
+  FILTER_PRESENT,
   FILTER_SLOTS,
   FILTER_STRIDE,
   FILTER_WINDOWS,
@@ -21,9 +22,12 @@ import {
   HASH_HIGH,
   HASH_LOW,
   MODE_EVERY,
+  NOTES_AT_ONCE,
+  PRESENT_BITS,
   STAGE_LEAD,
   STAGE_LEAST_LEAD,
   STAGE_MOOT_BIT,
+  SURVIVORS,
   TEXT_BYTES,
   TEXT_CASELESS,
   TEXT_LENGTH,
@@ -123,23 +127,42 @@ function hit(window: i32, windowEnd: i32): void {
   }
 }
 
+/** Lists the end and hash of each candidate in the notes that some window shares a hash with. */
+function siftCandidates(filter: i32, firstNote: i32, notesEnd: i32): i32 {
+  const present = load<i32>(filter, FILTER_PRESENT);
+  const shift = load<i32>(filter, FILTER_HASH_SHIFT);
+  let out = SURVIVORS;
+  for (let note = firstNote; note < notesEnd; note += CANDIDATE_BYTES) {
+    // Each half of a note is 64 bits: eight buckets for each of eight offsets.
+    for (let half = 0; half < 16; half += 8) {
+      const first = load<i32>(note, 16) + half + 1;
+      for (let found = load<u64>(note + half); found !== 0; found &= found - 1) {
+        const end = first + (<i32>ctz(found) >> 3);
+        const bucket = <i32>ctz(found) & 7;
+        const key = load<u64>(DATA + end - 8) & load<u64>(filter + (bucket << 3), FILTER_KEY_MASKS);
+        const hash = ((<i32>key * HASH_LOW + <i32>(key >> 32) + bucket) * HASH_HIGH) >>> shift;
+        store<i32>(out, end);
+        store<i32>(out, hash, 4);
+        out += ((load<i32>(present + ((hash >> 5) << 2)) >> hash) & 1) << 3;
+      }
+    }
+  }
+  return out;
+}
+
 export function runFilter(filter: i32): void {
   const notesEnd = findCandidates(filter);
   const slots = load<i32>(filter, FILTER_SLOTS);
   const windows = load<i32>(filter, FILTER_WINDOWS);
-  const shift = load<i32>(filter, FILTER_HASH_SHIFT);
-  for (let note = CANDIDATES; note < notesEnd; note += CANDIDATE_BYTES) {
-    const base = load<i32>(note, 16);
-    for (let lanes = i8x16.bitmask(i8x16.ne(v128.load(note), i32x4.splat(0))); lanes !== 0; lanes &= lanes - 1) {
-      const end = base + ctz(lanes) + 1;
+  for (let note = CANDIDATES; note < notesEnd; note += NOTES_AT_ONCE * CANDIDATE_BYTES) {
+    const survivorsEnd = siftCandidates(filter, note, min(note + NOTES_AT_ONCE * CANDIDATE_BYTES, notesEnd));
+    for (let survivor = SURVIVORS; survivor < survivorsEnd; survivor += 8) {
+      const end = load<i32>(survivor);
       const bytes = load<u64>(DATA + end - 8);
-      for (let buckets = <i32>load<u8>(note + ctz(lanes)); buckets !== 0; buckets &= buckets - 1) {
-        const key = bytes & load<u64>(filter + (ctz(buckets) << 3), FILTER_KEY_MASKS);
-        const hash = ((<i32>key * HASH_LOW + <i32>(key >> 32) + ctz(buckets)) * HASH_HIGH) >>> shift;
-        const last = windows + load<i32>(slots + (hash << 2), 4);
-        for (let window = windows + load<i32>(slots + (hash << 2)); window < last; window += WINDOW_BYTES) {
-          if ((bytes & load<u64>(window, WINDOW_MASK)) === load<u64>(window, WINDOW_VALUE)) hit(window, end);
-        }
+      const slot = slots + ((load<i32>(survivor, 4) >> PRESENT_BITS) << 2);
+      const last = windows + load<i32>(slot, 4);
+      for (let window = windows + load<i32>(slot); window < last; window += WINDOW_BYTES) {
+        if ((bytes & load<u64>(window, WINDOW_MASK)) === load<u64>(window, WINDOW_VALUE)) hit(window, end);
       }
     }
   }
