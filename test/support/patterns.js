@@ -31,6 +31,7 @@ function grammar(irregular) {
           ),
           weight: 4,
         },
+        { arbitrary: fc.constantFrom("(?:a?b){1,140}", "(?:ab|b){12}", "b{70}", "b".repeat(65)), weight: 1 },
         { arbitrary: beyondAutomata, weight: irregular ? 5 : 0 },
       ),
       choice: joined(fc.array(joined(fc.array(tie("item"), { maxLength: 4 })), { minLength: 1, maxLength: 2 }), "|"),
@@ -56,6 +57,7 @@ const word = fc.constantFrom(
   "aa",
   "abc",
   "b".repeat(13),
+  "b".repeat(66),
   "ab".repeat(12),
 );
 export const randomSubject = joined(fc.array(word, { maxLength: 24, size: "max" })).map((text) => Buffer.from(text));

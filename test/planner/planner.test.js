@@ -1,0 +1,67 @@
+import { expect, test } from "vitest";
+import { compile } from "../../src/engine/index.js";
+import { planSet } from "../../src/planner/planner.js";
+import { parsePattern } from "../../src/syntax/parse.js";
+
+const plan = (...patterns) => planSet(patterns.map((pattern) => parsePattern(pattern)));
+const kinds = (...patterns) =>
+  plan(...patterns)
+    .stages.slice(1)
+    .map(({ kind, trigger }) => (trigger ? "triggered" : kind));
+
+test.each([
+  ["passwd", ["literal"]],
+  ["\\buser\\d+=", ["triggered"]],
+  ["^GET /\\d+", ["dfa"]],
+  ["name=[^&]*%00", ["literal", "gap", "literal"]],
+  ["start[^\\n]{10000}end", ["literal", "gap", "literal"]],
+  ["open(?:left.*x1|right.*x2)", ["literal", "gap", "literal", "literal", "gap", "literal", "union"]],
+])("%s runs on %j", (pattern, expected) => {
+  expect(kinds(pattern)).toEqual(expected);
+});
+
+test("patterns that begin alike share their stages", () => {
+  expect(kinds("name=.*\\.exe", "name=.*\\.dll")).toEqual(["literal", "gap", "literal", "literal"]);
+});
+
+test("weak patterns share a dense DFA once they are many, and anchored ones a merged one", () => {
+  expect(plan("\\d[a-f]").dfas).toEqual([]);
+  const anchored = ["GET /index", "POST /form", "USER root", "HELO example", "220 ready"].map((text) => `^${text}`);
+  const { dfas } = plan("\\d[a-f]", "[a-z].*[A-Z]", "\\w\\s\\w", ...anchored);
+  expect(dfas.map(({ anchored, stages, merged }) => [anchored, stages.length, merged !== undefined])).toEqual([
+    [true, 5, true],
+    [false, 3, false],
+  ]);
+});
+
+test.each([
+  ["a(?!b)\\b$", undefined],
+  ["a++b", undefined],
+  ["a(?!bc)", "lookaround"],
+  ["(a)\\1", "backreference"],
+  ["(?>ab|a)b", "atomic group"],
+  ["(ab){5000}", "large repeat"],
+])("%s is confirmed because of: %s", (pattern, reason) => {
+  expect(plan(pattern).patterns[0].confirmed).toBe(reason);
+});
+
+test("an anchor holds for a piece that was cut from it", () => {
+  const set = compile(["^(?:ab){200}", "^(?:x.*y|ab)c"]);
+  expect(set.matching(`${"ab".repeat(200)}c`)).toEqual([0]);
+  expect(set.matching(`-${"ab".repeat(200)}c`)).toEqual([]);
+});
+
+test.each([
+  ["a very long literal", "ab".repeat(100_000), "ab".repeat(100_000)],
+  ["a long chain of gaps", "ab.*".repeat(490), "ab-".repeat(490).slice(0, -1)],
+  ["a longer chain than the kernels follow", "ab.*".repeat(3000), "ab".repeat(3000)],
+  ["a wide choice", `<(?:${Array.from({ length: 5000 }, (_, n) => `w${n}`).join("|")})>`, "<w4999>"],
+  ["nested counts", "((ab){40}c){40}", `${"ab".repeat(40)}c`.repeat(40)],
+  ["many optional groups", "x(?:(?:ab)?c?){1500}y", "xabccaby"],
+  ["deep nesting", `${"(?:a".repeat(240)}${")+".repeat(240)}`, "a".repeat(240)],
+  ["nested gaps", `${"(?:".repeat(6)}a.*${"b){4}".repeat(6)}`, "abbbbbbb".repeat(4096)],
+])("%s compiles and matches", (_, pattern, text) => {
+  const set = compile([pattern]);
+  expect(set.test(text)).toBe(true);
+  expect(set.test(text.slice(1, 200))).toBe(false);
+});

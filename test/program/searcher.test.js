@@ -1,0 +1,66 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { NO_MATCH, OVER_BUDGET, Searcher } from "../../src/program/searcher.js";
+import { parsePattern } from "../../src/syntax/parse.js";
+import { allEnds, successiveMatches, TooSlow } from "../support/oracle.js";
+import { randomPattern, randomSubject, seeded } from "../support/patterns.js";
+
+function search(pattern, text, budget = 0) {
+  const searcher = new Searcher(parsePattern(pattern), budget);
+  searcher.begin(Buffer.from(text), 0, text.length);
+  return { end: searcher.first(0, text.length), steps: searcher.steps };
+}
+
+test.each([
+  ["(ab)*abc", "ababc"],
+  ["(a|ab)(c|bcd)e", "abcde"],
+  ["(ab(efghi)*){1,6}efghivw", "ababefghiefghivw"],
+])("%s gives back what a repeat or an option took", (pattern, text) => {
+  expect(search(pattern, text).end).toBe(text.length);
+});
+
+test.each([
+  "(a+)+b",
+  "(a|aa)*b",
+  "(a*)*b",
+  "(aa?){2,5}b",
+  "a*?a*?a*?b",
+  "(?=a*!)a*b",
+  "(?!(a|aa)*b)b",
+  "((?=.*?!).)*b",
+  "(?>a+)b",
+  "(?<=(a|a){1,20})b",
+])("%s takes steps in proportion to the input", (pattern) => {
+  const [short, long] = [2000, 8000].map((length) => search(pattern, `${"a".repeat(length)}!`));
+  expect([short.end, long.end]).toEqual([NO_MATCH, NO_MATCH]);
+  expect(long.steps).toBeLessThan(4.5 * short.steps);
+});
+
+test("back-references stop at the budget", () => {
+  expect(search("(a+)+\\1b", "a".repeat(40), 1000).end).toBe(OVER_BUDGET);
+});
+
+test("the memo changes no answer", () => {
+  fc.assert(
+    fc.property(randomPattern({ irregular: true }), randomSubject, (pattern, data) => {
+      fc.pre(!/\\1|\\g|\(\?\(/.test(pattern.pattern));
+      let expected;
+      try {
+        expected = [allEnds(pattern, data), successiveMatches(pattern, data)[0]?.[1] ?? NO_MATCH];
+      } catch (error) {
+        fc.pre(!(error instanceof TooSlow));
+        throw error;
+      }
+      const searcher = new Searcher(parsePattern(pattern.pattern, pattern.flags), 0);
+      const withMemo = (work) => {
+        searcher.begin(data, 0, data.length);
+        searcher.processor.allowance = 0;
+        return work();
+      };
+      const ends = new Set();
+      withMemo(() => searcher.allEnds(0, (end) => ends.add(end)));
+      expect([[...ends].sort((a, b) => a - b), withMemo(() => searcher.first(0, data.length))]).toEqual(expected);
+    }),
+    seeded(1000),
+  );
+});
