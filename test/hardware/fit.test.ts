@@ -1,0 +1,53 @@
+import { describe, expect, it } from "vitest";
+import { build, targetsFor } from "../../src/hardware/build.js";
+import { parsePattern } from "../../src/syntax/parse.js";
+import { parsed } from "./support.js";
+
+const reasons = (text) => Object.values(targetsFor(parsePattern(text, ""))).map((verdict) => verdict.reason ?? "exact");
+const because = (part) => expect.stringContaining(part);
+
+describe("which of processor, cells and circuit take a pattern", () => {
+  it.each([
+    ["^GET (abc|de)*\\b[^\\n]{100}$", ["exact", "exact", "exact"]],
+    ["(a+)\\1", new Array(3).fill(because("back-reference"))],
+    ["a(?!bc)", new Array(3).fill(because("lookaround"))],
+    ["(?:ab)++c", new Array(3).fill(because("possessive"))],
+    ["a(?![0-9])", [because("no line or word boundary"), because("no line or word boundary"), "exact"]],
+    ["x((ab)*c)*y", ["exact", because("inside a loop"), "exact"]],
+    ["a[^\\n]{500}", ["exact", because("176 free cells"), "exact"]],
+    ["x(a(b(c(d(ef)+)+)+)+)+", [because("nests 5 loops"), because("inside a loop"), "exact"]],
+    ["x(ab){6000}", ["exact", because("free cells"), because("12001 states")]],
+    ["x(a{1000}){1000}", [because("counts to 1000000"), because("free cells"), "exact"]],
+  ])("%s", (text, expected) => {
+    expect(reasons(text)).toEqual(expected);
+  });
+});
+
+describe("the cells' converter", () => {
+  it.each([
+    ["xa{3,}", "x(aaa+)"],
+    ["xa{1,3}", "x(aa?a?)"],
+    ["(?i)a\\d", "[Aa][0-9]"],
+    ["x(abc|bcd|de)*", "x(abc|bcd|de)*"],
+    ["x(ab){2,3}", "xabab(ab)?"],
+    ["x(a(b|cd)|e)", "x(e|ab|acd)"],
+    ["(^|&)a", "(&|@11111)a"],
+  ])("turns %s into %s", (text, row) => {
+    expect(build("cells", parsed([text])).listing.map((line) => line.split(": ")[1])).toEqual([row]);
+  });
+});
+
+describe("a build", () => {
+  it("refuses by id what there is no room left for, and goes on", () => {
+    const { placed, refused } = build("cells", parsed(["0123456789", "abcdefghij", "xyz"], 5), { segments: 1 });
+    expect(placed.map(({ id }) => id)).toEqual([5, 7]);
+    expect(refused).toEqual([{ id: 6, reason: "it needs more than the 6 free cells of 16" }]);
+  });
+
+  it.each(["processor", "cells", "circuit"])("marks a prefilter's supersets, and only those, in %s", (target) => {
+    const texts = ["abc", "(a|b)x\\1", "x(a(b(c(d(ef){9}){9}){9}){9}){9}"];
+    const { placed, refused } = build(target, parsed(texts), { prefilter: true });
+    expect(placed.map(({ inexact }) => inexact !== undefined)).toEqual([false, true, true]);
+    expect(refused).toEqual([]);
+  });
+});
