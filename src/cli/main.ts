@@ -5,6 +5,7 @@ import { Command, CommanderError } from "commander";
 import { addCheckCommand } from "./check.js";
 import { describeFailure, EXIT } from "./failure.js";
 import { addGrepCommand } from "./grep.js";
+import { addHardwareCommand } from "./hardware.js";
 import { addScanCommand } from "./scan.js";
 import { say, watchStandardStreams } from "./terminal.js";
 
@@ -28,6 +29,7 @@ const program = new Command("fyke")
 addScanCommand(program);
 addCheckCommand(program);
 addGrepCommand(program);
+addHardwareCommand(program);
 watchStandardStreams();
 
 try {
