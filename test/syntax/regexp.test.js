@@ -86,6 +86,7 @@ test("a RegExp finds what it finds natively, at the same string indexes", () => 
 
 test.each([
   [/(a)?b\1c/, "bc abac"],
+  // biome-ignore lint/suspicious/noUselessRegexBackrefs: a forward reference is the case
   [/\1(a)/, "aa"],
   [/(?<x>[ab])\k<x>/, "ab bb"],
   [/(é)\1/iu, "éÉ"],
