@@ -181,7 +181,7 @@ class Parser {
 
   private characters(set: CodePoints): Node {
     if (!this.mode.utf8) return bytes(ByteSet.ofRanges(clip(set, 0, 0xff)));
-    const node = this.reader.checkedClass(encodeCharacters(set));
+    const node = this.reader.encodedClass(set, encodeCharacters);
     const run = bytesOfRun(set);
     if (run) this.runs.set(node, run);
     return node;
@@ -317,7 +317,7 @@ class Parser {
     const test = this.lookaround(start);
     if (test) {
       // The test stands twice in the tree, so a test within a test would double it each time.
-      this.reader.checkedClass(test.body);
+      this.reader.countNodes(test.body);
       return (opposite) => look(test.body, test.behind, test.negated !== opposite);
     }
     const opener = this.reader.match(/[<']/y)?.[0];

@@ -1,5 +1,6 @@
 // A cursor over pattern text, with the checks against limits that both parsers share.
 
+import type { CodePoints } from "./code-points.js";
 import { PatternError, type PatternErrorCode } from "./error.js";
 import { MAX_LOOKBEHIND, MAX_NESTING, MAX_NODES, MAX_REPEAT, MAX_REPEAT_PRODUCT } from "./limits.js";
 import { widthOf } from "./measure.js";
@@ -25,6 +26,7 @@ export class Reader {
   at = 0;
   private depth = 0;
   private nodes = 0;
+  private readonly classes = new Map<string, Node>();
 
   /** `offsetOf` maps an index in `text` to one in the pattern as its author wrote it. */
   constructor(
@@ -95,11 +97,18 @@ export class Reader {
     return this.fail(`nested counts multiply to more than ${MAX_REPEAT_PRODUCT}`, start, "limit");
   }
 
-  /** Counts the nodes that one character class became. */
-  checkedClass(node: Node): Node {
+  /** A class takes long to encode, so each is encoded once. */
+  encodedClass(set: CodePoints, encode: (set: CodePoints) => Node): Node {
+    const key = set.join();
+    const node = this.classes.get(key) ?? encode(set);
+    this.classes.set(key, node);
+    this.countNodes(node);
+    return node;
+  }
+
+  countNodes(node: Node): void {
     forEachNode(node, () => this.nodes++);
-    if (this.nodes <= MAX_NODES) return node;
-    return this.fail(`the pattern's classes take more than ${MAX_NODES} nodes in UTF-8`, this.at, "limit");
+    if (this.nodes > MAX_NODES) this.fail(`the pattern takes more than ${MAX_NODES} nodes`, this.at, "limit");
   }
 
   /** `unbounded` is the code for a lookbehind that has no greatest length. */

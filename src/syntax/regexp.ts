@@ -194,7 +194,7 @@ class RegExpParser {
   }
 
   private encode(set: CodePoints): Node {
-    return this.reader.checkedClass(this.unicode ? encodeCharacters(set) : encodeUnits(set));
+    return this.reader.encodedClass(set, this.unicode ? encodeCharacters : encodeUnits);
   }
 }
 

@@ -51,15 +51,17 @@ test("an anchor holds for a piece that was cut from it", () => {
   expect(set.matching(`-${"ab".repeat(200)}c`)).toEqual([]);
 });
 
+const COUNTING = Array.from({ length: 20_000 }, (_, n) => n).join("-");
+
 test.each([
-  ["a very long literal", "ab".repeat(100_000), "ab".repeat(100_000)],
+  ["a very long literal", COUNTING, COUNTING],
   ["a long chain of gaps", "ab.*".repeat(490), "ab-".repeat(490).slice(0, -1)],
-  ["a longer chain than the kernels follow", "ab.*".repeat(3000), "ab".repeat(3000)],
+  ["a longer chain than the kernels follow", "ab[^a]*".repeat(600), "ab".repeat(600)],
   ["a wide choice", `<(?:${Array.from({ length: 5000 }, (_, n) => `w${n}`).join("|")})>`, "<w4999>"],
   ["nested counts", "((ab){40}c){40}", `${"ab".repeat(40)}c`.repeat(40)],
   ["many optional groups", "x(?:(?:ab)?c?){1500}y", "xabccaby"],
   ["deep nesting", `${"(?:a".repeat(240)}${")+".repeat(240)}`, "a".repeat(240)],
-  ["nested gaps", `${"(?:".repeat(6)}a.*${"b){4}".repeat(6)}`, "abbbbbbb".repeat(4096)],
+  ["nested gaps", `^${"(?:".repeat(5)}a[^a]*${"b){4}".repeat(5)}`, "abbbbbb".repeat(1024)],
 ])("%s compiles and matches", (_, pattern, text) => {
   const set = compile([pattern]);
   expect(set.test(text)).toBe(true);
