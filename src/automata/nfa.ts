@@ -95,3 +95,7 @@ export function buildNfa(tree: Node): Nfa {
 
 /** Whether the match needs no look at what follows. */
 export const acceptsAtOnce = ({ accepts }: State): boolean => accepts.contains(ANY_SYMBOL);
+
+/** Whether it fits one word, and has no cycle but a state's loop on itself. */
+export const isSweepable = ({ states }: Nfa): boolean =>
+  states.length <= 64 && states.every(({ next }, state) => next.every((target) => target >= state));

@@ -1,7 +1,7 @@
 // Where everything lies in the kernels' memory. Both the kernels and the code that builds their tables read this.
 // Offsets are in bytes, and fields are 32-bit unless noted. A list is pointers that end with a zero.
 //
-//   | result | look-back | chunk | padding | candidates | survivors | images ... | arena: the scratch of one scan ...
+//   | result | look-back | chunk | padding | candidates | survivors | sweep | images ... | arena: the scratch of one scan ...
 
 export const RESULT_REPORTS = 16;
 export const RESULT_STATE = 20;
@@ -14,7 +14,10 @@ export const CANDIDATES = DATA + MAX_CHUNK + 64;
 export const CANDIDATE_BYTES = 20;
 export const SURVIVORS = CANDIDATES + ((LOOK_BACK + MAX_CHUNK) / 16 + 4) * CANDIDATE_BYTES;
 export const NOTES_AT_ONCE = 32;
-export const IMAGES = SURVIVORS + (NOTES_AT_ONCE * 128 + 1) * 8;
+/** 64 bits for each cell, zero between sweeps: the offsets at which a link reaches it. Then 64 for each set. */
+export const SWEEP_OFFSETS = SURVIVORS + (NOTES_AT_ONCE * 128 + 1) * 8;
+export const SWEEP_SET_WORDS = SWEEP_OFFSETS + 65 * 8;
+export const IMAGES = SWEEP_SET_WORDS + 64 * 8;
 
 /** Which patterns match: the result is their indexes, ascending. */
 export const MODE_MATCHING = 0;
@@ -46,7 +49,9 @@ export const IMAGE_AWAKE = 32;
 export const IMAGE_FLOATING = 36;
 /** For each first byte, and for no byte, a list of the anchored DFAs that it does not kill. */
 export const IMAGE_ANCHORED = 40;
-export const IMAGE_BYTES = 44;
+export const IMAGE_BUNDLES = 44;
+export const IMAGE_BUNDLE_COUNT = 48;
+export const IMAGE_BYTES = 52;
 
 export const KIND_ORIGIN = 0;
 export const KIND_LITERAL = 1;
@@ -85,29 +90,38 @@ export const STAGE_BYTES = 32;
 export const NO_BIT = -1;
 
 /** A set of bytes for shuffles: for each low nibble, a bit for each high nibble below 8, then for those above. */
-export const SET_BYTES = 32;
+export const SET_TABLE_BYTES = 16;
+/** Four bytes. The members of a range are those for which `(byte | fold) - low <= span`, which is quicker to test. */
+export const SET_IS_RANGE = 32;
+export const SET_FOLD = 33;
+export const SET_LOW = 34;
+export const SET_SPAN = 35;
+export const SET_BYTES = 36;
 
 export const GAP_CLOSERS = 0;
-export const GAP_MIN = 32;
-export const GAP_MAX = 36;
-export const GAP_CAN_CLOSE = 40;
-export const GAP_BYTES = 44;
+export const GAP_MIN = 36;
+export const GAP_MAX = 40;
+export const GAP_CAN_CLOSE = 44;
+export const GAP_BYTES = 48;
 export const UNBOUNDED = 1 << 29;
 
 // A cell array has a bit for each state of its automaton, in vectors of 64-bit words.
+/** The set of bytes to skip to. */
 export const CELLS_WAKING = 0;
-/** The bytes that cannot stand between a match's start and its trigger. */
-export const CELLS_OUTSIDE_LEAD = 32;
-export const CELLS_SKIP = 64;
-export const CELLS_VECTOR_BYTES = 68;
-export const CELLS_CLASS_OF = 72;
+/** The set of bytes that cannot stand between a match's start and its trigger. */
+export const CELLS_OUTSIDE_LEAD = 4;
+export const CELLS_SKIP = 8;
+export const CELLS_VECTOR_BYTES = 12;
+export const CELLS_CLASS_OF = 16;
 /** For each class, and then for the edge: the cells that it enters, and those that accept before it. */
-export const CELLS_ROWS = 76;
-export const CELLS_EDGE_CLASS = 80;
+export const CELLS_ROWS = 20;
+export const CELLS_EDGE_CLASS = 24;
 /** For each cell with other links than to itself and the next: a word, or in a wide array a pointer to jumps. */
-export const CELLS_JUMPS = 84;
+export const CELLS_JUMPS = 28;
+/** Zero where the array cannot be swept. */
+export const CELLS_SWEEP = 32;
 /** The masks follow, a vector each. */
-export const CELLS_MASKS = 88;
+export const CELLS_MASKS = 40;
 export const MASK_ENTRY = 0;
 export const MASK_SHIFT = 1;
 export const MASK_LOOP = 2;
@@ -121,6 +135,13 @@ export const SKIP_PAST_BYTE = 2;
 export const SKIP_IS_ALL = 3;
 /** A jump is a word's offset in the vector and 64 bits to set there. An offset of -1 ends them. */
 export const JUMP_BYTES = 12;
+
+// For a sweep, each of 64 cells has two bytes: the index of the set that enters it, and of the one it accepts before.
+export const SWEEP_ACCEPTS = 1;
+/** As the first, every byte. As the second, the masks say whether the cell accepts. */
+export const NO_SET = 255;
+/** The pointers to those sets. */
+export const SWEEP_SETS = 128;
 
 export const DFA_TABLE = 0;
 /** The rows of the merged states. Zero where the table is dense. */
@@ -154,6 +175,25 @@ export const MERGED_ROW_SHIFT = 10;
 export const MERGED_LABEL_SHIFT = 16;
 export const MAX_ROWS = 64;
 export const MAX_LABELS = 65536;
+
+// A bundle has a DFA in each lane. A state is the offset of its row of 64-bit entries, which starts with a head:
+//   | outputs: 32 | index of reports: 32 |  | outputs of the target: 32 | target: 32 | for each column ...
+export const LANES = 6;
+export const BUNDLE_LANES = 0;
+/** For each byte, and for the end of the input, a row of pointers: each lane's column in the row of its state 0. */
+export const BUNDLE_COLUMNS = 4;
+export const LANE_ROW_BYTES = 32;
+export const BUNDLE_REPORTS = 8;
+export const BUNDLE_STAGES = 12;
+/** A bit for each output that ends a pattern. */
+export const BUNDLE_REPORTING = 16;
+/** A word for each lane: the head of its state 0, and then its first state. */
+export const BUNDLE_HEADS = 20;
+export const BUNDLE_START = BUNDLE_HEADS + 4 * LANES;
+export const BUNDLE_BYTES = BUNDLE_START + 4 * LANES;
+/** A bundle at work has a state for each lane, and then the outputs still wanted. */
+export const BUNDLE_WANTED = 4 * LANES;
+export const BUNDLE_STATE_BYTES = BUNDLE_WANTED + 4;
 
 // The filter. For a pair of bytes, byte n of its entry has a zero bit for each bucket with a window that could end n
 // bytes on. A window that passes is looked up by a hash of the bytes that all in its bucket have.

@@ -1,6 +1,6 @@
 // Turns one pattern into a chain of pieces and gaps that the automata can run.
 
-import { buildNfa } from "../automata/nfa.js";
+import { buildNfa, isSweepable, type Nfa } from "../automata/nfa.js";
 import { TooLarge } from "../automata/positions.js";
 import { irregularity, loosenRepeats, outline, type Run, simplify, trimStart } from "../automata/simplify.js";
 import { type Segment, splitAtGaps } from "../automata/split.js";
@@ -8,9 +8,11 @@ import { unrolledSize } from "../syntax/measure.js";
 import type { Node } from "../syntax/tree.js";
 import { planLiteral } from "./literals.js";
 import type { Piece, PlannedPattern, PlanOptions } from "./plan.js";
-import { chooseTrigger } from "./triggers.js";
+import { chooseTrigger, type Trigger } from "./triggers.js";
 
 export type Link = Piece | ({ readonly kind: "gap" } & Run) | { readonly kind: "branches"; readonly chains: Link[][] };
+
+type Cells = Piece & { kind: "cells" };
 
 const MOST_CELLS = 8192;
 /** The kernel follows a chain by recursion. */
@@ -19,10 +21,16 @@ const LONGEST_CHAIN = 1000;
 const LARGEST_SPLIT = 1 << 21;
 const LOOSE_REPEAT_SIZE = 64;
 
-export const planCells = (tree: Node, { filter }: PlanOptions): Piece & { kind: "cells" } => {
+/** A piece that its trigger keeps to a few bytes would have no use for a sweep. */
+export function cellsOf(tree: Node, nfa: Nfa, trigger: Trigger | undefined, options: PlanOptions): Cells {
+  const runsLong = !trigger || nfa.states.some(({ next }, state) => next.includes(state));
+  return { kind: "cells", tree, nfa, trigger, sweeps: options.sweeps && runsLong && isSweepable(nfa) };
+}
+
+export function planCells(tree: Node, options: PlanOptions): Cells {
   if (unrolledSize(tree) > MOST_CELLS) throw new TooLarge();
-  return { kind: "cells", tree, nfa: buildNfa(tree), trigger: filter ? chooseTrigger(tree) : undefined };
-};
+  return cellsOf(tree, buildNfa(tree), options.filter ? chooseTrigger(tree) : undefined, options);
+}
 
 function linksOf(segments: readonly Segment[], options: PlanOptions): Link[] {
   return segments.flatMap((segment): Link | Link[] => {

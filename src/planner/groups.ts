@@ -52,9 +52,9 @@ function inTableForm(
   // A merged entry takes twice the bytes of a dense one, and a step takes longer.
   const worthwhile = options.merging === "always" ? Infinity : dfa.table.length / 3;
   const merged = wantsMerging ? mergeStates(dfa, MAX_ROWS, worthwhile) : undefined;
-  if (merged && merged.owners.length <= MAX_LABELS) return { stages, anchored, dfa, merged };
+  if (merged && merged.owners.length <= MAX_LABELS) return { stages, anchored, dfa, merged, bundled: false };
   const fits = dfa.reports.length * (dfa.columns + DENSE_HEAD + 1) <= MAX_DENSE_ENTRIES;
-  return fits ? { stages, anchored, dfa, merged: undefined } : undefined;
+  return fits ? { stages, anchored, dfa, merged: undefined, bundled: options.bundles && !anchored } : undefined;
 }
 
 /** Pieces that no DFA takes stay as they are. */

@@ -19,7 +19,14 @@ export type Piece =
   /** Found by the filter alone. */
   | ({ readonly kind: "literal"; readonly tree: Node } & Literal)
   /** A bit-parallel automaton. With a trigger it sleeps until the filter finds that. */
-  | { readonly kind: "cells"; readonly tree: Node; readonly nfa: Nfa; readonly trigger: Trigger | undefined };
+  | {
+      readonly kind: "cells";
+      readonly tree: Node;
+      readonly nfa: Nfa;
+      readonly trigger: Trigger | undefined;
+      /** Over a long stretch it takes 64 bytes at a step. */
+      readonly sweeps: boolean;
+    };
 
 export type Stage =
   /** The start of the input. */
@@ -37,6 +44,8 @@ export interface PlannedDfa {
   readonly dfa: Dfa;
   /** Absent where the table stays dense. */
   readonly merged: MergedDfa | undefined;
+  /** It is stepped in one loop with others. */
+  readonly bundled: boolean;
 }
 
 export interface PlannedPattern {
@@ -58,6 +67,10 @@ export interface PlanOptions extends SplitOptions {
   readonly filter: boolean;
   readonly dfas: "never" | "where they pay" | "always";
   readonly merging: "never" | "where they pay" | "always";
+  /** Step floating DFAs together, at four times the bytes for each entry. */
+  readonly bundles: boolean;
+  /** Let cell arrays without cycles take 64 bytes at a step. */
+  readonly sweeps: boolean;
   /** The most entries in one dense table. */
   readonly dfaEntries: number;
   /** Leave every pattern to the counter processor. */
@@ -70,6 +83,8 @@ export const DEFAULT_OPTIONS: PlanOptions = {
   filter: true,
   dfas: "where they pay",
   merging: "where they pay",
+  bundles: true,
+  sweeps: true,
   dfaEntries: 48_000,
   processorOnly: false,
 };

@@ -5,7 +5,7 @@ import { START } from "../syntax/anchors.js";
 import { isAnchored, unrolledSize, widthOf } from "../syntax/measure.js";
 import { show } from "../syntax/show.js";
 import { type Node, sequence } from "../syntax/tree.js";
-import { type Chain, type Link, planCells, planChain } from "./chains.js";
+import { type Chain, cellsOf, type Link, planChain } from "./chains.js";
 import { costAlone, DFA_COST, isWorthFiltering, lifeOf, STAGE_COST, STRONG_TRIGGER_COST } from "./costs.js";
 import { type Candidate, groupIntoDfas, isTame } from "./groups.js";
 import {
@@ -61,13 +61,13 @@ class Planner {
     return { stages, dfas, patterns };
   }
 
-  /** A pattern such as `[a-z].*[0-9]` has pieces that match all the time. In a DFA it is cheaper uncut. */
+  /** A pattern such as `[a-z].*[0-9]` has pieces that match all the time. A DFA or a sweep runs it cheaper uncut. */
   private linksOf(chain: Chain): readonly Link[] {
     const { links, tree } = chain;
-    if (!this.usesFloatingDfas || links.length === 1 || weakCost(chain) === 0 || unrolledSize(tree) > LARGEST_UNCUT)
-      return links;
-    const whole = planCells(tree, this.options);
-    return isTame(whole.nfa, false, this.options) ? [whole] : links;
+    if (links.length === 1 || weakCost(chain) === 0 || unrolledSize(tree) > LARGEST_UNCUT) return links;
+    const whole = cellsOf(tree, buildNfa(tree), undefined, this.options);
+    if (this.usesFloatingDfas && isTame(whole.nfa, false, this.options)) return [whole];
+    return whole.sweeps && !links.some(neverCloses) ? [whole] : links;
   }
 
   /** Every pattern ends in a stage of its own, which reports for it. */
@@ -126,8 +126,7 @@ class Planner {
       const nfa = suits && nfaOf(piece);
       if (nfa && isTame(nfa, false, options)) this.floating.push({ stage, tree: piece.tree, nfa, life: 0 });
     }
-    const awake = (): Piece => ({ kind: "cells", tree: piece.tree, nfa: nfaOf(piece), trigger: undefined });
-    this.stages.push({ ...(sleeps ? piece : awake()), input });
+    this.stages.push({ ...(sleeps ? piece : cellsOf(piece.tree, nfaOf(piece), undefined, options)), input });
     return stage;
   }
 }

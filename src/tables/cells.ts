@@ -5,8 +5,10 @@ import { acceptsAtOnce, type Nfa } from "../automata/nfa.js";
 import { chanceOf } from "../automata/rarity.js";
 import * as layout from "../kernels/layout.js";
 import { wakingBytes } from "../planner/costs.js";
-import type { Trigger } from "../planner/triggers.js";
+import type { Piece } from "../planner/plan.js";
+import { LONGEST_KEPT_LEAD } from "../planner/triggers.js";
 import { ANY_BYTE, type ByteSet, EDGE } from "../syntax/byte-set.js";
+import { writeSet } from "./sets.js";
 import type { ImageWriter } from "./writer.js";
 
 /** Skipping to a byte that is commoner than this costs more than stepping. */
@@ -40,7 +42,23 @@ function skipKind({ states }: Nfa, waking: ReturnType<typeof wakingBytes>): numb
   return waking.isBefore ? layout.SKIP_PAST_BYTE : layout.SKIP_TO_BYTE;
 }
 
-export function writeCells(writer: ImageWriter, nfa: Nfa, trigger: Trigger | undefined): number {
+function writeSweep(writer: ImageWriter, { states }: Nfa): number {
+  const sets: number[] = [];
+  const indexOf = (set: ByteSet): number => {
+    const address = writeSet(writer, set);
+    return sets.includes(address) ? sets.indexOf(address) : sets.push(address) - 1;
+  };
+  const entering = states.map(({ set }) => (set.contains(ANY_BYTE) ? layout.NO_SET : indexOf(set)));
+  const accepting = states.map((state) =>
+    acceptsAtOnce(state) || !state.accepts.overlaps(ANY_BYTE) ? layout.NO_SET : indexOf(state.accepts),
+  );
+  const at = writer.reserve(layout.SWEEP_SETS + 4 * sets.length);
+  for (const cell of states.keys()) writer.bytes.set([entering[cell], accepting[cell]], at + 2 * cell);
+  for (const [index, set] of sets.entries()) writer.pointer(at + layout.SWEEP_SETS + 4 * index, set);
+  return at;
+}
+
+export function writeCells(writer: ImageWriter, { nfa, trigger, sweeps }: Piece & { kind: "cells" }): number {
   const { states, entries } = nfa;
   const vectorBytes = 8 * Math.max(1, Math.ceil(states.length / 64));
   const classes = byteClasses(states.flatMap(({ set, accepts }) => [set, accepts]));
@@ -69,8 +87,11 @@ export function writeCells(writer: ImageWriter, nfa: Nfa, trigger: Trigger | und
 
   const waking = wakingBytes(nfa);
   const classKey = `classes ${String.fromCharCode.apply(null, classes.classOf as unknown as number[])}`;
-  writer.byteSet(at + layout.CELLS_WAKING, waking.set);
-  if (trigger) writer.byteSet(at + layout.CELLS_OUTSIDE_LEAD, ANY_BYTE.minus(trigger.lead.alphabet));
+  writer.pointer(at + layout.CELLS_WAKING, writeSet(writer, waking.set));
+  if (trigger && trigger.lead.max > LONGEST_KEPT_LEAD) {
+    writer.pointer(at + layout.CELLS_OUTSIDE_LEAD, writeSet(writer, ANY_BYTE.minus(trigger.lead.alphabet)));
+  }
+  if (sweeps) writer.pointer(at + layout.CELLS_SWEEP, writeSweep(writer, nfa));
   writer.word(at + layout.CELLS_SKIP, skipKind(nfa, waking));
   writer.word(at + layout.CELLS_VECTOR_BYTES, vectorBytes);
   writer.pointer(

@@ -7,7 +7,7 @@ import type { PlannedDfa } from "../planner/plan.js";
 import type { ImageWriter } from "./writer.js";
 
 /** Writes each distinct list of reports once, and gives every state's index into them. */
-function writeReports(writer: ImageWriter, at: number, { reports }: Dfa): number[] {
+export function writeReports(writer: ImageWriter, reports: Dfa["reports"]): { table: number; indexes: number[] } {
   const entries: number[] = [];
   const starts = new Map<string, number>();
   const indexes = reports.map((list) => {
@@ -18,8 +18,7 @@ function writeReports(writer: ImageWriter, at: number, { reports }: Dfa): number
   });
   const table = writer.reserve(2 * entries.length, 2);
   for (const [index, entry] of entries.entries()) writer.half(table + 2 * index, entry);
-  writer.pointer(at + layout.DFA_REPORTS, table);
-  return indexes;
+  return { table, indexes };
 }
 
 /** Both writers give the function that encodes a state. */
@@ -80,7 +79,8 @@ export function writeDfa(writer: ImageWriter, planned: PlannedDfa, stages: reado
   const { dfa, merged, anchored } = planned;
   const at = writer.reserve(layout.DFA_BYTES);
   writer.pointer(at + layout.DFA_STAGES, writer.list(stages));
-  const reportIndexes = writeReports(writer, at, dfa);
+  const { table: reports, indexes: reportIndexes } = writeReports(writer, dfa.reports);
+  writer.pointer(at + layout.DFA_REPORTS, reports);
   writer.reserve(0);
   writer.pointer(at + layout.DFA_CLASS_OF, writer.copy(dfa.classOf));
   const table = writer.length;

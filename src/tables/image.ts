@@ -2,13 +2,15 @@
 
 import * as layout from "../kernels/layout.js";
 import type { Image } from "../kernels/machine.js";
-import { EVERYWHERE, inputsOf, type Plan, type Stage } from "../planner/plan.js";
+import { EVERYWHERE, inputsOf, type Plan, type PlannedDfa, type Stage } from "../planner/plan.js";
 import { LONGEST_KEPT_LEAD, WINDOW } from "../planner/triggers.js";
 import { ANY_BYTE } from "../syntax/byte-set.js";
+import { bundlesOf, writeBundles } from "./bundle.js";
 import { writeCells } from "./cells.js";
 import { writeDfa } from "./dfa.js";
 import { type Needle, writeFilter } from "./filter.js";
 import { assignRoles, followsInput, leadOf, type Role } from "./roles.js";
+import { fillSet } from "./sets.js";
 import { ImageWriter } from "./writer.js";
 
 export interface Sizes {
@@ -75,10 +77,9 @@ class Layouter {
     writer.word(layout.IMAGE_KEPT_BYTES, kept);
 
     const beforeDfas = writer.length;
-    this.dfas();
+    const stream = kept + 8 + this.dfas();
     const beforeFilter = writer.length;
     writer.pointer(layout.IMAGE_FILTER, writeFilter(writer, this.needles));
-    const stream = kept + 8 + layout.RUN_BYTES * plan.dfas.filter(({ anchored }) => !anchored).length;
     const sizes = {
       filter: writer.length - beforeFilter,
       dfas: beforeFilter - beforeDfas,
@@ -129,14 +130,14 @@ class Layouter {
     const { writer } = this;
     if (stage.kind === "cells") {
       const before = writer.length;
-      const at = writeCells(writer, stage.nfa, stage.trigger);
+      const at = writeCells(writer, stage);
       this.cellBytes += writer.length - before;
       return at;
     }
     if (stage.kind !== "gap") return 0;
     return writer.once(`gap ${stage.min} ${stage.max} ${stage.set.key}`, () => {
       const at = writer.reserve(layout.GAP_BYTES);
-      writer.byteSet(at + layout.GAP_CLOSERS, ANY_BYTE.minus(stage.set));
+      fillSet(writer, at + layout.GAP_CLOSERS, ANY_BYTE.minus(stage.set));
       writer.word(at + layout.GAP_MIN, stage.min);
       writer.word(at + layout.GAP_MAX, Math.min(stage.max, layout.UNBOUNDED));
       writer.word(at + layout.GAP_CAN_CLOSE, Number(stage.set.size < 256));
@@ -144,21 +145,26 @@ class Layouter {
     });
   }
 
-  private dfas(): void {
-    const { writer } = this;
-    const all = this.plan.dfas.map((planned) => {
-      return {
-        ...planned,
-        at: writeDfa(
-          writer,
-          planned,
-          planned.stages.map((index) => this.addresses[index]),
-        ),
-      };
+  /** Gives the bytes that the floating ones add to a stream's state. */
+  private dfas(): number {
+    const { writer, plan, roles, addresses } = this;
+    const bundles = bundlesOf(plan.dfas.filter(({ bundled }) => bundled));
+    writeBundles(writer, bundles, (index) => ({
+      stage: addresses[index],
+      endsPattern: (roles[index].flags & layout.FLAG_REPORTS) !== 0,
+    }));
+    const all = plan.dfas.flatMap((planned) => {
+      const stages = planned.stages.map((index) => addresses[index]);
+      return planned.bundled ? [] : { ...planned, at: writeDfa(writer, planned, stages) };
     });
-    writer.pointer(layout.IMAGE_FLOATING, writer.list(all.filter(({ anchored }) => !anchored).map(({ at }) => at)));
-    const anchored = all.filter((planned) => planned.anchored);
-    if (anchored.length === 0) return;
+    const floating = all.filter(({ anchored }) => !anchored);
+    writer.pointer(layout.IMAGE_FLOATING, writer.list(floating.map(({ at }) => at)));
+    if (floating.length < all.length) this.listByFirstByte(all.filter(({ anchored }) => anchored));
+    return bundles.length * layout.BUNDLE_STATE_BYTES + floating.length * layout.RUN_BYTES;
+  }
+
+  private listByFirstByte(anchored: readonly (PlannedDfa & { at: number })[]): void {
+    const { writer } = this;
     const byFirstByte = writer.reserve(4 * 257);
     writer.pointer(layout.IMAGE_ANCHORED, byFirstByte);
     for (let byte = 0; byte <= 256; byte++) {

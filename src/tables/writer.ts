@@ -1,8 +1,6 @@
 // Builds an image: a block of bytes whose pointers can be moved to wherever it is installed.
 
-import { SET_BYTES } from "../kernels/layout.js";
 import type { Image } from "../kernels/machine.js";
-import type { ByteSet } from "../syntax/byte-set.js";
 
 export class ImageWriter {
   length = 0;
@@ -41,12 +39,6 @@ export class ImageWriter {
 
   setBit(vector: number, bit: number): void {
     this.bytes[vector + (bit >> 3)] |= 1 << (bit & 7);
-  }
-
-  byteSet(at: number, set: ByteSet): void {
-    for (const byte of set.members) {
-      if (byte < 256) this.setBit(at + (byte >> 7) * (SET_BYTES / 2) + (byte & 15), (byte >> 4) & 7);
-    }
   }
 
   copy(bytes: ArrayLike<number>): number {

@@ -6,11 +6,13 @@ import { byEnd, randomCuts, randomPattern, randomSubject, scanned, seeded, strea
 
 const MACHINES = {
   "the default plan": {},
-  "cell arrays alone": { filter: false, dfas: "never", gaps: false, counters: false },
+  "cell arrays alone": { filter: false, dfas: "never", gaps: false, counters: false, sweeps: false },
+  "swept cell arrays": { filter: false, dfas: "never", gaps: false, counters: false },
   "triggered cell arrays": { dfas: "never", gaps: false, counters: false },
   "gaps and cell arrays": { filter: false, dfas: "never" },
   "gaps and the filter": { dfas: "never" },
-  "dense DFAs": { dfas: "always", merging: "never", gaps: false },
+  "dense DFAs": { dfas: "always", merging: "never", gaps: false, bundles: false },
+  "bundled DFAs": { dfas: "always", merging: "never" },
   "merged DFAs": { dfas: "always", merging: "always" },
   "the smallest DFAs": { dfas: "always", dfaEntries: 60 },
   "the counter processor": { processorOnly: true },

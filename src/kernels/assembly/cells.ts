@@ -11,6 +11,7 @@ import {
   CELLS_MASKS,
   CELLS_ROWS,
   CELLS_SKIP,
+  CELLS_SWEEP,
   CELLS_VECTOR_BYTES,
   CELLS_WAKING,
   JUMP_BYTES,
@@ -28,7 +29,11 @@ import {
 import { allocate, append, high, low, next } from "./arena";
 import { begin, byteAt, isLast, length, needsFirstOnly } from "./chunk";
 import { FRAME_ENDS, FRAME_STATE, FRAME_STATE_WORDS } from "./frames";
-import { findForward, membersAt } from "./sets";
+import { findForward, lowBits, membersAt } from "./sets";
+import { sweep, sweptEnds } from "./sweep";
+
+/** Most matches in progress die within this many bytes, and stepping through those is cheaper than a sweep. */
+const STEPS_BEFORE_SWEEP = 6;
 
 let machine: i32 = 0;
 let vectorBytes: i32 = 0;
@@ -86,6 +91,31 @@ function accept(at: i32): void {
   if (at < 0) return;
   append(ends, at, at);
   isDone = firstOnly;
+}
+
+/** Accepts at `first` plus the place of each bit. */
+function acceptEach(first: i32, offsets: u64): void {
+  for (let rest = offsets; rest !== 0 && !isDone; rest &= rest + (rest & -rest)) {
+    const from = <i32>ctz(rest);
+    append(ends, first + from, first + from + (firstOnly ? 0 : <i32>ctz(~(rest >> <u64>from)) - 1));
+    isDone = firstOnly;
+  }
+}
+
+/** As `stepNarrow`, 64 bytes at a step. */
+function stepBySweeps(from: i32, to: i32, starts: bool, rests: bool): i32 {
+  const entries: u64 = starts ? load<u64>(machine, CELLS_MASKS + 8 * MASK_ENTRY) : 0;
+  let cells: u64 = usedBytes !== 0 ? load<u64>(active) : 0;
+  let at = from;
+  do {
+    const size = min(to - at, 64);
+    cells = sweep(machine, at, size, cells | (entries & load<u64>(rowBefore(at))), entries);
+    acceptEach(at, sweptEnds);
+    at += size;
+  } while (at < to && !isDone && !(rests && cells === 0));
+  store<u64>(active, cells);
+  usedBytes = cells !== 0 ? 8 : 0;
+  return at;
 }
 
 /** Steps an array of one word from `from` until `to`, or until it is idle if it `rests`. Gives where it stopped. */
@@ -160,7 +190,7 @@ function skip(from: i32, to: i32): i32 {
   const how = load<i32>(machine, CELLS_SKIP);
   if (how === SKIP_NEVER || from === begin || to - from < 2) return from;
   const back = <i32>(how === SKIP_PAST_BYTE);
-  return findForward(machine + CELLS_WAKING, from - back, to - back) + back;
+  return findForward(load<i32>(machine, CELLS_WAKING), from - back, to - back) + back;
 }
 
 /** Reads the bytes from `from` to `to`, and gives the first span of `starts` that is not behind it. */
@@ -176,21 +206,23 @@ function run(starts: i32, from: i32, to: i32): i32 {
     if (usedBytes === 0) at = isStarting ? skip(at, stop) : stop;
     if (at === stop) continue;
     const rests = skips || !isStarting;
-    at = vectorBytes === 8 ? stepNarrow(at, stop, isStarting, rests) : stepWide(at, stop, isStarting, rests);
+    if (vectorBytes > 8) {
+      at = stepWide(at, stop, isStarting, rests);
+    } else if (load<i32>(machine, CELLS_SWEEP) === 0 || at < 0 || stop - at < 2 * STEPS_BEFORE_SWEEP) {
+      at = stepNarrow(at, stop, isStarting, rests);
+    } else {
+      if (!isStarting) at = stepNarrow(at, at + STEPS_BEFORE_SWEEP, false, true);
+      if (!isDone && (isStarting || usedBytes !== 0)) at = stepBySweeps(at, stop, isStarting, rests);
+    }
   }
   return span;
 }
 
 function findEachByte(starts: i32): void {
-  const below = v128.load(machine, CELLS_WAKING);
-  const above = v128.load(machine, CELLS_WAKING + 16);
   for (let span = starts; span !== 0; span = next(span)) {
     const stop = min(high(span) + 1, length);
-    for (let at = max(low(span), 0); at < stop; at += 16) {
-      for (let found = membersAt(below, above, at); found !== 0 && at + ctz(found) < stop; found &= found - 1) {
-        append(ends, at + ctz(found) + 1, at + ctz(found) + 1);
-        if (firstOnly) return;
-      }
+    for (let at = max(low(span), 0); at < stop && !isDone; at += 64) {
+      acceptEach(at + 1, membersAt(load<i32>(machine, CELLS_WAKING), at) & lowBits(min(stop - at, 64)));
     }
   }
 }
@@ -200,6 +232,7 @@ export function runCells(stage: i32, frame: i32, starts: i32, replays: bool): vo
   machine = load<i32>(stage, STAGE_MACHINE);
   ends = frame + FRAME_ENDS;
   firstOnly = needsFirstOnly(stage);
+  isDone = false;
   if (!replays && load<i32>(machine, CELLS_SKIP) === SKIP_IS_ALL) {
     findEachByte(starts);
     return;
@@ -207,7 +240,6 @@ export function runCells(stage: i32, frame: i32, starts: i32, replays: bool): vo
   vectorBytes = load<i32>(machine, CELLS_VECTOR_BYTES);
   active = allocate(vectorBytes << 1);
   usedBytes = 0;
-  isDone = false;
 
   let span = replays && starts !== 0 && low(starts) < 0 ? run(starts, low(starts), 0) : starts;
   const carried = load<i32>(frame, FRAME_STATE);

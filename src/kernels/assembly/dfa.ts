@@ -1,5 +1,4 @@
-// The DFA loops: one for merged tables, one for dense tables, and one that steps four dense tables together,
-// which costs little more than one since each waits on its own loads. layout.ts draws the tables.
+// The loops for one DFA, merged or dense. layout.ts draws the tables.
 
 import {
   DATA,
@@ -131,49 +130,6 @@ function runDense(run: i32): void {
   }
 }
 
-/** A dense table's class map lies just before it. */
-function laneStep(table: i32, state: i32, byte: i32): i32 {
-  return denseStep(table, state, load<u8>(table + byte - 256));
-}
-
-function laneOutputs(run: i32, table: i32, state: i32): i32 {
-  return denseOutputs(table, state) & load<i32>(run, RUN_WANTED);
-}
-
-function visitLane(run: i32, table: i32, state: i32, at: i32): void {
-  store<i32>(run, state, RUN_STATE);
-  if (laneOutputs(run, table, state) !== 0) visit(run, state, at);
-}
-
-/** A run may fill several lanes, as it does the same in each. */
-function runFourDense(a: i32, b: i32, c: i32, d: i32): void {
-  const tableA = load<i32>(dfaOf(a), DFA_TABLE);
-  const tableB = load<i32>(dfaOf(b), DFA_TABLE);
-  const tableC = load<i32>(dfaOf(c), DFA_TABLE);
-  const tableD = load<i32>(dfaOf(d), DFA_TABLE);
-  const end = length;
-  for (let at = 0; at < end; ) {
-    let stateA = load<i32>(a, RUN_STATE);
-    let stateB = load<i32>(b, RUN_STATE);
-    let stateC = load<i32>(c, RUN_STATE);
-    let stateD = load<i32>(d, RUN_STATE);
-    let found = 0;
-    do {
-      const byte = <i32>load<u8>(at, DATA);
-      stateA = laneStep(tableA, stateA, byte);
-      stateB = laneStep(tableB, stateB, byte);
-      stateC = laneStep(tableC, stateC, byte);
-      stateD = laneStep(tableD, stateD, byte);
-      found = laneOutputs(a, tableA, stateA) | laneOutputs(b, tableB, stateB);
-      found |= laneOutputs(c, tableC, stateC) | laneOutputs(d, tableD, stateD);
-    } while (++at < end && found === 0);
-    visitLane(a, tableA, stateA, at);
-    visitLane(b, tableB, stateB, at);
-    visitLane(c, tableC, stateC, at);
-    visitLane(d, tableD, stateD, at);
-  }
-}
-
 function pushRuns(list: i32): void {
   for (let entry = list; entry !== 0 && load<i32>(entry) !== 0; entry += 4) {
     const dfa = load<i32>(entry);
@@ -198,19 +154,9 @@ export function startRuns(first: i32, end: i32): void {
   }
 }
 
-function sharesLoop(run: i32, end: i32): bool {
-  return run < end && !isMerged(dfaOf(run)) && !isAnchored(dfaOf(run));
-}
-
 export function runDfas(first: i32, end: i32): void {
   for (let run = first; run < end; run += RUN_BYTES) {
-    const second = run + RUN_BYTES;
-    if (sharesLoop(run, end) && sharesLoop(second, end)) {
-      const third = sharesLoop(second + RUN_BYTES, end) ? second + RUN_BYTES : second;
-      const fourth = sharesLoop(third + RUN_BYTES, end) ? third + RUN_BYTES : third;
-      runFourDense(run, second, third, fourth);
-      run = fourth;
-    } else if (isMerged(dfaOf(run))) runMerged(run);
+    if (isMerged(dfaOf(run))) runMerged(run);
     else runDense(run);
   }
   for (let run = first; isLast && run < end; run += RUN_BYTES) {

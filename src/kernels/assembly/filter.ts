@@ -45,8 +45,8 @@ import { FRAME_HITS, frameOf } from "./frames";
 /** The scan starts this far before the chunk, so that its first bytes are filtered as well as the rest. */
 const RUN_UP = 8;
 
-function entry(pairs: i32, mask: i32, address: i32): v128 {
-  return v128.load64_zero(pairs + ((<i32>load<u16>(address) & mask) << 3));
+function entry(pairs: i32, mask: i32, pair: i32): v128 {
+  return v128.load64_zero(pairs + ((pair & mask) << 3));
 }
 
 function up1(v: v128): v128 {
@@ -59,10 +59,10 @@ function up2(v: v128): v128 {
 
 /** The entries of four pairs, two bytes apart, each moved to its offset. */
 function everyOther(pairs: i32, mask: i32, address: i32): v128 {
-  let all = entry(pairs, mask, address + 6);
-  all = v128.or(up2(all), entry(pairs, mask, address + 4));
-  all = v128.or(up2(all), entry(pairs, mask, address + 2));
-  return v128.or(up2(all), entry(pairs, mask, address));
+  let all = entry(pairs, mask, load<u16>(address, 6));
+  all = v128.or(up2(all), entry(pairs, mask, load<u16>(address, 4)));
+  all = v128.or(up2(all), entry(pairs, mask, load<u16>(address, 2)));
+  return v128.or(up2(all), entry(pairs, mask, load<u16>(address)));
 }
 
 /** Notes each block of sixteen offsets that has a candidate, and gives the end of the notes. */

@@ -16,9 +16,9 @@ import {
 import { allocate, append, high, low, newChain, next, push } from "./arena";
 import { floor, isLast, isSet, length, needsFirstOnly, setBit } from "./chunk";
 import { FRAME_ENDS, FRAME_STATE, FRAME_STATE_WORDS, FRAME_STAYS, keepState } from "./frames";
-import { findBackward, findForward } from "./sets";
+import { findBackward, findClearing, findForward } from "./sets";
 
-/** From this count on, testing a run from its far end skips enough to pay. */
+/** From this count on, most entries are closed too soon, and are passed over in bulk. */
 const PROBE_FROM = 8;
 
 /** No byte from the latest entry up to this offset closes the gap. */
@@ -33,7 +33,12 @@ function enter(gap: i32, first: i32, last: i32, ends: i32, waiting: i32, firstOn
   let from = max(first, viableFrom);
   while (from <= last && !(firstOnly && load<i32>(ends) !== 0)) {
     openTo = max(openTo, from);
-    if (least >= PROBE_FROM && openTo < from + least && openTo < length) {
+    if (least >= PROBE_FROM && least <= 64 && openTo === from && last - from >= 64) {
+      from = findClearing(gap + GAP_CLOSERS, from, min(last + least, length), least);
+      viableFrom = from;
+      if (from > last) return;
+      openTo = min(from + least, length);
+    } else if (least > 64 && openTo < from + least && openTo < length) {
       const needed = min(from + least, length);
       const afterCloser = findBackward(gap + GAP_CLOSERS, openTo, needed);
       const isClosed = afterCloser > openTo;

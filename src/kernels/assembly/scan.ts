@@ -2,9 +2,11 @@
 
 import {
   ARENA_START,
+  BUNDLE_STATE_BYTES,
   DATA,
   IMAGE_AWAKE,
   IMAGE_AWAKE_LAST,
+  IMAGE_BUNDLE_COUNT,
   IMAGE_FILTER,
   IMAGE_ORIGIN,
   IMAGE_PATTERNS,
@@ -14,6 +16,7 @@ import {
   STAGE_FRAME,
 } from "../layout";
 import { allocate, append, push, resetArena } from "./arena";
+import { runBundles } from "./bundle";
 import { bits, openChunk, summary } from "./chunk";
 import { pushFirstRuns, runDfas, startRuns } from "./dfa";
 import { runFilter } from "./filter";
@@ -42,13 +45,14 @@ function clearBits(image: i32, listed: i32): void {
  */
 export function scan(image: i32, length: i32, mode: i32, isLast: bool, seen: i32, owned: i32, stateWords: i32): i32 {
   const state = load<i32>(ARENA_START);
-  let firstRun = state + (stateWords << 2);
+  const bundleBytes = load<i32>(image, IMAGE_BUNDLE_COUNT) * BUNDLE_STATE_BYTES;
+  let firstRun = state + max(stateWords << 2, bundleBytes);
   let runsEnd = 0;
   resetArena(firstRun);
   resetFrames();
   openChunk(image, length, mode, isLast, seen, owned);
   if (stateWords > 0) {
-    firstRun = restoreState(image, state, firstRun) + 4;
+    firstRun = restoreState(image, state + bundleBytes, firstRun) + 4;
     runsEnd = firstRun + load<i32>(firstRun - 4);
   } else {
     // A trigger that looks for the start of a line or a word then finds the start of the input too.
@@ -62,11 +66,12 @@ export function scan(image: i32, length: i32, mode: i32, isLast: bool, seen: i32
 
   const filter = load<i32>(image, IMAGE_FILTER);
   if (filter !== 0 && length > 0) runFilter(filter);
+  if (bundleBytes > 0) runBundles(image, state, stateWords === 0);
   if (firstRun < runsEnd) runDfas(firstRun, runsEnd);
   wake(load<i32>(isLast ? image + IMAGE_AWAKE_LAST : image + IMAGE_AWAKE));
   if (firstFrame !== 0) runWoken();
 
-  if (!isLast) saveState(image, firstRun, runsEnd);
+  if (!isLast) saveState(image, state, bundleBytes, firstRun, runsEnd);
   for (let frame = firstFrame; frame !== 0; frame = load<i32>(frame, FRAME_NEXT)) {
     store<i32>(load<i32>(frame, FRAME_STAGE), 0, STAGE_FRAME);
   }

@@ -47,7 +47,7 @@ function runsUnwoken(stage: i32): bool {
   if (!hasFlag(stage, FLAG_TRIGGERED)) return kindOf(stage) === KIND_CELLS || kindOf(stage) > KIND_DFA;
   if (isLast || !hasFlag(stage, FLAG_LONG_LEAD)) return false;
   // The chunk may end in the lead of a trigger that is yet to come.
-  return !hasByteAt(load<i32>(stage, STAGE_MACHINE) + CELLS_OUTSIDE_LEAD, length - 1);
+  return !hasByteAt(load<i32>(load<i32>(stage, STAGE_MACHINE), CELLS_OUTSIDE_LEAD), length - 1);
 }
 
 /** The first span of a stage's ends. Stage zero ends everywhere. */
@@ -61,7 +61,7 @@ function endsOf(stage: i32): i32 {
 
 /** With a long lead, a match starts no earlier than the run of lead bytes before a hit, or before the chunk's end. */
 function startsBeforeHits(stage: i32, frame: i32): i32 {
-  const outside = load<i32>(stage, STAGE_MACHINE) + CELLS_OUTSIDE_LEAD;
+  const outside = load<i32>(load<i32>(stage, STAGE_MACHINE), CELLS_OUTSIDE_LEAD);
   const starts = newChain();
   if (!isLast) append(frame + FRAME_HITS, length, length);
   let covered = 0;

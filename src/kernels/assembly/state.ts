@@ -1,6 +1,6 @@
 // What a stream carries from chunk to chunk. It lives with the caller as a list of words, and holds only what is awake.
 //
-//   | kept bytes | n | n x (index, word of bits) | m | m bytes of DFA runs | records ... |
+//   | bundles | kept bytes | n | n x (index, word of bits) | m | m bytes of DFA runs | records ... |
 //   record:  | stage | recent ends: 64 bits | k | k words of the stage's own |
 
 import {
@@ -29,6 +29,7 @@ import {
   firstFrame,
   frameOf,
 } from "./frames";
+import { lowBits } from "./sets";
 
 const RECORD_RECENT = 4;
 const RECORD_WORDS = 12;
@@ -63,11 +64,6 @@ export function restoreState(image: i32, start: i32, end: i32): i32 {
   let record = runs + 4 + load<i32>(runs);
   for (; record < end; record += RECORD_BYTES + (load<i32>(record, RECORD_WORDS) << 2)) restoreRecord(record);
   return runs;
-}
-
-/** The lowest `count` bits, for 1 to 64. */
-function lowBits(count: i32): u64 {
-  return <u64>-1 >> <u64>(64 - count);
 }
 
 function recentEnds(stage: i32, frame: i32): u64 {
@@ -105,10 +101,11 @@ function saveBits(image: i32): void {
   store<i32>(count, (allocate(0) - count) >> 3);
 }
 
-export function saveState(image: i32, firstRun: i32, runsEnd: i32): void {
+export function saveState(image: i32, bundles: i32, bundleBytes: i32, firstRun: i32, runsEnd: i32): void {
   const kept = load<i32>(image, IMAGE_KEPT_BYTES);
-  const start = allocate(kept);
-  copyWords(start, DATA + length - kept, kept);
+  const start = allocate(bundleBytes + kept);
+  copyWords(start, bundles, bundleBytes);
+  copyWords(start + bundleBytes, DATA + length - kept, kept);
   saveBits(image);
   const runs = allocate(4);
   for (let run = firstRun; run < runsEnd; run += RUN_BYTES) {
