@@ -70,7 +70,10 @@ export function chanceOf(sets: readonly ByteSet[], from = 0, to: number = sets.l
     } else {
       const other = members[0] === byte ? 256 : members[0];
       const isExpected = beforeLast >= 0 && last >= 0 && isStock[tripleIndex(beforeLast, last, byte)] === 1;
-      inText *= isExpected ? EXPECTED.stock : (text[byte] + text[other]) * (at > from ? FOLLOWING : 1);
+      inText *=
+        isExpected || (last === 0x0d && byte === 0x0a)
+          ? EXPECTED.stock
+          : (text[byte] + text[other]) * (at > from ? FOLLOWING : 1);
       inBinary *= binary[byte] + binary[other];
     }
     beforeLast = last;

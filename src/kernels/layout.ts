@@ -1,7 +1,7 @@
 // Where everything lies in the kernels' memory. Both the kernels and the code that builds their tables read this.
 // Offsets are in bytes, and fields are 32-bit unless noted. A list is pointers that end with a zero.
 //
-//   | result | look-back | chunk | padding | candidates | survivors | sweep | images ... | arena: the scratch of one scan ...
+//   | result | look-back | chunk | padding | passes | notes | survivors | sweep | images ... | arena: the scratch of one scan ...
 
 export const RESULT_REPORTS = 16;
 export const RESULT_STATE = 20;
@@ -10,9 +10,13 @@ export const ARENA_START = 28;
 export const LOOK_BACK = 128;
 export const DATA = 256;
 export const MAX_CHUNK = 65536;
-export const CANDIDATES = DATA + MAX_CHUNK + 64;
-export const CANDIDATE_BYTES = 20;
-export const SURVIVORS = CANDIDATES + ((LOOK_BACK + MAX_CHUNK) / 16 + 4) * CANDIDATE_BYTES;
+/** A byte for each of the look-back and the chunk, with a zero bit for each bucket that the filter lets pass there. */
+export const PASSES = DATA + MAX_CHUNK + 64 + LOOK_BACK;
+/** A note has a bit for each of sixteen offsets that has a candidate, and then the first of the offsets. */
+export const NOTES = PASSES + MAX_CHUNK + 64;
+export const NOTE_OFFSET = 4;
+export const NOTE_BYTES = 8;
+export const SURVIVORS = NOTES + ((LOOK_BACK + MAX_CHUNK) / 16 + 4) * NOTE_BYTES;
 export const NOTES_AT_ONCE = 32;
 /** 64 bits for each cell, zero between sweeps: the offsets at which a link reaches it. Then 64 for each set. */
 export const SWEEP_OFFSETS = SURVIVORS + (NOTES_AT_ONCE * 128 + 1) * 8;

@@ -7,19 +7,20 @@ import { firstBytesOf } from "../syntax/measure.js";
 import type { Piece } from "./plan.js";
 import { priceOf } from "./triggers.js";
 
-/** One pass of up to four dense DFAs. */
-export const DFA_COST = 2.5;
+/** One pass of a bundle. */
+export const DFA_COST = 2;
 /** A head that costs less than this is not worth a place in a DFA. */
 export const STRONG_TRIGGER_COST = 0.03;
-/** Running a stage at all, spread over a packet of 350 bytes. */
+/** Running a stage at all, spread over a packet. */
 export const STAGE_COST = 0.1;
 /** Confirming a hit of the filter and waking its stage. */
 const HIT = 30;
 const SKIPPING = 0.06;
 const LEAVING_SKIP = 15;
 const STEPPING = 2.5;
-/** A piece behind a gap is often shut, but its trigger fires all the same. */
-const GATED_TRIGGER_CHANCE = 1.5e-3;
+const PACKET_BYTES = 350;
+/** However rare its head, a stream may keep a gap open, and estimates err. */
+const LEAST_OPENNESS = 0.01;
 
 /** The rarer of the bytes that a match can start with and those it can start after. */
 export function wakingBytes({ states, entries }: Nfa): { set: ByteSet; isBefore: boolean } {
@@ -50,10 +51,12 @@ export function costAlone(piece: Piece, needsFirstOnly: boolean): number {
   return Math.min(filtered, needsFirstOnly && piece.tree.kind === "bytes" ? STAGE_COST + SKIPPING : costAwake(piece));
 }
 
-export function isWorthFiltering(piece: Piece, isHead: boolean): boolean {
-  const chance = triggerChance(piece);
-  return chance < GATED_TRIGGER_CHANCE || (isHead && chance * HIT < costAwake(piece));
-}
+/** `openness` is the share of packets in which the piece may start at all. Its trigger fires in all of them. */
+export const isWorthFiltering = (piece: Piece, openness: number): boolean =>
+  triggerChance(piece) * HIT < Math.max(openness, LEAST_OPENNESS) * costAwake(piece);
+
+/** The share of packets in which the piece matches. */
+export const shareOf = (piece: Piece): number => Math.min(1, triggerChance(piece) * PACKET_BYTES);
 
 const LONGEST_LIFE = 32;
 

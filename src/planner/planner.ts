@@ -1,12 +1,13 @@
 // Plans a set of patterns: chains become shared stages, and the heads that the filter serves badly join DFAs.
 
 import { buildNfa, type Nfa } from "../automata/nfa.js";
+import { chanceOf } from "../automata/rarity.js";
 import { START } from "../syntax/anchors.js";
-import { isAnchored, unrolledSize, widthOf } from "../syntax/measure.js";
+import { firstBytesOf, isAnchored, unrolledSize, widthOf } from "../syntax/measure.js";
 import { show } from "../syntax/show.js";
 import { type Node, sequence } from "../syntax/tree.js";
 import { type Chain, cellsOf, type Link, planChain } from "./chains.js";
-import { costAlone, DFA_COST, isWorthFiltering, lifeOf, STAGE_COST, STRONG_TRIGGER_COST } from "./costs.js";
+import { costAlone, DFA_COST, isWorthFiltering, lifeOf, STAGE_COST, STRONG_TRIGGER_COST, shareOf } from "./costs.js";
 import { type Candidate, groupIntoDfas, isTame } from "./groups.js";
 import {
   DEFAULT_OPTIONS,
@@ -24,6 +25,8 @@ const WORTH_A_TRIGGER = 3;
 /** An anchored DFA runs until all its pieces are dead. Alone, a piece stops at its first match. */
 const TOO_LONG_FOR_A_DFA = 16;
 const LARGEST_UNCUT = 48;
+/** A gap that nothing closes stays open for the rest of a stream, so it counts as open this often at least. */
+const OPEN_FOR_GOOD = 0.05;
 
 const isPiece = (link: Link): link is Piece => link.kind === "cells" || link.kind === "literal";
 const nfaOf = (piece: Piece): Nfa => (piece.kind === "cells" ? piece.nfa : buildNfa(piece.tree));
@@ -38,6 +41,8 @@ function weakCost({ links }: Chain): number {
 
 class Planner {
   private readonly stages: Stage[] = [{ kind: "origin" }];
+  /** For each stage, the share of packets in which it is expected to have ends. */
+  private readonly shares: number[] = [1];
   private readonly shared = new Map<string, number>();
   private readonly anchored: Candidate[] = [];
   private readonly floating: Candidate[] = [];
@@ -90,13 +95,17 @@ class Planner {
       const inputs = [...new Set(link.chains.map((chain) => this.chain(chain, input, false)))];
       return once(
         () => `${inputs}`,
-        () => this.stages.push({ kind: "union", inputs }) - 1,
+        () => this.add({ kind: "union", inputs }, Math.max(...inputs.map((branch) => this.shareAt(branch)))),
       );
     }
     if (link.kind === "gap") {
       return once(
         () => `${input}:${link.min},${link.max}${link.set.key}`,
-        () => this.stages.push({ ...link, input }) - 1,
+        () =>
+          this.add(
+            { ...link, input },
+            neverCloses(link) ? Math.max(this.shareAt(input), OPEN_FOR_GOOD) : this.shareAt(input),
+          ),
       );
     }
     if (link.tree === START && input === EVERYWHERE && !endsPattern) return ORIGIN;
@@ -111,7 +120,7 @@ class Planner {
     const { options } = this;
     const stage = this.stages.length;
     const isForced = options.dfas === "always";
-    let sleeps = isWorthFiltering(piece, input === EVERYWHERE);
+    let sleeps = isWorthFiltering(piece, this.shareAt(input));
     if (input === ORIGIN && options.dfas !== "never") {
       // A DFA has no input, so the anchor must be part of what it matches.
       const tree = isAnchored(piece.tree) ? piece.tree : sequence([START, piece.tree]);
@@ -126,8 +135,19 @@ class Planner {
       const nfa = suits && nfaOf(piece);
       if (nfa && isTame(nfa, false, options)) this.floating.push({ stage, tree: piece.tree, nfa, life: 0 });
     }
-    this.stages.push({ ...(sleeps ? piece : cellsOf(piece.tree, nfaOf(piece), undefined, options)), input });
-    return stage;
+    const machine = sleeps ? piece : cellsOf(piece.tree, nfaOf(piece), undefined, options);
+    const isAtOrigin = input === ORIGIN && widthOf(piece.tree).max < Infinity;
+    const share = isAtOrigin ? chanceOf([firstBytesOf(piece.tree)]) : shareOf(piece);
+    return this.add({ ...machine, input }, this.shareAt(input) * share);
+  }
+
+  private shareAt(input: number): number {
+    return input === EVERYWHERE ? 1 : this.shares[input];
+  }
+
+  private add(stage: Stage, share: number): number {
+    this.shares.push(share);
+    return this.stages.push(stage) - 1;
   }
 }
 

@@ -37,6 +37,28 @@ interface Progress {
 }
 
 const UNKNOWN: readonly Window[] = [[]];
+/** What it costs to compare a window whose core has turned up, as a share of a hit. */
+const COMPARISON = 0.12;
+
+/** How many bytes at the window's end are one byte or letter each, and so can be hashed. */
+export function coreLength(window: Window): number {
+  let length = 0;
+  for (; length < window.length; length++) {
+    const { members } = window[window.length - 1 - length];
+    if (members.length > 2 || (members[0] | 0x20) !== (members[members.length - 1] | 0x20)) break;
+  }
+  return length;
+}
+
+/** The filter hashes a window's core, and of the sets before that compares only the bits that never vary. */
+function chanceOfHit(window: Window): number {
+  const start = window.length - coreLength(window);
+  if (start === 0) return chanceOf(window);
+  return chanceOf(window.map(({ hull }) => hull)) + COMPARISON * chanceOf(window, start);
+}
+
+const chanceOfAny = (windows: readonly Window[]): number =>
+  windows.reduce((sum, window) => sum + chanceOfHit(window), 0);
 
 export const priceOf = ({ chance, windows, lead }: Trigger): number =>
   chance + windows.length * PRICE.window + (lead.max > LONGEST_KEPT_LEAD ? PRICE.longLead : lead.max * PRICE.leadByte);
@@ -79,14 +101,12 @@ function lastBytes(set: ByteSet): ByteSet[] | undefined {
 function triggerAt({ windows: known, lead }: Progress): Trigger | undefined {
   if (lead.min === 0) return undefined;
   const windows: Window[] = [];
-  let chance = 0;
   for (const window of known) {
     const endings = window.length > 0 ? lastBytes(window[window.length - 1]) : undefined;
     if (!endings) return undefined;
     windows.push(...(endings.length === 1 ? [window] : endings.map((last) => [...window.slice(0, -1), last])));
-    chance += chanceOf(window);
   }
-  return { windows, lead, chance };
+  return { windows, lead, chance: chanceOfAny(windows) };
 }
 
 interface Walk {
@@ -141,7 +161,7 @@ function walkAny(walks: readonly Walk[]): Walk {
   const each = walks.flatMap(({ best }) => best ?? []);
   if (each.length < walks.length) return { after, best: triggerAt(after) };
   const windows = distinct(each.flatMap((trigger) => trigger.windows));
-  const chance = windows.reduce((sum, window) => sum + chanceOf(window), 0);
+  const chance = chanceOfAny(windows);
   return { after, best: cheaper({ windows, chance, lead: widest(each.map(({ lead }) => lead)) }, triggerAt(after)) };
 }
 

@@ -7,6 +7,7 @@ const WORDS = 9;
 export class ByteSet {
   #key: string | undefined;
   #members: readonly number[] | undefined;
+  #hull: ByteSet | undefined;
 
   private constructor(private readonly words: readonly number[]) {}
 
@@ -88,6 +89,21 @@ export class ByteSet {
     return this.members.length;
   }
 
+  /** The bits in which its members differ. */
+  get varyingBits(): number {
+    const { members } = this;
+    return members.reduce((bits, byte) => bits | (byte ^ members[0]), 0);
+  }
+
+  /** The bytes that agree with its members in all other bits. */
+  get hull(): ByteSet {
+    if (this.#hull) return this.#hull;
+    const { varyingBits, members } = this;
+    const isWhole = this.isEmpty || members.length === 1 || this === CASELESS[members[1]];
+    this.#hull = isWhole ? this : hullOf(members[0] & ~varyingBits, varyingBits);
+    return this.#hull;
+  }
+
   /** Equal for equal sets, for use in maps. */
   get key(): string {
     this.#key ??= String.fromCharCode(...this.words.flatMap((word) => [word & 0xffff, word >>> 16]));
@@ -105,6 +121,15 @@ export class ByteSet {
   toJSON(): string {
     return this.toString();
   }
+}
+
+const hulls = new Map<number, ByteSet>();
+
+function hullOf(fixed: number, varying: number): ByteSet {
+  const key = (varying << 9) | fixed;
+  const hull = hulls.get(key) ?? ByteSet.where((byte) => byte < EDGE && (byte & ~varying) === fixed);
+  hulls.set(key, hull);
+  return hull;
 }
 
 /** One byte in pattern syntax, with a backslash before any of `special`. */

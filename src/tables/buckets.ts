@@ -2,7 +2,6 @@
 // and decides whether the filter can afford to read only every other pair of bytes.
 
 import { BUCKETS } from "../kernels/layout.js";
-import type { Window } from "../planner/triggers.js";
 
 export interface Shape {
   /** A pair's index is its first byte and the low bits of its second. */
@@ -10,16 +9,6 @@ export interface Shape {
   readonly stride: 1 | 2;
   /** The index after each bucket's last window. */
   readonly ends: readonly number[];
-}
-
-/** How many bytes at the window's end are one byte or letter each, and so can be hashed. */
-export function coreLength(window: Window): number {
-  let length = 0;
-  for (; length < window.length; length++) {
-    const { members } = window[window.length - 1 - length];
-    if (members.length > 2 || (members[0] | 0x20) !== (members[members.length - 1] | 0x20)) break;
-  }
-  return length;
 }
 
 /** In nanoseconds: a candidate, each window compared with it, and for each byte the pairs that a stride skips. */

@@ -2,9 +2,9 @@
 
 import * as layout from "../kernels/layout.js";
 import type { Literal } from "../planner/literals.js";
-import { WINDOW, type Window } from "../planner/triggers.js";
+import { coreLength, WINDOW, type Window } from "../planner/triggers.js";
 import { ANY_BYTE, type ByteSet } from "../syntax/byte-set.js";
-import { chooseShape, coreLength } from "./buckets.js";
+import { chooseShape } from "./buckets.js";
 import type { ImageWriter } from "./writer.js";
 
 export interface Needle {
@@ -58,8 +58,7 @@ function hashOf(window: Window, core: number, bucket: number): number {
 }
 
 function writeWindow(writer: ImageWriter, at: number, { window, text, target }: Needle): void {
-  window.forEach(({ members }, index) => {
-    const varying = members.reduce((bits, byte) => bits | (byte ^ members[0]), 0);
+  window.forEach(({ members, varyingBits: varying }, index) => {
     const place = at + WINDOW - window.length + index;
     writer.bytes[place + layout.WINDOW_MASK] = ~varying;
     writer.bytes[place + layout.WINDOW_VALUE] = members[0] & ~varying;

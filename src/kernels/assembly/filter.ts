@@ -6,8 +6,6 @@
 //   OR       ----------------------------     a zero bit is a candidate
 
 import {
-  CANDIDATE_BYTES,
-  CANDIDATES,
   DATA,
   FILTER_HASH_SHIFT,
   FILTER_KEY_MASKS,
@@ -22,7 +20,11 @@ import {
   HASH_HIGH,
   HASH_LOW,
   MODE_EVERY,
+  NOTE_BYTES,
+  NOTE_OFFSET,
+  NOTES,
   NOTES_AT_ONCE,
+  PASSES,
   PRESENT_BITS,
   STAGE_LEAD,
   STAGE_LEAST_LEAD,
@@ -71,7 +73,7 @@ function findCandidates(filter: i32): i32 {
   const mask = load<i32>(filter, FILTER_PAIR_MASK);
   const readsEveryPair = load<i32>(filter, FILTER_STRIDE) === 1;
   const end = DATA + length;
-  let out = CANDIDATES;
+  let out = NOTES;
   let earlier = i64x2(0, -1);
   const start = DATA + max(floor, -load<i32>(filter, FILTER_LONGEST_TAIL));
   for (let address = start - RUN_UP; address < end; address += 16) {
@@ -82,11 +84,13 @@ function findCandidates(filter: i32): i32 {
       second = v128.or(second, up1(everyOther(pairs, mask, address + 9)));
     }
     const own = v128.shuffle<i64>(first, second, 0, 2);
-    const buckets = v128.not(v128.or(own, v128.shuffle<i64>(earlier, first, 1, 3)));
+    const passes = v128.or(own, v128.shuffle<i64>(earlier, first, 1, 3));
     earlier = second;
-    v128.store(out, buckets);
-    store<i32>(out, address - DATA, 16);
-    out += <i32>v128.any_true(buckets) * CANDIDATE_BYTES;
+    v128.store(address, passes, PASSES - DATA);
+    const found = i8x16.bitmask(i8x16.eq(passes, i8x16.splat(-1))) ^ 0xffff;
+    store<i32>(out, found);
+    store<i32>(out, address - DATA, NOTE_OFFSET);
+    out += ((found + 0xffff) >> 16) * NOTE_BYTES;
   }
   return out;
 }
@@ -127,26 +131,33 @@ function hit(window: i32, windowEnd: i32): void {
   }
 }
 
-/** Lists the end and hash of each candidate in the notes that some window shares a hash with. */
+/**
+ * Lists the end and hash of each candidate in the notes that some window shares a hash with.
+ * It is one loop, since the end of a loop for each note would be mispredicted.
+ */
 function siftCandidates(filter: i32, firstNote: i32, notesEnd: i32): i32 {
   const present = load<i32>(filter, FILTER_PRESENT);
   const shift = load<i32>(filter, FILTER_HASH_SHIFT);
   let out = SURVIVORS;
-  for (let note = firstNote; note < notesEnd; note += CANDIDATE_BYTES) {
-    // Each half of a note is 64 bits: eight buckets for each of eight offsets.
-    for (let half = 0; half < 16; half += 8) {
-      const first = load<i32>(note, 16) + half + 1;
-      for (let found = load<u64>(note + half); found !== 0; found &= found - 1) {
-        const end = first + (<i32>ctz(found) >> 3);
-        const bucket = <i32>ctz(found) & 7;
-        const key = load<u64>(DATA + end - 8) & load<u64>(filter + (bucket << 3), FILTER_KEY_MASKS);
-        const hash = ((<i32>key * HASH_LOW + <i32>(key >> 32) + bucket) * HASH_HIGH) >>> shift;
-        store<i32>(out, end);
-        store<i32>(out, hash, 4);
-        out += ((load<i32>(present + ((hash >> 5) << 2)) >> hash) & 1) << 3;
-      }
-    }
-  }
+  let note = firstNote;
+  let found = load<i32>(note);
+  do {
+    const last = load<i32>(note, NOTE_OFFSET) + ctz(found);
+    const bytes = load<u64>(DATA + last - 7);
+    let buckets = <i32>load<u8>(PASSES + last) ^ 0xff;
+    do {
+      const key = bytes & load<u64>(filter + (ctz(buckets) << 3), FILTER_KEY_MASKS);
+      const hash = ((<i32>key * HASH_LOW + <i32>(key >> 32) + ctz(buckets)) * HASH_HIGH) >>> shift;
+      store<i32>(out, last + 1);
+      store<i32>(out, hash, 4);
+      out += ((load<i32>(present + ((hash >> 5) << 2)) >> hash) & 1) << 3;
+      buckets &= buckets - 1;
+    } while (buckets !== 0);
+    found &= found - 1;
+    const isSpent = (found - 1) >> 31;
+    found |= load<i32>(note, NOTE_BYTES) & isSpent;
+    note += NOTE_BYTES & isSpent;
+  } while (note < notesEnd);
   return out;
 }
 
@@ -154,8 +165,8 @@ export function runFilter(filter: i32): void {
   const notesEnd = findCandidates(filter);
   const slots = load<i32>(filter, FILTER_SLOTS);
   const windows = load<i32>(filter, FILTER_WINDOWS);
-  for (let note = CANDIDATES; note < notesEnd; note += NOTES_AT_ONCE * CANDIDATE_BYTES) {
-    const survivorsEnd = siftCandidates(filter, note, min(note + NOTES_AT_ONCE * CANDIDATE_BYTES, notesEnd));
+  for (let note = NOTES; note < notesEnd; note += NOTES_AT_ONCE * NOTE_BYTES) {
+    const survivorsEnd = siftCandidates(filter, note, min(note + NOTES_AT_ONCE * NOTE_BYTES, notesEnd));
     for (let survivor = SURVIVORS; survivor < survivorsEnd; survivor += 8) {
       const end = load<i32>(survivor);
       const bytes = load<u64>(DATA + end - 8);

@@ -7,7 +7,7 @@ function amongMembers(bytes: v128, below: v128, above: v128): i32 {
   // A shuffle gives zero for an index with its top bit set, so each table answers for its own half.
   const index = v128.and(bytes, i8x16.splat(<i8>0x8f));
   const row = v128.or(i8x16.swizzle(below, index), i8x16.swizzle(above, v128.xor(index, i8x16.splat(<i8>0x80))));
-  const bit = i8x16.swizzle(i64x2.splat(0x8040201008040201), v128.and(i16x8.shr_u(bytes, 4), i8x16.splat(15)));
+  const bit = i8x16.swizzle(i32x4(0x08040201, 0x80402010, 0, 0), v128.and(i16x8.shr_u(bytes, 4), i8x16.splat(7)));
   return i8x16.bitmask(i8x16.eq(v128.and(row, bit), bit));
 }
 
