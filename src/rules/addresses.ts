@@ -43,7 +43,7 @@ function ordered(text: string, low: bigint, high: bigint): [bigint, bigint] {
 
 const ipv4Value = (text: string): number => text.split(".").reduce((sum, byte) => sum * 256 + Number(byte), 0);
 
-function parseAddress(text: string): bigint {
+export function parseAddress(text: string): bigint {
   if (isIPv4(text)) return IPV4_BASE + BigInt(ipv4Value(text));
   if (!isIPv6(text) || text.includes("%")) throw new RuleError(`expected an address, found ${quote(text)}`);
   const digits = (group: string): string =>

@@ -1,8 +1,8 @@
-// The variables and classifications that Snort's stock configuration gives to rules.
+// The variables and classifications that the stock configurations of Snort and Suricata give to rules.
 
 const SERVERS = ["DNS", "FTP", "HTTP", "SIP", "SMTP", "SNMP", "SQL", "SSH", "TELNET"];
 
-export const SNORT_VARIABLES: Readonly<Record<string, string>> = {
+const SNORT_VARIABLES: Readonly<Record<string, string>> = {
   HOME_NET: "any",
   EXTERNAL_NET: "any",
   ...Object.fromEntries(SERVERS.map((kind) => [`${kind}_SERVERS`, "$HOME_NET"])),
@@ -22,10 +22,32 @@ export const SNORT_VARIABLES: Readonly<Record<string, string>> = {
     205.188.7.0/24 205.188.9.0/24 205.188.153.0/24 205.188.179.0/24 205.188.248.0/24`,
 };
 
+const SURICATA_HOSTS = "DNS_SERVERS HTTP_SERVERS SMTP_SERVERS SQL_SERVERS TELNET_SERVERS DC_SERVERS";
+const INDUSTRIAL_HOSTS = "DNP3_CLIENT DNP3_SERVER ENIP_CLIENT ENIP_SERVER MODBUS_CLIENT MODBUS_SERVER";
+
+const SURICATA_VARIABLES: Readonly<Record<string, string>> = {
+  HOME_NET: "[192.168.0.0/16,10.0.0.0/8,172.16.0.0/12]",
+  EXTERNAL_NET: "!$HOME_NET",
+  ...Object.fromEntries(`${SURICATA_HOSTS} ${INDUSTRIAL_HOSTS}`.split(" ").map((name) => [name, "$HOME_NET"])),
+  AIM_SERVERS: "$EXTERNAL_NET",
+  DNP3_PORTS: "20000",
+  FILE_DATA_PORTS: "$HTTP_PORTS 110 143",
+  FTP_PORTS: "21",
+  GENEVE_PORTS: "6081",
+  HTTP_PORTS: "80",
+  MODBUS_PORTS: "502",
+  ORACLE_PORTS: "1521",
+  SHELLCODE_PORTS: "!80",
+  SIP_PORTS: "5060 5061",
+  SSH_PORTS: "22",
+  TEREDO_PORTS: "3544",
+  VXLAN_PORTS: "4789",
+};
+
 export type Classification = readonly [priority: number, description: string];
 
 /** Consumers of alerts match on these descriptions, so they are part of the alert formats. */
-export const SNORT_CLASSIFICATIONS: Readonly<Record<string, Classification>> = {
+const SNORT_CLASSIFICATIONS: Readonly<Record<string, Classification>> = {
   "attempted-admin": [1, "Attempted Administrator Privilege Gain"],
   "attempted-dos": [2, "Attempted Denial of Service"],
   "attempted-recon": [2, "Attempted Information Leak"],
@@ -65,3 +87,22 @@ export const SNORT_CLASSIFICATIONS: Readonly<Record<string, Classification>> = {
   "web-application-activity": [2, "Access to a potentially vulnerable web application"],
   "web-application-attack": [1, "Web Application Attack"],
 };
+
+const SURICATA_CLASSIFICATIONS: Readonly<Record<string, Classification>> = {
+  ...SNORT_CLASSIFICATIONS,
+  "coin-mining": [2, "Crypto Currency Mining Activity Detected"],
+  "command-and-control": [1, "Malware Command and Control Activity Detected"],
+  "credential-theft": [1, "Successful Credential Theft Detected"],
+  "domain-c2": [1, "Domain Observed Used for C2 Detected"],
+  "exploit-kit": [1, "Exploit Kit Activity Detected"],
+  "external-ip-check": [2, "Device Retrieving External IP Address Detected"],
+  "pup-activity": [2, "Possibly Unwanted Program Detected"],
+  "social-engineering": [2, "Possible Social Engineering Attempted"],
+  "targeted-activity": [1, "Targeted Malicious Activity was Detected"],
+  "web-application-activity": [2, "access to a potentially vulnerable web application"],
+};
+
+export const DEFAULTS = {
+  snort: { variables: SNORT_VARIABLES, classifications: SNORT_CLASSIFICATIONS },
+  suricata: { variables: SURICATA_VARIABLES, classifications: SURICATA_CLASSIFICATIONS },
+} as const;

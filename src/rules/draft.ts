@@ -1,8 +1,11 @@
 // A rule while its options are being read: what keywords write to, and where the next payload option will look.
 import type { Classification } from "./defaults.js";
+import type { Dialect } from "./dialect.js";
 import { quote, RuleError } from "./errors.js";
-import type { BufferChoice, Content, Operand, Rule, Step } from "./rule.js";
-import { parseInteger } from "./values.js";
+import type { BufferChoice, Content, Interval, Operand, Rule, Step } from "./rule.js";
+import { parseComparison } from "./suricata/integers.js";
+import type { Traits, Transform } from "./suricata/traits.js";
+import { parseInteger, parseInterval } from "./values.js";
 
 /** Reads one option's value into the draft, or throws a RuleError. */
 export type Keyword = (draft: Draft, value: string) => void;
@@ -12,6 +15,7 @@ export type Family = Readonly<Record<string, Keyword>>;
 export type Syntax = "snort2" | "snort3";
 
 export interface Surroundings {
+  dialect: Dialect;
   /** Undefined where neither the rule nor its file gives it away. */
   syntax: Syntax | undefined;
   classifications: ReadonlyMap<string, Classification>;
@@ -32,12 +36,21 @@ export class Draft {
   #selection: BufferChoice;
   /** From `priority`, which outranks the classification's wherever it stands. */
   priority?: number;
+  readonly traits: Traits = { form: "packet", alertsOnPass: false, counters: [], marks: [], sharedBits: [] };
 
   constructor(
     readonly rule: Rule,
     readonly surroundings: Surroundings,
   ) {
     this.#selection = this.packetData();
+  }
+
+  get isSuricata(): boolean {
+    return this.surroundings.dialect === "suricata";
+  }
+
+  get selection(): BufferChoice {
+    return this.#selection;
   }
 
   /** Only a rule that is known to be for Snort 3 can have been written not to see HTTP heads here. */
@@ -51,8 +64,20 @@ export class Draft {
     this.#steps.push({ selection: buffer });
   }
 
+  /** Options that came before a transform go on reading the buffer without it. */
+  transform(transform: Transform): void {
+    if (this.#selection.name === "payload" || this.#selection.name === "base64_data") {
+      throw new RuleError("a transform needs a sticky buffer before it");
+    }
+    if (this.#steps.at(-1)?.step) this.select({ ...this.#selection });
+    this.#selection.transforms = [...(this.#selection.transforms ?? []), transform];
+  }
+
   add(step: Step, own?: BufferChoice): void {
-    this.#steps.push({ step, selection: this.#selection, own });
+    // In Suricata, an option that has no way to name a buffer goes on in that of the option before it.
+    const follows = this.isSuricata && isRelative(step) && step.kind !== "content" && step.kind !== "pcre";
+    const before = follows ? this.#steps.findLast((placed) => placed.step?.kind !== "bufferlen") : undefined;
+    this.#steps.push({ step, selection: this.#selection, own: own ?? before?.own });
     if ("name" in step) this.#variables.add(step.name);
   }
 
@@ -81,6 +106,10 @@ export class Draft {
     throw new RuleError(`${quote(text)} is neither a number nor stored by an earlier byte_extract or byte_math`);
   }
 
+  interval(text: string, max: number): Interval {
+    return this.isSuricata ? parseComparison(text, max) : parseInterval(text, max);
+  }
+
   /** Sorts the steps into inspections and returns the rule. */
   finish(): Rule {
     const { rule } = this;
@@ -88,7 +117,13 @@ export class Draft {
       const buffer = own ?? selection;
       // A relative step goes on from the last one in its own buffer, whatever other buffers came between.
       const candidates = step && isRelative(step) ? rule.inspections : rule.inspections.slice(-1);
-      let inspection = candidates.findLast((open) => (own ? open.buffer.name === own.name : open.buffer === buffer));
+      let inspection = candidates.findLast((open) => this.#continues(open.buffer, buffer, own !== undefined));
+      if (
+        !step &&
+        this.isSuricata &&
+        this.#steps.some((other) => other.step && other.selection === selection && !other.own)
+      )
+        continue;
       if (!inspection) {
         inspection = { buffer, steps: [] };
         rule.inspections.push(inspection);
@@ -98,6 +133,16 @@ export class Draft {
     if (this.#variables.size > 0) checkVariableOrder(rule);
     rule.priority = this.priority ?? rule.priority;
     return rule;
+  }
+
+  /** Naming a buffer again starts it afresh in Snort. In Suricata it goes on, unless a message has several. */
+  #continues(open: BufferChoice, buffer: BufferChoice, isOwn: boolean): boolean {
+    if (open === buffer) return true;
+    if (open.name !== buffer.name) return false;
+    if (!this.isSuricata) return isOwn;
+    const isPlain = ({ many, absent, name }: BufferChoice): boolean => !many && !absent && name !== "base64_data";
+    const settings = ({ side, transforms }: BufferChoice): string => (side ?? "") + JSON.stringify(transforms);
+    return isPlain(open) && isPlain(buffer) && settings(open) === settings(buffer);
   }
 }
 
@@ -117,6 +162,7 @@ export const isRelative = (step: Step): boolean => ("read" in step ? step.read.r
 export function variablesRead(step: Step): string[] {
   const operands = [
     "read" in step && step.read.offset,
+    "read" in step && step.read.size,
     "offset" in step && step.offset,
     "depth" in step && step.depth,
     "value" in step && step.value,

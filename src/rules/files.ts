@@ -46,7 +46,7 @@ const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: fal
 
 /** Which files count inside a folder or an archive. */
 const holdsRules = (path: string): boolean =>
-  /^(?:[^.].*\.rules(?:\.gz)?|classification\.config)$/i.test(basename(path));
+  /^(?:[^.].*\.rules(?:\.gz)?|(?:classification|threshold)\.conf(?:ig)?)$/i.test(basename(path));
 
 function attempt<T>(path: string, action: () => T): T {
   try {

@@ -1,11 +1,13 @@
 // The part of a rule before its options: action, protocol, endpoints and direction.
+import type { Dialect } from "./dialect.js";
 import { quote, RuleError } from "./errors.js";
 import type { Action, Header } from "./rule.js";
+import * as suricata from "./suricata/protocols.js";
 import { lookUp, parseChoice } from "./values.js";
 import { splitItems, type Variables } from "./variables.js";
 
-export interface ParsedHeader extends Header {
-  service?: string;
+export interface ParsedHeader extends Header, suricata.Protocol {
+  excludesAddresses: boolean;
 }
 
 const ACTIONS: Readonly<Record<string, Action>> = {
@@ -16,6 +18,9 @@ const ACTIONS: Readonly<Record<string, Action>> = {
   sdrop: "drop",
   block: "block",
   reject: "reject",
+  rejectsrc: "reject",
+  rejectdst: "reject",
+  rejectboth: "reject",
   react: "reject",
   rewrite: "alert",
 };
@@ -26,8 +31,13 @@ const PROTOCOLS = ["ip", "tcp", "udp", "icmp"] as const;
 const EVERYWHERE = ["any", "any", "->", "any", "any"];
 
 /** `services` are those that can be recognised in traffic. A header that names any other could never match. */
-export function parseHeader(text: string, variables: Variables, services: readonly string[]): ParsedHeader {
-  const [first = "", name, ...rest] = splitItems(text.replace(/->|<>/, " $& "));
+export function parseHeader(
+  text: string,
+  variables: Variables,
+  services: readonly string[],
+  dialect: Dialect,
+): ParsedHeader {
+  const [first = "", name, ...rest] = splitItems(text.replace(/->|<>|=>/, " $& "));
   const action = lookUp("action", first, ACTIONS);
   if (name === undefined)
     throw new RuleError("the header has no protocol; rules for built-in events are not supported");
@@ -35,15 +45,27 @@ export function parseHeader(text: string, variables: Variables, services: readon
     throw new RuleError(`expected "ADDRESS PORT -> ADDRESS PORT" after the protocol, found ${quote(rest.join(" "))}`);
   }
   const [from, fromPorts, arrow, to, toPorts] = rest.length > 0 ? rest : EVERYWHERE;
-  if (arrow !== "->" && arrow !== "<>") throw new RuleError(`the direction must be -> or <>, found ${quote(arrow)}`);
+  const transactional = (arrow === "=>" && dialect === "suricata") || undefined;
+  if (arrow !== "->" && arrow !== "<>" && !transactional)
+    throw new RuleError(`the direction must be -> or <>, found ${quote(arrow)}`);
 
-  const word = parseChoice("protocol", name, [...PROTOCOLS, ...services]);
-  const protocol = PROTOCOLS.find((known) => known === word) ?? "service";
+  const protocol = dialect === "suricata" ? suricataProtocol(name) : snortProtocol(name, services);
   const source = variables.endpoint(from, fromPorts);
   const destination = variables.endpoint(to, toPorts);
-  if (protocol === "icmp" && (source.ports !== "any" || destination.ports !== "any")) {
+  if (protocol.protocol === "icmp" && (source.ports !== "any" || destination.ports !== "any")) {
     throw new RuleError('ICMP has no ports: write "any"');
   }
-  const service = protocol === "service" ? word : undefined;
-  return { action, protocol, service, source, destination, bidirectional: arrow === "<>" };
+  const excludesAddresses = variables.excludesAddresses(from) || variables.excludesAddresses(to);
+  return { action, ...protocol, source, destination, bidirectional: arrow === "<>", transactional, excludesAddresses };
+}
+
+function snortProtocol(name: string, services: readonly string[]): suricata.Protocol {
+  const word = parseChoice("protocol", name, [...PROTOCOLS, ...services]);
+  const protocol = PROTOCOLS.find((known) => known === word);
+  return protocol ? { protocol } : { protocol: "service", services: [word] };
+}
+
+function suricataProtocol(name: string): suricata.Protocol {
+  if (suricata.UNRECOGNISED.test(name)) throw new RuleError(`the protocol "${name}" is not supported`);
+  return lookUp("protocol", name, suricata.PROTOCOLS);
 }

@@ -1,14 +1,17 @@
 // Loads rule files into rules. Each statement either takes effect or is listed as skipped, with the reason.
-import { type Classification, SNORT_CLASSIFICATIONS, SNORT_VARIABLES } from "./defaults.js";
+import { type Classification, DEFAULTS } from "./defaults.js";
+import { DIALECTS, type Dialect, detectDialect, dialectOf } from "./dialect.js";
 import { applyDirective, isDirective } from "./directives.js";
 import type { Syntax } from "./draft.js";
 import { LoadError, RuleError } from "./errors.js";
 import type { RuleFile } from "./files.js";
+import { applyFilters, type Filter, isFilter, parseFilter } from "./filters.js";
 import { type ParsedHeader, parseHeader } from "./header.js";
 import { type Option, splitRule } from "./options.js";
 import { type Origin, parseRule } from "./parse.js";
 import type { Rule } from "./rule.js";
 import { splitStatements } from "./statements.js";
+import { arrangeRules, type SuricataRule } from "./suricata/arrange.js";
 import { commonSyntax, dependsOnSyntax, syntaxOf } from "./syntax.js";
 import { Variables } from "./variables.js";
 
@@ -21,7 +24,10 @@ export interface RuleNote {
 }
 
 export interface LoadedRules {
+  dialect: Dialect;
+  /** One of the user's can have become two. */
   rules: Rule[];
+  loaded: number;
   skipped: RuleNote[];
   /** About rules that did load. */
   warnings: RuleNote[];
@@ -30,6 +36,8 @@ export interface LoadedRules {
 export interface LoadOptions {
   /** Values for `$HOME_NET` and the like, by name without the `$`. */
   variables?: Readonly<Record<string, string>>;
+  /** Whose keywords, defaults and semantics apply. Detected from the rules by default. */
+  dialect?: Dialect;
 }
 
 /** `services` are those that the caller can recognise in traffic. */
@@ -38,11 +46,15 @@ export function parseRuleFiles(
   services: readonly string[],
   options: LoadOptions = {},
 ): LoadedRules {
-  const loader = new Loader(services, options.variables ?? {});
   const statements = files.map(({ name, text }) => splitStatements(text).map((one) => ({ file: name, ...one })));
+  const dialect = options.dialect ?? detectDialect(statements.flat().map(({ text }) => text));
+  if (!DIALECTS.includes(dialect)) throw new LoadError(`the dialect must be ${DIALECTS.join(" or ")}, not ${dialect}`);
+  const loader = new Loader(dialect, services, options.variables ?? {});
+  const directives = statements.flat().filter(({ text }) => isDirective(text));
   // Definitions hold for all files, so that the order in which a folder lists them does not matter.
-  for (const origin of statements.flat()) if (isDirective(origin.text)) loader.define(origin);
+  for (const origin of directives) if (!isFilter(origin.text)) loader.define(origin);
   loader.checkOverrides();
+  for (const origin of directives) if (isFilter(origin.text)) loader.addFilter(origin);
   for (const [index, file] of files.entries()) {
     loader.addFile(
       file,
@@ -57,7 +69,8 @@ const VOTERS = 200;
 
 class Loader {
   readonly #variables: Variables;
-  readonly #classifications = new Map<string, Classification>(Object.entries(SNORT_CLASSIFICATIONS));
+  readonly #classifications: Map<string, Classification>;
+  readonly #filters: Filter[] = [];
   /** Thousands of rules share a few headers, and so share their ranges too. */
   readonly #headers = new Map<string, ParsedHeader>();
   readonly #rules = new Map<string, Rule>();
@@ -65,14 +78,23 @@ class Loader {
   readonly #warnings: RuleNote[] = [];
 
   constructor(
+    private readonly dialect: Dialect,
     private readonly services: readonly string[],
     private readonly overrides: Readonly<Record<string, string>>,
   ) {
-    this.#variables = new Variables(SNORT_VARIABLES, overrides);
+    const { variables, classifications } = DEFAULTS[dialect];
+    // Where every address is at home, the stock "all others" would be none.
+    const isAllHome = overrides.HOME_NET?.trim().toLowerCase() === "any";
+    this.#variables = new Variables(isAllHome ? { ...variables, EXTERNAL_NET: "any" } : variables, overrides);
+    this.#classifications = new Map(Object.entries(classifications));
   }
 
   define(origin: Origin): void {
     this.#attempt(origin, () => applyDirective(origin.text, this.#variables, this.#classifications));
+  }
+
+  addFilter(origin: Origin): void {
+    this.#attempt(origin, () => this.#filters.push(parseFilter(origin.text, this.#variables)));
   }
 
   /** A mistyped value would skip every rule that uses it, so it stops the load instead. */
@@ -95,7 +117,17 @@ class Loader {
   }
 
   result(): LoadedRules {
-    return { rules: [...this.#rules.values()], skipped: this.#skipped, warnings: this.#warnings };
+    const { dialect } = this;
+    applyFilters(this.#filters, this.#rules);
+    let rules = [...this.#rules.values()];
+    let loaded = rules.length;
+    if (dialect === "suricata") {
+      rules = arrangeRules(rules as SuricataRule[], (rule, reason) => {
+        loaded--;
+        this.#skipped.push(note(rule, reason));
+      });
+    }
+    return { dialect, rules, loaded, skipped: this.#skipped, warnings: this.#warnings };
   }
 
   #addRule(origin: Origin, file: RuleFile, syntaxOfFile: () => Syntax | undefined): void {
@@ -103,15 +135,16 @@ class Loader {
     const warnings: string[] = [];
     const warn = (message: string): void => void warnings.push(message);
 
-    const syntax = syntaxOf(text.options) ?? syntaxOfFile();
+    const { dialect } = this;
+    const syntax = dialect === "suricata" ? "snort2" : (syntaxOf(text.options) ?? syntaxOfFile());
     if (!syntax && dependsOnSyntax(text.options)) {
       warn("this could be Snort 2 or Snort 3; its http_ keywords apply to what follows them, as in Snort 3");
     }
     if (file.assumedEncoding && text.options.some(matchesNonAscii)) {
       warn(`the file was read as ${file.assumedEncoding} and its text matches as UTF-8; write other bytes in hex`);
     }
-    const surroundings = { syntax, classifications: this.#classifications, warn };
-    const header = this.#headers.get(text.header) ?? parseHeader(text.header, this.#variables, this.services);
+    const surroundings = { dialect, syntax, classifications: this.#classifications, warn };
+    const header = this.#headers.get(text.header) ?? parseHeader(text.header, this.#variables, this.services, dialect);
     this.#headers.set(text.header, header);
     this.#keepNewest(parseRule(origin, header, text.options, surroundings));
     for (const warning of warnings) this.#warnings.push(note(origin, warning));
@@ -129,7 +162,10 @@ class Loader {
 
   #attempt(origin: Origin, action: () => void): void {
     const failure = failureOf(action);
-    if (failure) this.#skipped.push(note(origin, failure));
+    if (!failure) return;
+    const own = dialectOf(origin.text) ?? this.dialect;
+    const hint = own === this.dialect ? "" : `; the rule seems to need --dialect ${own}`;
+    this.#skipped.push(note(origin, failure + hint));
   }
 }
 

@@ -5,6 +5,7 @@ import type { ParsedHeader } from "./header.js";
 import { keywordNamed } from "./keywords/index.js";
 import type { Option } from "./options.js";
 import type { Rule } from "./rule.js";
+import { finishRule } from "./suricata/finish.js";
 
 export type Origin = Pick<Rule, "file" | "line" | "text">;
 
@@ -19,6 +20,7 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
       source: header.source,
       destination: header.destination,
       bidirectional: header.bidirectional,
+      transactional: header.transactional,
       gid: 1,
       sid: 0,
       rev: 0,
@@ -26,8 +28,8 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
       priority: 0,
       references: [],
       metadata: [],
-      services: header.service ? [header.service] : [],
-      tests: [],
+      services: [...(header.services ?? [])],
+      tests: header.test ? [header.test] : [],
       inspections: [],
       changes: [],
       silent: false,
@@ -36,7 +38,7 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
   );
 
   for (const { keyword, value } of options) {
-    const read = keywordNamed(keyword);
+    const read = keywordNamed(keyword, surroundings.dialect);
     try {
       read(draft, value);
     } catch (error) {
@@ -45,5 +47,5 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
   }
   const rule = draft.finish();
   if (rule.sid === 0) throw new RuleError("the rule has no sid");
-  return rule;
+  return draft.isSuricata ? finishRule(rule, draft.traits, header.excludesAddresses) : rule;
 }

@@ -1,4 +1,6 @@
 // What a rule means once its text is parsed. Everything here is plain data, so rules can be sent to a worker.
+import type { FieldBuffer, FieldNumber } from "./suricata/fields.js";
+import type { Quantifier, Traits, Transform } from "./suricata/traits.js";
 
 export type Action = "alert" | "log" | "pass" | "drop" | "block" | "reject";
 
@@ -18,6 +20,8 @@ export interface Header {
   source: Endpoint;
   destination: Endpoint;
   bidirectional: boolean;
+  /** Suricata's `=>`: the rule reads a request and its response. */
+  transactional?: boolean;
 }
 
 /** Holds for `low <= value <= high`, or for every other value when negated. */
@@ -25,6 +29,8 @@ export interface Interval {
   low: number;
   high: number;
   negated: boolean;
+  /** The only bits of the value that count. */
+  mask?: number;
 }
 
 export type NumericField =
@@ -42,7 +48,7 @@ export type NumericField =
   | "icmp_id"
   | "icmp_seq";
 
-export type BitsMode = "exactly" | "all" | "any" | "none";
+export type BitsMode = "exactly" | "all" | "any" | "none" | "not all";
 
 /** A condition that reads no buffer and moves no cursor, so that its place in the rule does not matter. */
 export type Test =
@@ -50,7 +56,8 @@ export type Test =
   | { kind: "bits"; field: "flags" | "fragbits"; mode: BitsMode; bits: number; ignored: number }
   | { kind: "ip option"; option: number | "any" }
   | { kind: "same address" }
-  | { kind: "flow"; property: "established" | "reassembled" | "defragmented"; expected: boolean }
+  /** "underway" is Suricata's "established", which data of a connection is even where its handshake was missed. */
+  | { kind: "flow"; property: "established" | "underway" | "reassembled" | "defragmented"; expected: boolean }
   | { kind: "flowbits"; names: string[]; need: "all" | "any"; negated: boolean }
   | { kind: "rpc"; program: number; version?: number; procedure?: number }
   | { kind: "sip_method"; methods: string[]; negated: boolean }
@@ -59,7 +66,16 @@ export type Test =
   | { kind: "ssl_state"; wanted: TlsState[]; unwanted: TlsState[] }
   | { kind: "ssl_version"; wanted: TlsVersion[]; unwanted: TlsVersion[] }
   | { kind: "dce_iface"; uuid: string; version?: Interval; anyFragment: boolean }
-  | { kind: "dce_opnum"; operations: Interval[] };
+  | { kind: "dce_opnum"; operations: Interval[] }
+  /** A value is in range if it is in any of the intervals. */
+  | { kind: "number"; name: FieldNumber; intervals: Interval[]; quantifier: Quantifier }
+  | { kind: "flowint"; name: string; operator: CounterComparison; value: Operand }
+  /** A bit of the transaction is set. */
+  | { kind: "mark"; name: string }
+  /** With no services, it asks for data of no known protocol. */
+  | { kind: "service"; services: readonly string[]; negated: boolean };
+
+export type CounterComparison = "==" | "!=" | "<" | "<=" | ">" | ">=" | "isset" | "notset";
 
 export type TlsState = "client_hello" | "server_hello" | "client_keyx" | "server_keyx" | "unknown";
 export type TlsVersion = "sslv2" | "sslv3" | "tls1.0" | "tls1.1" | "tls1.2";
@@ -77,6 +93,8 @@ export interface Content {
   offset: Operand;
   /** The length of the window that starts at `offset`: `depth` or `within`. */
   depth?: Operand;
+  /** `endswith`: the match must end where the buffer does. */
+  atEnd: boolean;
   fastPattern: boolean;
 }
 
@@ -91,13 +109,15 @@ export interface Pcre {
 
 /** Where the `byte_` keywords find their number, and how it is written. */
 export interface NumberSource {
-  size: number;
+  size: Operand;
   offset: Operand;
   relative: boolean;
   /** A byte order, or the radix of a number in text. */
   format: "big" | "little" | "dce" | 8 | 10 | 16;
   /** Bits to keep, which are then shifted down; 0 keeps all. */
   mask: number;
+  /** Suricata's numbers have 64 bits, Snort's 32. */
+  wide: boolean;
 }
 
 export type Comparison = "=" | "<" | ">" | "<=" | ">=" | "&" | "^";
@@ -117,9 +137,11 @@ export type Step =
       from: "number" | "start" | "end";
       postOffset: Operand;
     }
-  | { kind: "isdataat"; offset: Operand; relative: boolean; negated: boolean }
+  /** With `counts`, the offset is how many bytes must follow, not the place of one. */
+  | { kind: "isdataat"; offset: Operand; relative: boolean; negated: boolean; counts: boolean }
   | { kind: "bufferlen"; interval: Interval; relative: boolean }
-  | { kind: "base64_decode"; offset: number; limit: number; relative: boolean };
+  /** With `strict`, decoding stops at the first byte outside the alphabet, not at the end of the line. */
+  | { kind: "base64_decode"; offset: number; limit: number; relative: boolean; strict: boolean };
 
 export type HttpBufferName = `http_${
   | "method"
@@ -150,7 +172,8 @@ export type BufferName =
   | "sip_header"
   | "sip_body"
   | "dce_stub_data"
-  | HttpBufferName;
+  | HttpBufferName
+  | FieldBuffer;
 
 export interface BufferChoice {
   name: BufferName;
@@ -158,6 +181,12 @@ export interface BufferChoice {
   part?: string;
   /** Read the request's buffer while looking at its response. */
   request?: boolean;
+  /** The rest is Suricata's. `side` and `many` are as in `Field`. */
+  side?: "to_server" | "to_client";
+  many?: boolean;
+  transforms?: Transform[];
+  /** A message without the buffer matches: "only" such a one, "or_else" one for which the steps hold. */
+  absent?: "only" | "or_else";
 }
 
 /** Steps that run in order on one buffer, with a cursor that starts at 0. The buffer must exist. */
@@ -172,13 +201,21 @@ export interface FlowbitChange {
 }
 
 export interface Rate {
-  track: "by_src" | "by_dst" | "by_both" | "by_rule";
+  track: "by_src" | "by_dst" | "by_both" | "by_rule" | "by_flow";
   count: number;
   seconds: number;
+  /** Counts different ports, not matches. */
+  distinct?: "src_port" | "dst_port";
 }
 
 export interface Threshold extends Rate {
-  type: "limit" | "threshold" | "both";
+  type: "limit" | "threshold" | "both" | "backoff";
+  multiplier?: number;
+}
+
+export interface Suppression {
+  track: "by_src" | "by_dst" | "by_either";
+  addresses: Endpoint["addresses"];
 }
 
 export interface Rule extends Header {
@@ -207,4 +244,7 @@ export interface Rule extends Header {
   silent: boolean;
   detectionFilter?: Rate;
   threshold?: Threshold;
+  suppressions?: Suppression[];
+  /** Set in Suricata's dialect, and only there. */
+  suricata?: Traits;
 }

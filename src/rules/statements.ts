@@ -7,7 +7,7 @@ export interface Statement {
   text: string;
 }
 
-const OPENS_RULE = /^(?:alert|log|pass|drop|sdrop|block|reject|react|rewrite)(?:[\s(]|$)/i;
+const OPENS_RULE = /^(?:alert|log|pass|drop|sdrop|block|reject(?:src|dst|both)?|react|rewrite)(?:[\s(]|$)/i;
 const CLOSES_RULE = /(?:^|[;\d])\s*\)\s*(?:#.*)?$/;
 
 export function splitStatements(text: string): Statement[] {

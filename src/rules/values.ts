@@ -12,6 +12,8 @@ export function parseInteger(text: string, min = 0, max = MAX_UINT32): number {
   return value;
 }
 
+export const equalTo = (value: number): Interval => ({ low: value, high: value, negated: false });
+
 /** `5`, `!5`, `<5`, `>=5`, `1<>5` without its ends, and `1<=>5` or `1-5` with them. */
 export function parseInterval(text: string, max = MAX_UINT32): Interval {
   const found = /^(\w*)(?:\s*(<=>|<>|<=|>=|!=|[<>!=-])\s*(\w*))?$/.exec(text.trim());

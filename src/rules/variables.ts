@@ -42,6 +42,11 @@ export class Variables {
     return endpoint;
   }
 
+  /** Whether a list that has been resolved before negates anything. */
+  excludesAddresses(text: string): boolean {
+    return /[!$]/.test(text) && this.#parse(text, ADDRESSES, []).excluded.length > 0;
+  }
+
   #resolve(text: string, domain: Domain): RangeSet | "any" {
     const set = flatten(this.#parse(text, domain, []), domain);
     if (set.length === 0) {

@@ -74,7 +74,8 @@ export const bufferKeywords: Family = {
     draft.add({
       kind: "base64_decode",
       offset: args.integer("offset", 0),
-      limit: args.integer("bytes", Number.POSITIVE_INFINITY, 1),
+      limit: args.integer("bytes", 0, draft.isSuricata ? 0 : 1) || Number.POSITIVE_INFINITY,
+      strict: draft.isSuricata,
       relative: args.flag("relative"),
     });
   },

@@ -12,13 +12,22 @@ const offsetOf = (draft: Draft, text: string): Operand => draft.operand(text, -6
 
 function numberSource(draft: Draft, size: string, offset: string, args: Arguments, fewestBytes = 1): NumberSource {
   const format = formatOf(args);
+  const [isText, wide] = [typeof format === "number", draft.isSuricata];
   return {
-    size: parseInteger(size, fewestBytes, typeof format === "number" ? 10 : 4),
+    size: wide ? wideSize(draft, size, isText, fewestBytes) : parseInteger(size, fewestBytes, isText ? 10 : 4),
+    wide,
     offset: offsetOf(draft, offset),
     relative: args.flag("relative"),
     format,
     mask: args.integer("bitmask", 0, 1),
   };
+}
+
+const MAX_DIGITS = 23;
+
+/** Text of size 0 runs as far as its digits. */
+function wideSize(draft: Draft, size: string, isText: boolean, fewestBytes: number): Operand {
+  return isText ? draft.operand(size, 0, MAX_DIGITS) || MAX_DIGITS : draft.operand(size, fewestBytes, 8);
 }
 
 function formatOf(args: Arguments): NumberSource["format"] {
@@ -34,12 +43,19 @@ export const byteKeywords: Family = {
     const args = new Arguments(value, ["size", "operator", "value", "offset"], NUMBER_MODIFIERS);
     const [size, comparison, operand, offset] = args.positional;
     const [negated, operator] = splitNegation(comparison);
+    if (Number(size) > 6 && !args.has("string") && (operator === "&" || args.has("bitmask"))) {
+      throw new RuleError("the bits of a number of more than 6 bytes cannot be tested");
+    }
     draft.add({
       kind: "byte_test",
       read: numberSource(draft, size, offset, args),
       operator: parseChoice("operator", operator || "=", ["=", "<", ">", "<=", ">=", "&", "^"]),
       negated,
-      value: draft.operand(withOctal(operand), 0, MAX_UINT32),
+      value: draft.operand(
+        withOctal(operand),
+        0,
+        draft.isSuricata && operator !== "&" ? Number.MAX_SAFE_INTEGER : MAX_UINT32,
+      ),
     });
   },
   byte_jump(draft, value) {
@@ -84,9 +100,11 @@ export const byteKeywords: Family = {
   isdataat(draft, value) {
     const args = new Arguments(value, ["offset"], ["relative", "rawbytes"]);
     const [negated, offset] = splitNegation(args.positional[0]);
+    const relative = args.flag("relative");
+    const counts = relative && draft.isSuricata;
     draft.add(
-      { kind: "isdataat", offset: draft.operand(offset, 0, MAX_UINT32), relative: args.flag("relative"), negated },
-      args.flag("rawbytes") ? { name: "raw_data" } : undefined,
+      { kind: "isdataat", offset: draft.operand(offset, 0, MAX_UINT32), relative, negated, counts },
+      args.flag("rawbytes") && !draft.isSuricata ? { name: "raw_data" } : undefined,
     );
   },
   bufferlen(draft, value) {

@@ -46,14 +46,14 @@ const MODIFIERS: Readonly<Record<string, Modifier>> = {
   fast_pattern(content, value, draft) {
     content.fastPattern = true;
     // Snort 2 never checks an "only" content again after its caseless prefilter has found it.
-    if (value === "only") content.caseless = true;
+    if (value === "only") content.caseless ||= !draft.isSuricata;
     else for (const number of splitList(value)) fastPatternPart(content, number, draft);
   },
 };
 
 const INLINE_MODIFIERS = { ...MODIFIERS, fast_pattern_offset: fastPatternPart, fast_pattern_length: fastPatternPart };
 
-function addContent(draft: Draft, value: string, buffer?: BufferChoice): void {
+export function addContent(draft: Draft, value: string, buffer?: BufferChoice): void {
   const [negated, quoted] = splitNegation(value);
   const [text, rest] = splitQuoted(quoted);
   if (rest !== "" && !rest.startsWith(",")) {
@@ -68,6 +68,7 @@ function addContent(draft: Draft, value: string, buffer?: BufferChoice): void {
     relative: false,
     offset: 0,
     depth: undefined,
+    atEnd: false,
     fastPattern: false,
   };
   let [width, endian] = ["8", "big"];

@@ -9,7 +9,7 @@ function addService({ rule }: Draft, name: string): void {
 }
 
 /** For keywords that act on a live network or on a packet log. They do not change whether a rule matches. */
-const withoutEffect = (_: Draft, value: string): void => void parseText(value);
+export const withoutEffect = (_: Draft, value: string): void => void parseText(value);
 
 export const descriptionKeywords: Family = {
   msg({ rule }, value) {
@@ -40,6 +40,7 @@ export const descriptionKeywords: Family = {
   metadata(draft, value) {
     for (const [key, text] of splitList(parseText(value)).map(splitArgument)) {
       draft.rule.metadata.push([key, text]);
+      if (draft.isSuricata) continue;
       if (key === "service") addService(draft, text);
       // Such a rule has no conditions of its own, and would alert on everything.
       if (key === "soid" || (key === "rule-type" && text !== "detect")) {

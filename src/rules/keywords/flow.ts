@@ -1,27 +1,28 @@
 // Keywords about the conversation a packet belongs to: `flow` and `flowbits`.
-import type { Family } from "../draft.js";
+import type { Draft, Family } from "../draft.js";
 import { RuleError } from "../errors.js";
 import type { Rule, Test } from "../rule.js";
 import { expectNoValue, lookUp, parseChoice, parseName, splitList } from "../values.js";
 
 type FlowProperty = Extract<Test, { kind: "flow" }>["property"];
 
-type FlowOption = (rule: Rule) => void;
+type FlowOption = (draft: Draft) => void;
 
 const direction =
   (way: Rule["direction"]): FlowOption =>
-  (rule) => {
+  ({ rule }) => {
     if (rule.direction && rule.direction !== way) throw new RuleError("a packet cannot go both ways");
     rule.direction = way;
   };
 
 const property =
   (name: FlowProperty, expected: boolean): FlowOption =>
-  (rule) => {
-    if (rule.tests.some((test) => test.kind === "flow" && test.property === name && test.expected !== expected)) {
+  ({ rule, isSuricata }) => {
+    const property = isSuricata && name === "established" ? "underway" : name;
+    if (rule.tests.some((test) => test.kind === "flow" && test.property === property && test.expected !== expected)) {
       throw new RuleError(`a packet cannot be both ${name} and not`);
     }
-    rule.tests.push({ kind: "flow", property: name, expected });
+    rule.tests.push({ kind: "flow", property, expected });
   };
 
 const FLOW_OPTIONS: Readonly<Record<string, FlowOption>> = {
@@ -40,11 +41,11 @@ const FLOW_OPTIONS: Readonly<Record<string, FlowOption>> = {
 };
 
 export const flowKeywords: Family = {
-  flow({ rule }, value) {
+  flow(draft, value) {
     if (value === "") throw new RuleError("expected a direction or a state");
-    for (const word of splitList(value)) lookUp("option", word, FLOW_OPTIONS)(rule);
+    for (const word of splitList(value)) lookUp("option", word, FLOW_OPTIONS)(draft);
   },
-  flowbits({ rule }, value) {
+  flowbits({ rule, isSuricata }, value) {
     // Snort 2 allows a group after the names. Only operations that are refused here would read it.
     const [word = "", list = "", ...group] = splitList(value);
     const operation = parseChoice("operation", word, ["set", "unset", "toggle", "isset", "isnotset", "noalert"]);
@@ -60,7 +61,9 @@ export const flowKeywords: Family = {
     if (group.length > 0 && /^(?:all|any)$/.test(list)) throw new RuleError("groups of bits are not supported");
 
     if (operation === "isset" || operation === "isnotset") {
-      rule.tests.push({ kind: "flowbits", names, need, negated: operation === "isnotset" });
+      // To Suricata, "isnotset,a|b" asks that either is clear; to Snort, that neither is set.
+      const negated = operation === "isnotset";
+      rule.tests.push({ kind: "flowbits", names, need: isSuricata && negated ? "all" : need, negated });
     } else {
       if (need === "any") throw new RuleError(`"${operation}" joins names with "&", not "|"`);
       for (const name of names) rule.changes.push({ operation, name });

@@ -1,6 +1,8 @@
 // The table of every keyword, by family.
+import type { Dialect } from "../dialect.js";
 import type { Keyword } from "../draft.js";
 import { RuleError, unknown } from "../errors.js";
+import * as suricata from "../suricata/keywords.js";
 import { bufferKeywords } from "./buffers.js";
 import { byteKeywords } from "./bytes.js";
 import { contentKeywords } from "./content.js";
@@ -35,9 +37,12 @@ const UNSUPPORTED = new RegExp(
   ].join("|")})$`,
 );
 
-export function keywordNamed(name: string): Keyword {
-  const keyword = KEYWORDS.get(name);
+const TABLES = { snort: { KEYWORDS, UNSUPPORTED }, suricata };
+
+export function keywordNamed(name: string, dialect: Dialect): Keyword {
+  const table = TABLES[dialect];
+  const keyword = table.KEYWORDS.get(name);
   if (keyword) return keyword;
-  if (UNSUPPORTED.test(name)) throw new RuleError(`the keyword "${name}" is not supported`);
-  throw unknown("keyword", name, KEYWORDS.keys());
+  if (table.UNSUPPORTED.test(name)) throw new RuleError(`the keyword "${name}" is not supported`);
+  throw unknown("keyword", name, table.KEYWORDS.keys());
 }

@@ -2,7 +2,7 @@
 import type { Family, Keyword } from "../draft.js";
 import { quote, RuleError } from "../errors.js";
 import type { BitsMode, NumericField } from "../rule.js";
-import { expectNoValue, lookUp, MAX_UINT32, parseInterval } from "../values.js";
+import { expectNoValue, lookUp, MAX_UINT32 } from "../values.js";
 
 const FIELD_MAXIMUM: Readonly<Record<Exclude<NumericField, "ip_proto">, number>> = {
   dsize: MAX_UINT32,
@@ -34,17 +34,21 @@ const IP_PROTOCOLS = {
 };
 
 function numericField(field: NumericField, max: number): Keyword {
-  return ({ rule }, value) => void rule.tests.push({ kind: "field", field, interval: parseInterval(value, max) });
+  return (draft, value) => void draft.rule.tests.push({ kind: "field", field, interval: draft.interval(value, max) });
 }
 
-function parseBits(text: string, letters: Readonly<Record<string, number>>): { mode: BitsMode; bits: number } {
+function parseBits(
+  text: string,
+  letters: Readonly<Record<string, number>>,
+  isSuricata = false,
+): { mode: BitsMode; bits: number } {
   let [mode, bits]: [BitsMode, number] = ["exactly", 0];
   for (const letter of text.replace(/\s/g, "")) {
     if (letter in BITS_MODES) mode = BITS_MODES[letter];
     else bits |= lookUp("flag", letter, letters);
   }
   if (!/\w/.test(text)) throw new RuleError(`expected flag letters, found ${quote(text)}`);
-  return { mode, bits };
+  return { mode: isSuricata && mode === "none" ? "not all" : mode, bits };
 }
 
 export const packetKeywords: Family = {
@@ -55,13 +59,13 @@ export const packetKeywords: Family = {
     const numeric = value.replace(/(?<![\w-])[a-z][\w-]*/i, (name) => String(lookUp("protocol", name, IP_PROTOCOLS)));
     numericField("ip_proto", 255)(draft, numeric);
   },
-  flags({ rule }, value) {
+  flags({ rule, isSuricata }, value) {
     const [, wanted, mask] = /^([^,]*)(?:,(.*))?$/s.exec(value) ?? [];
     const ignored = mask === undefined ? 0 : parseBits(mask, TCP_FLAGS).bits;
-    rule.tests.push({ kind: "bits", field: "flags", ...parseBits(wanted, TCP_FLAGS), ignored });
+    rule.tests.push({ kind: "bits", field: "flags", ...parseBits(wanted, TCP_FLAGS, isSuricata), ignored });
   },
-  fragbits({ rule }, value) {
-    rule.tests.push({ kind: "bits", field: "fragbits", ...parseBits(value, FRAGMENT_BITS), ignored: 0 });
+  fragbits({ rule, isSuricata }, value) {
+    rule.tests.push({ kind: "bits", field: "fragbits", ...parseBits(value, FRAGMENT_BITS, isSuricata), ignored: 0 });
   },
   ipopts({ rule }, value) {
     rule.tests.push({ kind: "ip option", option: lookUp("option", value, IP_OPTIONS) });

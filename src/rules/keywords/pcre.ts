@@ -33,6 +33,26 @@ const BUFFER_FLAGS: Readonly<Record<string, BufferName>> = {
   Y: "http_stat_msg",
 };
 
+const SURICATA_BUFFER_FLAGS: Readonly<Record<string, BufferName>> = {
+  B: "payload",
+  C: "http.cookie",
+  D: "http.header.raw",
+  H: "http.header",
+  I: "http.uri.raw",
+  M: "http.method",
+  P: "http.request_body",
+  Q: "http.response_body",
+  S: "http.stat_code",
+  U: "http.uri",
+  V: "http.user_agent",
+  W: "http.host",
+  Y: "http.stat_msg",
+  Z: "http.host.raw",
+};
+
+/** Suricata can store what groups captured, for its logs. No keyword that loads here reads it. */
+const CAPTURE_NAMES = /(?:,\s*(?:flow|pkt|alert)\s*:\s*[^,]+)+$/;
+
 const REGEX_FLAGS: Readonly<Record<string, string>> = {
   nocase: "i",
   dotall: "s",
@@ -53,26 +73,32 @@ function splitDelimited(text: string): [source: string, flags: string] {
 
 function addPattern(draft: Draft, source: string, letters: string, negated: boolean): void {
   const step: Pcre = { kind: "pcre", source: source.replaceAll("\n", ""), flags: "", negated, relative: false };
+  const bufferFlags = draft.isSuricata ? SURICATA_BUFFER_FLAGS : BUFFER_FLAGS;
   let buffer: BufferName | undefined;
   for (const letter of new Set(letters)) {
     if (letter === "R") step.relative = true;
     else if (letter in ENGINE_FLAGS) step.flags += ENGINE_FLAGS[letter];
-    else if (!(letter in BUFFER_FLAGS)) throw new RuleError(`unknown flag ${quote(letter)}`);
+    else if (!(letter in bufferFlags)) throw new RuleError(`unknown flag ${quote(letter)}`);
     else if (buffer) throw new RuleError(`the flags ${quote(letters)} name more than one buffer`);
-    else buffer = BUFFER_FLAGS[letter];
+    else buffer = bufferFlags[letter];
   }
+  checkPattern(step.source, step.flags);
+  draft.add(step, buffer ? { name: buffer } : undefined);
+}
+
+export function checkPattern(source: string, flags: string): void {
   try {
-    parsePattern(step.source, step.flags);
+    parsePattern(source, flags);
   } catch (error) {
     throw error instanceof PatternError ? new RuleError(`${error.reason}, at offset ${error.offset}`) : error;
   }
-  draft.add(step, buffer ? { name: buffer } : undefined);
 }
 
 export const pcreKeywords: Family = {
   pcre(draft, value) {
     const [negated, quoted] = splitNegation(value);
-    addPattern(draft, ...splitDelimited(unquote(quoted).trim()), negated);
+    const text = unquote(quoted).trim();
+    addPattern(draft, ...splitDelimited(draft.isSuricata ? text.replace(CAPTURE_NAMES, "") : text), negated);
   },
   regex(draft, value) {
     const [negated, quoted] = splitNegation(value);

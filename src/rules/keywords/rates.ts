@@ -1,29 +1,42 @@
 // Keywords that count matches over time: `threshold` and `detection_filter`.
 import type { Family } from "../draft.js";
 import { RuleError } from "../errors.js";
-import type { Rate } from "../rule.js";
+import type { Rate, Threshold } from "../rule.js";
 import { parseChoice, parseInteger } from "../values.js";
 import { Arguments } from "./arguments.js";
 
 const RATE = ["track", "count", "seconds"];
+export const THRESHOLD_ARGUMENTS = ["type", "multiplier", ...RATE];
 
-function parseRate(args: Arguments): Rate {
+function parseRate(args: Arguments, seconds = parseInteger(args.required("seconds"), 1)): Rate {
   return {
-    track: parseChoice("way to track", args.required("track"), ["by_src", "by_dst", "by_both", "by_rule"]),
+    track: parseChoice("way to track", args.required("track"), ["by_src", "by_dst", "by_both", "by_rule", "by_flow"]),
     count: parseInteger(args.required("count"), 1),
-    seconds: parseInteger(args.required("seconds"), 1),
+    seconds,
   };
+}
+
+export function parseThreshold(args: Arguments): Threshold {
+  const type = parseChoice("type", args.required("type"), ["limit", "threshold", "both", "backoff"]);
+  if (args.has(type === "backoff" ? "seconds" : "multiplier")) {
+    throw new RuleError('"backoff" takes a multiplier, and the other types take seconds');
+  }
+  if (type !== "backoff") return { type, ...parseRate(args) };
+  const multiplier = parseInteger(args.required("multiplier"), 1);
+  return { type, multiplier, ...parseRate(args, Number.POSITIVE_INFINITY) };
 }
 
 export const rateKeywords: Family = {
   detection_filter({ rule }, value) {
     if (rule.detectionFilter) throw new RuleError("given twice");
-    rule.detectionFilter = parseRate(new Arguments(value, [], RATE));
+    const args = new Arguments(value, [], [...RATE, "unique_on"]);
+    const distinct = args.has("unique_on")
+      ? parseChoice("port", args.required("unique_on"), ["src_port", "dst_port"])
+      : undefined;
+    rule.detectionFilter = { ...parseRate(args), distinct };
   },
   threshold({ rule }, value) {
     if (rule.threshold) throw new RuleError("given twice");
-    const args = new Arguments(value, [], ["type", ...RATE]);
-    const type = parseChoice("type", args.required("type"), ["limit", "threshold", "both"]);
-    rule.threshold = { type, ...parseRate(args) };
+    rule.threshold = parseThreshold(new Arguments(value, [], THRESHOLD_ARGUMENTS));
   },
 };

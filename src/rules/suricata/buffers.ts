@@ -1,0 +1,136 @@
+// Suricata's sticky buffers, the older content modifiers that stand for them, and transforms.
+import type { Draft, Family, Keyword } from "../draft.js";
+import { quote, RuleError } from "../errors.js";
+import { Arguments } from "../keywords/arguments.js";
+import { checkPattern } from "../keywords/pcre.js";
+import { expectNoValue, parseChoice, parseInteger, unquote } from "../values.js";
+import { BUFFERS, type FieldBuffer, fieldOf } from "./fields.js";
+import { parseComparison } from "./integers.js";
+import type { PlainTransform, Transform } from "./traits.js";
+
+/** These move the content before them. */
+const MODIFIERS: Readonly<Record<string, FieldBuffer>> = {
+  http_method: "http.method",
+  http_uri: "http.uri",
+  http_raw_uri: "http.uri.raw",
+  http_host: "http.host",
+  http_raw_host: "http.host.raw",
+  http_user_agent: "http.user_agent",
+  http_header: "http.header",
+  http_raw_header: "http.header.raw",
+  http_cookie: "http.cookie",
+  http_client_body: "http.request_body",
+  http_server_body: "http.response_body",
+  http_stat_code: "http.stat_code",
+  http_stat_msg: "http.stat_msg",
+};
+
+/** Beyond these, a sticky buffer may be spelt with underscores for its dots. */
+const ALIASES: Readonly<Record<string, FieldBuffer>> = {
+  "http.uri.normalized": "http.uri",
+  "dns.query.name": "dns.queries.rrname",
+  "dns.answer.name": "dns.answers.rrname",
+  "ssh-hassh": "ssh.hassh",
+  "ssh-hassh-string": "ssh.hassh.string",
+  "ssh-hassh-server": "ssh.hassh.server",
+  "ssh-hassh-server-string": "ssh.hassh.server.string",
+  dce_stub_data: "dcerpc.stub_data",
+};
+
+function sticky(name: FieldBuffer): Keyword {
+  const field = fieldOf(name);
+  return (draft, value) => {
+    if (field?.side) expectNoValue(value);
+    const side = value === "" ? undefined : parseChoice("direction", value, ["to_server", "to_client"]);
+    draft.select({ name, side, many: field?.many });
+  };
+}
+
+function modifier(name: FieldBuffer): Keyword {
+  return (draft, value) => {
+    expectNoValue(value);
+    draft.moveLastContent({ name });
+  };
+}
+
+const PLAIN_TRANSFORMS: PlainTransform[] = [
+  ...(["dotprefix", "strip_whitespace", "compress_whitespace", "to_lowercase", "to_uppercase"] as const),
+  ...(["header_lowercase", "strip_pseudo_headers", "url_decode", "to_md5", "to_sha1", "to_sha256"] as const),
+];
+
+function transform(parse: (value: string) => Transform): Keyword {
+  return (draft, value) => draft.transform(parse(value));
+}
+
+function plainTransform(kind: PlainTransform): Keyword {
+  return transform((value) => {
+    expectNoValue(value);
+    return { kind };
+  });
+}
+
+function decompression(kind: "gunzip" | "zlib_deflate"): Keyword {
+  return transform((value) => ({
+    kind,
+    limit: new Arguments(value, [], ["max-size"]).integer("max-size", 1024, 1, 1 << 24),
+  }));
+}
+
+function parseXor(value: string): Transform {
+  const [, offset = "0", key] = /^(?:offset\s+(\d+)\s*,\s*)?(.*)$/s.exec(value) ?? [];
+  const start = parseInteger(offset);
+  const [, size, from] = /^extract\s+(\d+)\s+(\d+)$/.exec(key) ?? [];
+  if (size)
+    return { kind: "xor", offset: start, key: { size: parseInteger(size, 1, 255), offset: parseInteger(from) } };
+  if (!/^(?:[\da-f]{2})+$/i.test(unquote(key))) throw new RuleError(`expected a key in hex, found ${quote(key)}`);
+  return { kind: "xor", offset: start, key: [...Buffer.from(unquote(key), "hex")] };
+}
+
+function parseBase64(value: string): Transform {
+  const args = new Arguments(value.replace("mode:", "mode "), [], ["bytes", "offset", "mode"]);
+  return {
+    kind: "from_base64",
+    offset: args.integer("offset", 0, 0, 65535),
+    limit: args.integer("bytes", 0) || Number.POSITIVE_INFINITY,
+    mode: args.choice("mode", ["rfc4648", "rfc2045", "strict"]) ?? "rfc4648",
+  };
+}
+
+function requireStickyBuffer(draft: Draft): void {
+  if (draft.selection.name === "payload") throw new RuleError("it needs a sticky buffer before it");
+}
+
+const NAMES = Object.keys(BUFFERS) as FieldBuffer[];
+
+export const bufferKeywords: Family = {
+  ...Object.fromEntries(NAMES.flatMap((name) => [name, name.replaceAll(".", "_")].map((word) => [word, sticky(name)]))),
+  ...Object.fromEntries(Object.entries(ALIASES).map(([word, name]) => [word, sticky(name)])),
+  ...Object.fromEntries(Object.entries(MODIFIERS).map(([word, name]) => [word, modifier(name)])),
+  // Suricata's payload is never normalised.
+  rawbytes: (_, value) => expectNoValue(value),
+
+  bsize(draft, value) {
+    requireStickyBuffer(draft);
+    draft.add({ kind: "bufferlen", interval: parseComparison(value), relative: false });
+  },
+  urilen(draft, value) {
+    const args = new Arguments(value, ["range"], ["norm", "raw"]);
+    const name = args.oneOf(["norm", "raw"]) === "raw" ? "http.uri.raw" : "http.uri";
+    draft.add({ kind: "bufferlen", interval: parseComparison(args.positional[0]), relative: false }, { name });
+  },
+  absent(draft, value) {
+    requireStickyBuffer(draft);
+    draft.selection.absent = value === "" ? "only" : parseChoice("option", value, ["or_else"] as const);
+  },
+
+  ...Object.fromEntries(PLAIN_TRANSFORMS.map((kind) => [kind, plainTransform(kind)])),
+  xor: transform(parseXor),
+  from_base64: transform(parseBase64),
+  gunzip: decompression("gunzip"),
+  zlib_deflate: decompression("zlib_deflate"),
+  pcrexform: transform((value) => {
+    const source = unquote(value);
+    checkPattern(source, "");
+    return { kind: "pcrexform", source };
+  }),
+};

@@ -1,0 +1,158 @@
+// Suricata's keywords that compare a number of a packet, a flow or a message, and its older TLS keywords.
+import type { Draft, Family, Keyword } from "../draft.js";
+import { quote, RuleError } from "../errors.js";
+import { addContent } from "../keywords/content.js";
+import type { Interval } from "../rule.js";
+import {
+  equalTo,
+  expectNoValue,
+  lookUp,
+  parseChoice,
+  parseInteger,
+  splitList,
+  splitNegation,
+  unquote,
+} from "../values.js";
+import type { FieldBuffer, FieldNumber } from "./fields.js";
+import { parseComparison } from "./integers.js";
+import { ipVersion } from "./protocols.js";
+import type { Quantifier } from "./traits.js";
+
+export const RECORD_TYPES = {
+  ...{ a: 1, ns: 2, cname: 5, soa: 6, null: 10, ptr: 12, hinfo: 13, mx: 15, txt: 16, aaaa: 28, srv: 33, naptr: 35 },
+  ...{
+    opt: 41,
+    ds: 43,
+    sshfp: 44,
+    rrsig: 46,
+    nsec: 47,
+    dnskey: 48,
+    https: 65,
+    tsig: 250,
+    ixfr: 251,
+    axfr: 252,
+    any: 255,
+  },
+};
+export const RESPONSE_CODES = {
+  ...{ noerror: 0, formerr: 1, servfail: 2, nxdomain: 3, notimp: 4, refused: 5 },
+  ...{ yxdomain: 6, yxrrset: 7, nxrrset: 8, notauth: 9, notzone: 10 },
+};
+
+const TLS_VERSIONS = { "1.0": 0x301, "1.1": 0x302, "1.2": 0x303, "1.3": 0x304 };
+const SSL_VERSIONS = {
+  ...{ sslv2: 0x200, sslv3: 0x300 },
+  ...Object.fromEntries(Object.entries(TLS_VERSIONS).map(([name, version]) => [`tls${name}`, version])),
+};
+const TLS_13_DRAFTS: Interval = { low: 0x7f00, high: 0x7fff, negated: false };
+
+const SIDES: Readonly<Record<string, Quantifier>> = { either: "any", both: "all" };
+
+function addTest({ rule }: Draft, name: FieldNumber, intervals: Interval[], quantifier: Quantifier = "any"): void {
+  rule.tests.push({ kind: "number", name, intervals, quantifier });
+}
+
+/** `names` are words that may stand for numbers. */
+function compared(name: FieldNumber, max: number, names: Readonly<Record<string, number>> = {}): Keyword {
+  return (draft, value) => {
+    const [comparison = "", which = "any", ...more] = splitList(value);
+    if (more.length > 0) throw new RuleError(`expected a comparison and at most an index, found ${quote(value)}`);
+    const numeric = comparison.replace(/\b[a-z]\w*/i, (word) => String(lookUp("value", word, names)));
+    const quantifier = /^-?\d/.test(which)
+      ? parseInteger(which, -65535, 65535)
+      : parseChoice("index", which, ["any", "all", "or_absent", "all_or_absent"]);
+    addTest(draft, name, [parseComparison(numeric, max)], quantifier);
+  };
+}
+
+/** `client,>,100`: the first word says whose number is meant. */
+function bySide(name: FieldNumber, sides: Readonly<Record<string, Quantifier>>): Keyword {
+  return (draft, value) => {
+    const [side = "", ...comparison] = splitList(value);
+    addTest(draft, name, [parseComparison(comparison.join(""))], lookUp("side", side, { ...SIDES, ...sides }));
+  };
+}
+
+const flowPackets = bySide("flow.pkts", { toserver: 0, toclient: 1 });
+
+const withDrafts = (version: number): Interval[] =>
+  version === TLS_VERSIONS["1.3"] ? [equalTo(version), TLS_13_DRAFTS] : [equalTo(version)];
+
+/** `2024`, `2024-01-31` or `2024-01-31T12:00:00` in UTC, or seconds since 1970. */
+function parseTime(text: string): number {
+  if (/^\d{5,}$|^0$/.test(text)) return parseInteger(text, 0, Number.MAX_SAFE_INTEGER);
+  const found = /^(\d{4})(?:-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d?)(?::(\d\d)(?::(\d\d))?)?)?)?)?$/.exec(text);
+  if (!found) throw new RuleError(`expected a date such as 2024-01-31, found ${quote(text)}`);
+  const [year, month = 1, day = 1, ...time] = found.slice(1).filter(Boolean).map(Number);
+  return Date.UTC(year, month - 1, day, ...time) / 1000;
+}
+
+/** Unlike other comparisons, these hold their ends. */
+function dated(name: FieldNumber): Keyword {
+  return (draft, value) => {
+    const [, first, operator, second] = /^([^<>]*)(<>|<|>|)([^<>]*)$/.exec(value)?.map((part) => part.trim()) ?? [];
+    if (first === undefined || (first !== "" && operator.length === 1))
+      throw new RuleError("expected DATE, <DATE, >DATE or DATE<>DATE");
+    const low = operator === "<" ? Number.NEGATIVE_INFINITY : parseTime(first || second);
+    const high = operator === ">" ? Number.POSITIVE_INFINITY : parseTime(second || first);
+    addTest(draft, name, [{ low, high, negated: false }]);
+  };
+}
+
+function validity(expected: number): Keyword {
+  return (draft, value) => {
+    expectNoValue(value);
+    addTest(draft, "tls.cert_valid", [equalTo(expected)]);
+  };
+}
+
+/** Before there were sticky buffers, these took the text to look for. */
+function holding(name: FieldBuffer): Keyword {
+  return (draft, value) => {
+    const [negated, text] = splitNegation(value);
+    const wanted = name === "tls.cert_fingerprint" ? unquote(text).toLowerCase() : unquote(text);
+    addContent(draft, `${negated ? "!" : ""}"${wanted.replaceAll("|", "|7c|")}"`, { name });
+  };
+}
+
+export const numberKeywords: Family = {
+  "dns.opcode": compared("dns.opcode", 255),
+  "dns.rcode": compared("dns.rcode", 65535, RESPONSE_CODES),
+  "dns.rrtype": compared("dns.rrtype", 65535, RECORD_TYPES),
+  "tcp.mss": compared("tcp.mss", 65535),
+  "tcp.wscale": compared("tcp.wscale", 255),
+  "icmpv6.mtu": compared("icmpv6.mtu", 2 ** 32 - 1),
+  "flow.age": compared("flow.age", 2 ** 32 - 1),
+  "flow.pkts": flowPackets,
+  "flow.pkts_toserver": (draft, value) => flowPackets(draft, `toserver,${value}`),
+  "flow.pkts_toclient": (draft, value) => flowPackets(draft, `toclient,${value}`),
+  stream_size: bySide("stream_size", { client: 0, server: 1 }),
+  l3_proto: ({ rule }, value) =>
+    void rule.tests.push(ipVersion(lookUp("protocol", value, { ipv4: 4, ip4: 4, ipv6: 6, ip6: 6 }))),
+
+  "tls.version"(draft, value) {
+    const word = unquote(value).trim();
+    const isRaw = word.startsWith("0x");
+    addTest(
+      draft,
+      "tls.version",
+      isRaw ? [equalTo(parseInteger(word, 0, 65535))] : withDrafts(lookUp("version", word, TLS_VERSIONS)),
+    );
+  },
+  ssl_version(draft, value) {
+    const words = splitList(unquote(value)).map(splitNegation);
+    const versions = words.flatMap(([, word]) => withDrafts(lookUp("version", word, SSL_VERSIONS)));
+    if (new Set(words.map(([negated]) => negated)).size !== 1)
+      throw new RuleError("expected versions, all plain or all negated");
+    if (!words[0][0]) addTest(draft, "tls.version", versions);
+    else for (const version of versions) addTest(draft, "tls.version", [{ ...version, negated: true }]);
+  },
+  "tls.cert_chain_len": compared("tls.cert_chain_len", 2 ** 32 - 1),
+  tls_cert_notbefore: dated("tls.cert_notbefore"),
+  tls_cert_notafter: dated("tls.cert_notafter"),
+  tls_cert_valid: validity(1),
+  tls_cert_expired: validity(0),
+  "tls.subject": holding("tls.cert_subject"),
+  "tls.issuerdn": holding("tls.cert_issuer"),
+  "tls.fingerprint": holding("tls.cert_fingerprint"),
+};
