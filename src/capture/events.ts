@@ -13,6 +13,11 @@ export interface TrafficListener {
   packet(packet: Packet): void;
   /** Reassembled TCP data, in stream order for each direction. */
   pdu(pdu: Pdu): void;
+  /**
+   * A listener that has this gets Suricata's view: also the TCP stream as it was sent, in chunks, and the fields of TLS,
+   * SSH and DNS over TCP. With `beforePdu`, a PDU that ends in the chunk follows at once.
+   */
+  chunk?(chunk: Pdu, beforePdu: boolean): void;
   /** The flow closed, timed out or was evicted, or the capture ended. Its last PDU has been delivered. */
   flowEnd?(flow: Flow): void;
 }
@@ -111,6 +116,8 @@ export interface Packet extends Traffic {
    * "encrypted": its TLS or SSH flow has gone dark. Snort runs no rule on it, and no PDU follows.
    */
   readonly disposition: "inspect" | "parsed" | "encrypted";
+  /** Its payload is given to TCP reassembly. */
+  readonly willBeStreamed: boolean;
 
   /** Hop limit and traffic class for IPv6. */
   readonly ttl: number;
@@ -154,6 +161,8 @@ export interface Pdu extends Traffic {
   readonly repeated: number;
   /** The payload is exactly that of one packet, already delivered as "inspect" under the same service. */
   readonly seenAsPacket: boolean;
+  /** For a listener that takes chunks, the latest in this direction. */
+  readonly chunk: Span | undefined;
 }
 
 export const IpProtocol = { icmp: 1, tcp: 6, udp: 17, icmpV6: 58 } as const;

@@ -23,6 +23,7 @@ export const Loss = {
   unknownEncoding: "HTTP bodies in an unknown encoding",
   damagedBody: "HTTP bodies with damaged compression",
   decompressionLimit: "HTTP bodies decompressed only up to the limit",
+  damagedHandshake: "TLS hellos and certificates that are damaged, cut short or too long",
   longCall: "DCE/RPC calls too long to join",
 } as const;
 

@@ -1,7 +1,9 @@
 /** The fields that protocol parsers offer to rules. A new protocol adds a member to `Message`. */
+import type { Head } from "./http/head.js";
+import type { Handshake } from "./protocols/tls-handshake.js";
 import type { Span } from "./span.js";
 
-export type Message = HttpSection | SipMessage | TlsRecords | DceCall;
+export type Message = HttpSection | SipMessage | TlsRecords | DceCall | DnsMessage | SshSession;
 
 /** The buffers of Snort's http_inspect: each is its rule option without "http_". */
 export type HttpBuffer =
@@ -33,6 +35,9 @@ export type UriPart = "scheme" | "host" | "port" | "path" | "query" | "fragment"
 export interface HttpSection {
   readonly protocol: "http";
   readonly section: "head" | "body" | "trailer";
+  /** For a request, these are the same. */
+  readonly head: Head;
+  readonly request: Head | undefined;
   /** `ofRequest` is Snort's `request` modifier: the request's headers, cookie, version or trailer, from a response. */
   buffer(name: HttpBuffer, ofRequest?: boolean): Span | undefined;
   uriPart(part: UriPart, raw: boolean): Span | undefined;
@@ -61,6 +66,10 @@ export interface TlsRecords {
   readonly states: number;
   /** A mask of `TlsVersion`. */
   readonly versions: number;
+  /** For Suricata: the handshake so far, and whether this PDU took it further. */
+  readonly client: Handshake | undefined;
+  readonly server: Handshake | undefined;
+  readonly isNews: boolean;
 }
 
 export const TlsState = { client_hello: 1, server_hello: 2, client_keyx: 4, server_keyx: 8, unknown: 16 } as const;
@@ -77,4 +86,43 @@ export interface DceCall {
   /** The byte order that the `dce` modifier of `byte_test` and `byte_jump` means. */
   readonly littleEndian: boolean;
   readonly stub: Span;
+}
+
+export interface DnsMessage {
+  readonly protocol: "dns";
+  readonly id: number;
+  readonly flags: number;
+  readonly sections: DnsSections;
+}
+
+export interface DnsSections
+  extends Readonly<Record<"queries" | "answers" | "authorities" | "additionals", DnsRecord[]>> {
+  /** Whether the message holds all the records that it announces. */
+  readonly isWhole: boolean;
+}
+
+export interface DnsRecord {
+  /** With dots between its labels. */
+  readonly name: Span;
+  readonly type: number;
+  readonly ttl: number;
+  /** Undefined for a query. */
+  readonly data: Span | undefined;
+  /** The name in its data, if its type has one. */
+  readonly target: Span | undefined;
+}
+
+/** For Suricata: what the two sides of an SSH connection have said so far. */
+export interface SshSession {
+  readonly protocol: "ssh";
+  readonly client: SshSide;
+  readonly server: SshSide;
+}
+
+export interface SshSide {
+  version?: string;
+  software?: string;
+  /** Those that it offers, as HASSH lists them, and the digest of that. */
+  algorithms?: string;
+  hassh?: string;
 }

@@ -33,3 +33,29 @@ export class Span {
     return Buffer.from(this.bytes.buffer, this.bytes.byteOffset + this.start, this.length).toString("latin1");
   }
 }
+
+/** Joins spans and texts, which have a character for each byte. */
+export function concat(parts: readonly (Span | string)[]): Span {
+  let length = 0;
+  for (const part of parts) length += part.length;
+  const whole = freshSpan(length);
+  const { bytes } = whole;
+  let to = whole.start;
+  for (const part of parts) {
+    if (typeof part === "string") for (let at = 0; at < part.length; at++) bytes[to++] = part.charCodeAt(at);
+    else for (let at = part.start, from = part.bytes; at < part.end; at++) bytes[to++] = from[at];
+  }
+  return whole;
+}
+
+const SLAB_BYTES = 8192;
+let slab = NO_BYTES;
+let slabUsed = 0;
+
+/** An array of its own would cost a short span more than filling it does. */
+function freshSpan(length: number): Span {
+  if (length > SLAB_BYTES / 2) return new Span(new Uint8Array(length));
+  if (slabUsed + length > slab.length) [slab, slabUsed] = [new Uint8Array(SLAB_BYTES), 0];
+  slabUsed += length;
+  return new Span(slab, slabUsed - length, slabUsed);
+}

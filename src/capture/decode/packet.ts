@@ -47,6 +47,7 @@ export class DecodedPacket implements Packet {
   service: Service | undefined = undefined;
   message: Message | undefined = undefined;
   disposition: Packet["disposition"] = "inspect";
+  willBeStreamed = false;
   streamStart = 0;
   streamEnd = 0;
 
@@ -72,6 +73,7 @@ export class DecodedPacket implements Packet {
     this.toServer = true;
     this.established = false;
     this.disposition = "inspect";
+    this.willBeStreamed = false;
     this.streamStart = this.streamEnd = 0;
   }
 }

@@ -3,6 +3,7 @@ import { ByteQueue } from "../byte-queue.js";
 import type { DecodedPacket } from "../decode/packet.js";
 import type { Service } from "../events.js";
 import { Loss } from "../losses.js";
+import type { Message } from "../messages.js";
 import {
   LOST,
   MAX_PDU,
@@ -13,6 +14,7 @@ import {
   type StreamParser,
 } from "../protocols/parser.js";
 import { recogniseStream, SEARCH_DEPTH } from "../protocols/recognise.js";
+import { Chunks } from "./chunks.js";
 import type { Connection } from "./connection.js";
 import type { FlowContext } from "./context.js";
 import { type OrderedSink, Sequencer } from "./sequencer.js";
@@ -29,6 +31,9 @@ export class Channel implements Stream, OrderedSink {
   /** Where the FIN lies in the stream, or -1. The channel is finished once the stream gets there. */
   finOffset = -1;
   finished = false;
+  /** The time of the last segment. */
+  seconds = 0;
+  nanoseconds = 0;
 
   private parser: StreamParser | undefined = undefined;
   /** The parser lost its place, and the stream goes as plain bytes unless it finds it again. */
@@ -37,8 +42,7 @@ export class Channel implements Stream, OrderedSink {
   private segments = 0;
   /** The stream offset up to which PDUs have been sent. */
   private delivered = 0;
-  private seconds = 0;
-  private nanoseconds = 0;
+  private chunks: Chunks | undefined = undefined;
   private inspectedStart = 0;
   private inspectedEnd = 0;
   private inspectedAs: Service | undefined = undefined;
@@ -72,6 +76,10 @@ export class Channel implements Stream, OrderedSink {
       this.drain();
       this.lost = false;
     }
+    if (this.context.forSuricata) {
+      this.chunks ??= new Chunks(this);
+      this.chunks.add(bytes, start, end, this.position + this.data.length);
+    }
     this.segments++;
     this.data.borrow(bytes, start, end);
     this.parse();
@@ -80,6 +88,7 @@ export class Channel implements Stream, OrderedSink {
 
   skip(count: number): void {
     if (!this.isParsed || !this.parser?.skip?.(this, count)) this.close();
+    this.chunks?.end(false);
     this.position += count;
   }
 
@@ -113,18 +122,21 @@ export class Channel implements Stream, OrderedSink {
   endTurn(): void {
     const isEnough = this.data.length >= MIN_TURN_BYTES && this.segments >= MIN_TURN_SEGMENTS;
     if (isEnough && !this.searching && !this.isParsed) this.drain();
+    this.chunks?.end(this.data.length > 0);
   }
 
   /** Delivers whatever is held, and keeps it in case more follows. */
   flush(): void {
     if (this.isParsed && this.parser?.flush) this.parser.flush(this);
     else if (this.hasUndelivered) this.deliver(this.data.length);
+    this.chunks?.deliver(false);
   }
 
   /** Delivers whatever is held and lets go of it. Bytes that still come are no continuation of it. */
   close(): void {
     this.drain();
     this.parser?.close?.(this);
+    this.chunks?.end(false);
     this.lost = true;
   }
 
@@ -136,9 +148,9 @@ export class Channel implements Stream, OrderedSink {
     return this.data.length < MAX_PDU ? 0 : this.deliver(MAX_PDU) - OVERLAP;
   }
 
-  deliver(length: number): number {
+  deliver(length: number, message?: Message): number {
     const { position } = this;
-    this.draft(length);
+    this.draft(length).message = message;
     this.context.pdu.seenAsPacket =
       position === this.inspectedStart &&
       position + length === this.inspectedEnd &&
@@ -168,11 +180,13 @@ export class Channel implements Stream, OrderedSink {
   send(): void {
     const { pdu, listener } = this.context;
     this.delivered = Math.max(this.delivered, pdu.streamEnd);
+    pdu.chunk = this.chunks?.data;
+    this.chunks?.deliver(true);
     listener.pdu(pdu);
   }
 
   private search(): void {
-    const protocol = recogniseStream(this.data, this.seen, this.toServer);
+    const protocol = recogniseStream(this.data, this.seen, this.toServer, this.context.forSuricata);
     if (protocol) this.connection.adopt(protocol, this);
     else if (this.data.length >= SEARCH_DEPTH) this.searching = false;
   }

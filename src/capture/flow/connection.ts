@@ -146,6 +146,7 @@ export class Connection implements Conversation {
     packet.streamEnd = packet.streamStart + packet.payload.length;
     // Bytes from before the stream's start, or from a gap given up on, will be in no PDU.
     const comesTooLate = packet.streamStart < (sequencer.hadGap ? sequencer.offset : 0);
+    packet.willBeStreamed = hasData && !comesTooLate;
     if (this.encrypted) packet.disposition = "encrypted";
     else if (hasData && own.isParsed && !this.unconfirmed && !comesTooLate) packet.disposition = "parsed";
   }

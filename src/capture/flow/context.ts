@@ -9,6 +9,7 @@ import { OutgoingPdu } from "./pdu.js";
 export class FlowContext {
   readonly pool = new BufferPool();
   readonly pdu = new OutgoingPdu();
+  readonly chunk = new OutgoingPdu();
   readonly announced = new AnnouncedPorts();
   /** Of the record being read. */
   packetNumber = 0;
@@ -18,4 +19,8 @@ export class FlowContext {
     readonly limits: Limits,
     readonly losses: Losses,
   ) {}
+
+  get forSuricata(): boolean {
+    return this.listener.chunk !== undefined;
+  }
 }

@@ -22,6 +22,7 @@ export class OutgoingPdu implements Pdu, PduDraft {
   streamEnd = 0;
   repeated = 0;
   seenAsPacket = false;
+  chunk: Span | undefined = undefined;
 
   get service(): Service | undefined {
     return this.flow.service;

@@ -3,7 +3,7 @@ import type { DecodedPacket } from "../decode/packet.js";
 import { IpProtocol, TcpFlag } from "../events.js";
 import { Loss } from "../losses.js";
 import { DATAGRAM_PARSERS } from "../protocols/parsers.js";
-import { recogniseDatagram, serviceOfPort } from "../protocols/recognise.js";
+import { isFromClient, recogniseDatagram, serviceOfPort } from "../protocols/recognise.js";
 import { Connection } from "./connection.js";
 import type { FlowContext } from "./context.js";
 import { TrackedFlow } from "./flow.js";
@@ -51,13 +51,15 @@ export class FlowTracker {
     const flow = this.table.find(packet);
     if (flow && !flow.connection?.isReplacedBy(packet)) return flow;
     if (flow) this.end(flow);
-    if (packet.transport !== "tcp") return this.begin(packet, true);
+    if (packet.transport !== "tcp") return this.begin(packet, isFromClient(packet, this.context.forSuricata));
 
     const { tcpFlags } = packet;
     const isSyn = (tcpFlags & TcpFlag.syn) !== 0;
     if (tcpFlags & TcpFlag.rst || (!isSyn && packet.payload.length === 0)) return undefined;
-    // Without a handshake, the side with the higher port is taken for the client.
-    const begun = this.begin(packet, isSyn ? !(tcpFlags & TcpFlag.ack) : packet.sourcePort > packet.destinationPort);
+    const begun = this.begin(
+      packet,
+      isSyn ? !(tcpFlags & TcpFlag.ack) : isFromClient(packet, this.context.forSuricata),
+    );
     begun.midstream = !isSyn;
     begun.connection = new Connection(begun, this.context);
     return begun;

@@ -46,6 +46,11 @@ export class Fields {
     return this.join(name, false);
   }
 
+  /** Each field, with its line break. */
+  lines(): Span[] {
+    return this.starts.slice(1).map((end, index) => new Span(this.raw.bytes, this.starts[index], end));
+  }
+
   /** In lower case; empty if the field is absent. */
   text(name: string): string {
     return this.value(name)?.toString().toLowerCase() ?? "";

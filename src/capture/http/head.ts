@@ -2,6 +2,7 @@
 import { beforeLineBreak, isBlank, startsWith, startsWithWord } from "../bytes.js";
 import { Span } from "../span.js";
 import { Fields } from "./fields.js";
+import { SuricataHead } from "./suricata.js";
 import { Uri } from "./uri.js";
 
 const VERSION_LENGTH = "HTTP/1.1".length;
@@ -16,6 +17,7 @@ export class Head {
   reason: Span | undefined = undefined;
   trailer: Fields | undefined = undefined;
   private parsedUri: Uri | undefined = undefined;
+  private normalised: SuricataHead | undefined = undefined;
 
   constructor(
     readonly bytes: Uint8Array,
@@ -31,6 +33,17 @@ export class Head {
   get uri(): Uri | undefined {
     if (this.target) this.parsedUri ??= new Uri(this.target, this.hasMethod("CONNECT"));
     return this.parsedUri;
+  }
+
+  get suricata(): SuricataHead {
+    this.normalised ??= new SuricataHead(this);
+    return this.normalised;
+  }
+
+  get announcesBody(): boolean {
+    const length = this.fields.text("content-length");
+    if (this.fields.value("transfer-encoding") || length !== "") return !/^0+$/.test(length);
+    return !this.method && !/^(?:1..|[23]04)$/.test(String(this.statusCode));
   }
 
   hasMethod(name: string): boolean {

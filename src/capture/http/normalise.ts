@@ -74,7 +74,7 @@ function utf8Continuations(lead: number, bytes: Uint8Array, at: number, end: num
 }
 
 /** Resolves "//", "/./" and "/../" in place, in a path that starts with a slash. Returns its new end. */
-function simplifyPath(bytes: Uint8Array, start: number, end: number): number {
+export function simplifyPath(bytes: Uint8Array, start: number, end: number): number {
   // What is written so far always ends with a slash, except after the last segment.
   let written = start + 1;
   for (let from = start + 1, to = from; from < end; from = ++to) {

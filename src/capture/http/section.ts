@@ -13,8 +13,8 @@ export class Section implements HttpSection {
   /** For a request, `head` is `request`. */
   constructor(
     readonly section: HttpSection["section"],
-    private readonly head: Head,
-    private readonly request: Head | undefined,
+    readonly head: Head,
+    readonly request: Head | undefined,
     private readonly rawBody?: Span,
     private readonly body?: Span,
   ) {}

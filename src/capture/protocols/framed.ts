@@ -1,7 +1,6 @@
 /** Protocols whose messages start with their length. */
-import { u16be } from "../bytes.js";
 import type { Span } from "../span.js";
-import { LOST, MAX_PDU, OVERLAP, type ParserPair, type Stream, type StreamParser } from "./parser.js";
+import { LOST, MAX_PDU, OVERLAP, type Stream, type StreamParser } from "./parser.js";
 
 /** Room for any 16-bit length with its header, and for an SMB read or write of 64 KiB. */
 const MAX_MESSAGE = 65 * 1024;
@@ -31,11 +30,3 @@ export abstract class FramedParser implements StreamParser {
     return taken;
   }
 }
-
-class DnsParser extends FramedParser {
-  protected sizeOf({ bytes, start, length }: Span): number {
-    return length < 2 ? 0 : 2 + u16be(bytes, start);
-  }
-}
-
-export const dnsParsers = (): ParserPair => ({ toServer: new DnsParser(), toClient: new DnsParser() });

@@ -41,6 +41,8 @@ export interface Resources {
   readonly pool: BufferPool;
   readonly limits: Limits;
   readonly losses: Losses;
+  /** Whether the fields that only Suricata's rules read are wanted. */
+  readonly forSuricata: boolean;
 }
 
 export interface Stream {
@@ -56,7 +58,7 @@ export interface Stream {
   readonly connection: Conversation;
 
   /** Sends the first `length` bytes as a PDU, and returns `length`. */
-  deliver(length: number): number;
+  deliver(length: number, message?: Message): number;
   /** The same in two steps, between which the parser fills in what it knows. */
   draft(length: number): PduDraft;
   send(): void;

@@ -4,7 +4,7 @@ import { httpParsers } from "../http/parser.js";
 import type { Message } from "../messages.js";
 import type { Span } from "../span.js";
 import { dceParsers, readDceDatagram } from "./dcerpc.js";
-import { dnsParsers } from "./framed.js";
+import { dnsParsers, readDns } from "./dns.js";
 import { ftpDataParsers, ftpParsers } from "./ftp.js";
 import { telnetParsers } from "./lines.js";
 import { imapParsers, pop3Parsers, smtpParsers } from "./mail.js";
@@ -36,5 +36,6 @@ export const PARSERS: Partial<Record<Protocol, (resources: Resources) => ParserP
 
 export const DATAGRAM_PARSERS: Partial<Record<Service, (payload: Span) => Message | undefined>> = {
   dcerpc: readDceDatagram,
+  dns: readDns,
   sip: readSip,
 };

@@ -1,6 +1,17 @@
 /** Names a flow's service from its port or its first bytes, by the signs that Snort 3 goes by in its stock set-up. */
-import { indexOf, isWhitespace, LF, SPACE, startsWith, startsWithWord, toLower, u16, u16be } from "../bytes.js";
-import { type Flow, IpProtocol, type Service } from "../events.js";
+import {
+  indexOf,
+  isBlank,
+  isWhitespace,
+  LF,
+  SPACE,
+  startsWith,
+  startsWithWord,
+  toLower,
+  u16,
+  u16be,
+} from "../bytes.js";
+import { type Flow, IpProtocol, type Packet, type Service } from "../events.js";
 import type { Span } from "../span.js";
 import { isDceDatagram } from "./dcerpc.js";
 import type { Protocol } from "./parser.js";
@@ -83,8 +94,46 @@ export const opensHttp = (bytes: Uint8Array, start: number, end: number, toServe
     ? byVersion(bytes, start, start, indexOf(bytes, LF, start, end)) === "http"
     : startsWith(bytes, start, end, "HTTP/1.");
 
+/** Which side sent the first packet of a flow that has no handshake. Snort goes by ports alone, Suricata by content. */
+export function isFromClient(
+  { transport, payload, sourcePort, destinationPort }: Packet,
+  forSuricata: boolean,
+): boolean {
+  if (transport !== "tcp") {
+    const isDnsAnswer =
+      sourcePort === 53 && destinationPort !== 53 && payload.length > 2 && payload.bytes[payload.start + 2] >= 0x80;
+    return !(forSuricata && isDnsAnswer);
+  }
+  if (forSuricata) {
+    const [asClient, asServer] = [true, false].map((toServer) => recogniseStream(payload, 0, toServer, true));
+    if (asClient !== asServer) return asClient !== undefined;
+  }
+  return sourcePort > destinationPort;
+}
+
+const FTP_COMMANDS = new Openings({ ftp: "user , pass , port , feat" });
+
 /** `seen` bytes of the data have been searched before, in vain. */
-export function recogniseStream(data: Span, seen: number, toServer: boolean): Protocol | undefined {
+export function recogniseStream(
+  data: Span,
+  seen: number,
+  toServer: boolean,
+  forSuricata: boolean,
+): Protocol | undefined {
+  const protocol = recogniseAsSnort(data, seen, toServer);
+  if (!forSuricata || !toServer) return protocol;
+  // Suricata wants a whole method, and knows FTP by its client too.
+  if (protocol === "http") return startsWithMethod(data) ? protocol : undefined;
+  return protocol ?? FTP_COMMANDS.find(data.bytes, data.start, data.end);
+}
+
+function startsWithMethod({ bytes, start, end }: Span): boolean {
+  let at = afterWhitespace(bytes, start, end);
+  while (at < end && (bytes[at] >= 0x41 || bytes[at] === 0x2d)) at++;
+  return at < end && isBlank(bytes[at]);
+}
+
+function recogniseAsSnort(data: Span, seen: number, toServer: boolean): Protocol | undefined {
   const { bytes, start } = data;
   const end = Math.min(data.end, start + SEARCH_DEPTH);
   const text = afterWhitespace(bytes, start, Math.min(end, start + OPENING_DEPTH));

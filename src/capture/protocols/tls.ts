@@ -3,7 +3,8 @@ import { u16be } from "../bytes.js";
 import { type TlsRecords, TlsState, TlsVersion } from "../messages.js";
 import type { Span } from "../span.js";
 import { FramedParser } from "./framed.js";
-import { LOST, type ParserPair, type Stream } from "./parser.js";
+import { LOST, type ParserPair, type Resources, type Stream } from "./parser.js";
+import { Handshake } from "./tls-handshake.js";
 
 const RecordType = { changeCipher: 20, handshake: 22, application: 23, heartbeat: 24 } as const;
 const HEADER = 5;
@@ -31,13 +32,22 @@ class TlsSession implements TlsRecords {
   states = 0;
   versions = 0;
   sidesSendingData = 0;
+  isNews = false;
+
+  constructor(
+    readonly client: Handshake | undefined,
+    readonly server: Handshake | undefined,
+  ) {}
 }
 
 class TlsParser extends FramedParser {
   private enciphered = false;
   private sendsData = false;
 
-  constructor(private readonly session: TlsSession) {
+  constructor(
+    private readonly session: TlsSession,
+    private readonly handshake: Handshake | undefined,
+  ) {
     super();
   }
 
@@ -51,11 +61,14 @@ class TlsParser extends FramedParser {
     const { session } = this;
     const { bytes, start } = stream.data;
     session.states = 0;
+    session.isNews = false;
     if (isRecord(bytes[start])) this.readRecord(bytes, start, start + size);
     else {
       session.states = (size > 2 && SSLV2_STATES[bytes[start + 2]]) || TlsState.unknown;
       session.versions |= TlsVersion.sslv2;
+      if (this.handshake) this.handshake.speaksSsl2 = true;
     }
+    if (session.states !== 0) session.isNews = true;
     stream.draft(size).message = session;
     stream.send();
     if (session.sidesSendingData === 2) stream.connection.goDark();
@@ -63,6 +76,10 @@ class TlsParser extends FramedParser {
 
   flush(stream: Stream): void {
     if (stream.hasUndelivered) this.deliver(stream, stream.data.length);
+  }
+
+  close(): void {
+    this.handshake?.close();
   }
 
   private readVersion(bytes: Uint8Array, at: number, end: number): void {
@@ -79,6 +96,7 @@ class TlsParser extends FramedParser {
       session.sidesSendingData++;
     }
     if (type !== RecordType.handshake || this.enciphered) return;
+    session.isNews = this.handshake?.add(bytes, Math.min(start + HEADER, end), end) ?? false;
     for (let at = start + HEADER; at + 4 <= end; at += 4 + ((bytes[at + 1] << 16) | u16be(bytes, at + 2))) {
       const state = HANDSHAKE_STATES[bytes[at]] ?? 0;
       session.states |= state;
@@ -87,7 +105,8 @@ class TlsParser extends FramedParser {
   }
 }
 
-export function tlsParsers(): ParserPair {
-  const session = new TlsSession();
-  return { toServer: new TlsParser(session), toClient: new TlsParser(session) };
+export function tlsParsers(resources: Resources): ParserPair {
+  const [client, server] = resources.forSuricata ? [new Handshake(resources), new Handshake(resources)] : [];
+  const session = new TlsSession(client, server);
+  return { toServer: new TlsParser(session, client), toClient: new TlsParser(session, server) };
 }
