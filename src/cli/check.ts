@@ -2,7 +2,14 @@
 import type { Command } from "commander";
 import { loadRules } from "../detect/index.js";
 import { counted, grouped, printable, printableJson } from "../output/text.js";
-import { noteLines, type RuleOptions, requireRules, variableOption } from "./rule-options.js";
+import {
+  dialectOption,
+  loadOptions,
+  noteLines,
+  type RuleOptions,
+  requireRules,
+  variableOption,
+} from "./rule-options.js";
 import { flush, print } from "./terminal.js";
 
 interface CheckOptions extends RuleOptions {
@@ -20,16 +27,17 @@ export function addCheckCommand(program: Command): void {
     .description("say which rules load, and why the others do not")
     .argument("<RULES...>", "rule files, folders or .tar.gz archives")
     .option("--json", "print the result as JSON")
+    .addOption(dialectOption())
     .addOption(variableOption())
     .addHelpText("after", EXAMPLES)
     .action(check);
 }
 
 async function check(paths: string[], options: CheckOptions): Promise<void> {
-  const rules = loadRules(paths, { variables: options.var });
-  const { loaded, skipped, warnings } = rules;
+  const rules = loadRules(paths, loadOptions(options));
+  const { dialect, loaded, skipped, warnings } = rules;
   if (options.json) {
-    print(printableJson({ loaded, skipped, warnings }, 2));
+    print(printableJson({ dialect, loaded, skipped, warnings }, 2));
   } else {
     for (const line of noteLines(rules)) print(printable(line));
     print(`${counted(loaded, "rule")} loaded, ${grouped(skipped.length)} skipped`);

@@ -1,10 +1,23 @@
-// What the commands that load rules share: `--var`, and the wording of what was skipped.
+// What the commands that load rules share: `--var`, `--dialect`, and the wording of what was skipped.
 import { InvalidArgumentError, Option } from "commander";
-import type { RuleNote, RuleSet } from "../detect/index.js";
+import type { Dialect, LoadOptions, RuleNote, RuleSet } from "../detect/index.js";
+import { DIALECTS } from "../rules/dialect.js";
 import { Failure } from "./failure.js";
 
 export interface RuleOptions {
   var?: Record<string, string>;
+  dialect?: Dialect;
+}
+
+export const loadOptions = (options: RuleOptions): LoadOptions => ({
+  variables: options.var,
+  dialect: options.dialect,
+});
+
+export function dialectOption(): Option {
+  return new Option("--dialect <DIALECT>", "whose semantics apply (default: detected from the rules)").choices(
+    DIALECTS,
+  );
 }
 
 export function variableOption(): Option {

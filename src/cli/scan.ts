@@ -6,7 +6,14 @@ import { FORMATS } from "../output/formats.js";
 import { printableJson } from "../output/text.js";
 import { causeOf, EXIT, Failure } from "./failure.js";
 import { progressLine } from "./progress.js";
-import { noteLines, type RuleOptions, requireRules, variableOption } from "./rule-options.js";
+import {
+  dialectOption,
+  loadOptions,
+  noteLines,
+  type RuleOptions,
+  requireRules,
+  variableOption,
+} from "./rule-options.js";
 import { checkSummaryPath, Summary, writeSummary } from "./summary.js";
 import { flush, print, say, showStatus } from "./terminal.js";
 
@@ -41,6 +48,7 @@ export function addScanCommand(program: Command): void {
       (path: string, earlier: string[] = []) => [...earlier, path],
     )
     .addOption(new Option("--format <FORMAT>", "how to print alerts").choices(Object.keys(FORMATS)).default("fast"))
+    .addOption(dialectOption())
     .addOption(variableOption())
     .option("--summary <FILE>", "write counts of packets, alerts and all that was skipped, as JSON")
     .option("--fail-on-alert", "exit with status 1 when there is an alert")
@@ -50,7 +58,7 @@ export function addScanCommand(program: Command): void {
 
 async function scan(captures: string[], options: ScanOptions): Promise<void> {
   const sizes = captures.map(sizeOf);
-  const rules = loadRules(options.rules, { variables: options.var });
+  const rules = loadRules(options.rules, loadOptions(options));
   requireRules(rules, options.rules);
   if (options.summary) checkSummaryPath(options.summary, [...captures, ...options.rules]);
   const notes = noteLines(rules);

@@ -2,6 +2,7 @@
 import type { Packet, Pdu } from "../capture/index.js";
 import { IpProtocol } from "../capture/index.js";
 import type { Action, Rule } from "../rules/rule.js";
+import { type Details, detailsOf } from "./details.js";
 
 export interface AlertRule {
   readonly action: Action;
@@ -36,6 +37,8 @@ export interface Alert {
   icmp?: { type: number; code: number };
   /** `id` is unique within one capture. */
   flow?: { id: number; toServer: boolean; service?: string };
+  /** The `http`, `dns`, `tls` or `ssh` object of Suricata's EVE format, for the message that raised the alert. */
+  details?: Details;
 }
 
 export function alertFor(rule: AlertRule, traffic: Packet | Pdu): Alert {
@@ -57,6 +60,8 @@ export function alertFor(rule: AlertRule, traffic: Packet | Pdu): Alert {
     alert.icmp = { type: traffic.icmpType, code: traffic.icmpCode };
   }
   if (flow) alert.flow = { id: flow.id, toServer: traffic.toServer, service: flow.service };
+  const details = detailsOf(traffic.message);
+  if (details) alert.details = details;
   return alert;
 }
 

@@ -1,22 +1,59 @@
 // Finds the bytes that a rule's buffer keyword stands for.
-import type { HttpBuffer, HttpSection, Span, Traffic, UriPart } from "../capture/index.js";
+import {
+  concat,
+  type HttpBuffer,
+  type HttpSection,
+  type Pdu,
+  type Span,
+  type Traffic,
+  type UriPart,
+} from "../capture/index.js";
 import type { BufferChoice } from "../rules/rule.js";
+import { type FieldBuffer, fieldOf, isFieldBuffer } from "../rules/suricata/fields.js";
+import { fieldReader } from "./suricata/buffers.js";
+import { compileTransform, UNFINISHED } from "./suricata/transforms.js";
 
 /** Undefined where the traffic has no such buffer. */
 export type BufferReader = (traffic: Traffic) => Span | undefined;
 
-export const bufferKey = ({ name, part = "", request = false }: BufferChoice): string => `${name} ${part} ${request}`;
+export const bufferKey = ({ name, part = "", request = false, transforms }: BufferChoice): string =>
+  `${name} ${part} ${request}${transforms ? JSON.stringify(transforms) : ""}`;
+
+/** Whether a literal that the steps need is one that the traffic must hold there, and can be searched for cheaply. */
+export const suitsPrefilter = ({ name, absent, transforms }: BufferChoice): boolean =>
+  name !== "base64_data" && !absent && !transforms?.some(({ kind }) => kind === "pcrexform");
 
 /** The buffers that can hold any traffic at any length. They start with the `repeated` bytes of a PDU. */
 export const carriesPayload = ({ name }: BufferChoice): boolean =>
-  /^payload$|^(?:pkt|raw|file)_data$|_body$/.test(name);
+  /^payload$|^(?:pkt|raw|file)_data$|_body$/.test(name) || fieldOf(name)?.isBody === true;
 
+/** Gives each instance of one of Suricata's buffers, transformed. */
+export function instancesReader(
+  name: FieldBuffer,
+  { transforms = [] }: BufferChoice,
+): (traffic: Traffic) => readonly Span[] {
+  return transforms
+    .map(compileTransform)
+    .reduce(
+      (read, transform) => (traffic) => read(traffic).map((span) => (span === UNFINISHED ? span : transform(span))),
+      fieldReader(name),
+    );
+}
+
+/** Where there are several instances, it gives them joined, which is good for a prefilter alone. */
 export function bufferReader(choice: BufferChoice): BufferReader {
+  if (isFieldBuffer(choice.name)) {
+    const read = instancesReader(choice.name, choice);
+    return (traffic) => {
+      const instances = read(traffic);
+      return instances.length > 1 ? concat(instances) : instances[0];
+    };
+  }
   switch (choice.name) {
     case "pkt_data":
       return ({ payload }) => payload;
     case "payload":
-      return ({ payload, raw }) => (payload.length > 0 ? payload : raw);
+      return (traffic) => unlessEmpty((traffic as Partial<Pdu>).chunk) ?? unlessEmpty(traffic.payload) ?? traffic.raw;
     case "raw_data":
       return ({ raw }) => raw;
     case "file_data":

@@ -45,7 +45,7 @@ export function splitIntoChains(inspections: readonly Inspection[]): Chain[] {
       if ("name" in step) needed.delete(step.name);
       if (step.kind === "base64_decode") needed.delete(DECODED);
       for (const name of variablesRead(step)) needed.add(name);
-      if (index > 0 && !needsCursor && needed.size === 0) closeSegment();
+      if (index > 0 && !buffer.many && !needsCursor && needed.size === 0) closeSegment();
     }
     closeSegment();
   }

@@ -6,6 +6,7 @@ import type { CompiledRule } from "./compiled-rule.js";
 import { FlowState } from "./flow-state.js";
 import type { RuleIndex } from "./groups.js";
 import type { View } from "./scope.js";
+import { SuricataDetector } from "./suricata/detector.js";
 
 export class Detector implements TrafficListener {
   /** `rules` may be replaced between any two packets. */
@@ -59,9 +60,12 @@ export class Detector implements TrafficListener {
   }
 }
 
+/** The listener that runs the rules of each dialect. */
+export const DETECTORS = { snort: Detector, suricata: SuricataDetector } as const;
+
 function viewOf(pdu: Pdu): View {
   if (pdu.message?.protocol === "http") return pdu.message.section;
   // The packet may have come before its flow counted as established, or before the other side's PDU set a bit.
-  const stateMayDiffer = pdu.flow.midstream || (FlowState.of(pdu.flow)?.bits.size ?? 0) > 0;
+  const stateMayDiffer = pdu.flow.midstream || (FlowState.of(pdu.flow)?.bits?.size ?? 0) > 0;
   return pdu.seenAsPacket && !pdu.message && !pdu.fileData && !stateMayDiffer ? "repeat" : "stream";
 }

@@ -1,6 +1,6 @@
 // Chooses the one literal by which the prefilter wakes a rule: that which ordinary traffic is least likely to hold.
 import type { BufferChoice, Content, Rule } from "../rules/rule.js";
-import { bufferKey } from "./buffers.js";
+import { bufferKey, suitsPrefilter } from "./buffers.js";
 
 export interface FastPattern {
   buffer: BufferChoice;
@@ -68,7 +68,7 @@ export class FastPatternChooser {
 function candidatesOf({ inspections }: Rule): { buffer: BufferChoice; content: Content }[] {
   return inspections.flatMap(({ buffer, steps }) =>
     steps.flatMap((step) =>
-      step.kind === "content" && !step.negated && buffer.name !== "base64_data" ? [{ buffer, content: step }] : [],
+      step.kind === "content" && !step.negated && suitsPrefilter(buffer) ? [{ buffer, content: step }] : [],
     ),
   );
 }

@@ -5,8 +5,10 @@ import type { BitsMode, Interval, NumericField, Test } from "../rules/rule.js";
 /** Stands for a field that the traffic does not have. No interval holds it, negated or not. */
 export const ABSENT = -1;
 
-export const within = ({ low, high, negated }: Interval, value: number): boolean =>
-  value !== ABSENT && (low <= value && value <= high) !== negated;
+export const within = ({ low, high, negated, mask }: Interval, value: number): boolean => {
+  const kept = mask === undefined ? value : (value & mask) >>> 0;
+  return value !== ABSENT && (low <= kept && kept <= high) !== negated;
+};
 
 const isTcp = (traffic: Packet | Pdu): traffic is Packet => traffic.kind === "packet" && traffic.transport === "tcp";
 const isIcmp = (traffic: Packet | Pdu): traffic is Packet => traffic.kind === "packet" && traffic.transport === "icmp";
@@ -37,6 +39,7 @@ const BITS: Readonly<Record<BitsMode, (found: number, wanted: number) => boolean
   all: (found, wanted) => (found & wanted) === wanted,
   any: (found, wanted) => (found & wanted) !== 0,
   none: (found, wanted) => (found & wanted) === 0,
+  "not all": (found, wanted) => (found & wanted) !== wanted,
 };
 
 export function valueTest(test: Extract<Test, { field: string }>): (value: number) => boolean {

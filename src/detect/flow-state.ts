@@ -16,8 +16,8 @@ interface Stretch {
 const STRETCHES_PER_RULE = 64;
 
 export class FlowState {
-  readonly bits = new Set<string>();
-  readonly #matches = new Map<string, Stretch[]>();
+  bits: Set<string> | undefined;
+  #matches: Map<string, Stretch[]> | undefined;
 
   /** Most flows never match a rule, and never get a state. */
   static of(flow: Flow | undefined): FlowState | undefined {
@@ -31,6 +31,7 @@ export class FlowState {
 
   change(changes: readonly FlowbitChange[]): void {
     for (const { operation, name } of changes) {
+      this.bits ??= new Set();
       const wasSet = this.bits.delete(name);
       if (operation === "set" || (operation === "toggle" && !wasSet)) this.bits.add(name);
     }
@@ -40,10 +41,11 @@ export class FlowState {
   hasMatched(rule: string, kind: Stretch["kind"], { toServer, streamStart, streamEnd }: Packet | Pdu): boolean {
     const overlaps = (earlier: Stretch): boolean =>
       earlier.kind === kind && earlier.toServer === toServer && earlier.start < streamEnd && streamStart < earlier.end;
-    return this.#matches.get(rule)?.some(overlaps) ?? false;
+    return this.#matches?.get(rule)?.some(overlaps) ?? false;
   }
 
   recordMatch(rule: string, { kind, toServer, streamStart, streamEnd }: Packet | Pdu): void {
+    this.#matches ??= new Map();
     const stretches = getOrMake(this.#matches, rule, (): Stretch[] => []);
     if (stretches.push({ kind, toServer, start: streamStart, end: streamEnd }) > STRETCHES_PER_RULE) stretches.shift();
   }

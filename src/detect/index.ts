@@ -1,17 +1,18 @@
-/** `fyke/ids`: loads Snort rules and runs them over captures. */
+/** `fyke/ids`: loads Snort or Suricata rules and runs them over captures. */
 import { readCapture } from "../capture/index.js";
+import type { Dialect } from "../rules/dialect.js";
 import { LoadError } from "../rules/errors.js";
 import { readRuleFiles } from "../rules/files.js";
 import { type LoadOptions, parseRuleFiles, type RuleNote } from "../rules/load.js";
 import type { Alert } from "./alert.js";
-import { Detector } from "./detector.js";
+import { DETECTORS } from "./detector.js";
 import { RuleIndex } from "./groups.js";
 import { RateFilter } from "./rates.js";
 import { SERVICE_NAMES } from "./services.js";
 
 export { CaptureError } from "../capture/index.js";
 export type { Alert, AlertRule } from "./alert.js";
-export { LoadError, type LoadOptions, type RuleNote };
+export { type Dialect, LoadError, type LoadOptions, type RuleNote };
 
 /** The path of a rule file, a folder or an archive; or rules held in memory, with a name for messages. */
 export type RuleSource = string | { name: string; text: string };
@@ -36,6 +37,8 @@ export interface ScanSummary {
 }
 
 export interface RuleSet {
+  /** The one that was asked for, or detected. */
+  readonly dialect: Dialect;
   /** How many rules are in force. */
   readonly loaded: number;
   /** The rules that are not, each with the reason. */
@@ -48,11 +51,16 @@ export interface RuleSet {
 
 /** Throws `LoadError` for a source that cannot be read or a variable that cannot be parsed, but not for a bad rule. */
 export function loadRules(sources: RuleSource | readonly RuleSource[], options: LoadOptions = {}): RuleSet {
-  const { rules, skipped, warnings } = parseRuleFiles(readRuleFiles([sources].flat()), SERVICE_NAMES, options);
+  const { dialect, rules, loaded, skipped, warnings } = parseRuleFiles(
+    readRuleFiles([sources].flat()),
+    SERVICE_NAMES,
+    options,
+  );
   let index: RuleIndex | undefined;
 
   return {
-    loaded: rules.length,
+    dialect,
+    loaded,
     skipped,
     warnings,
     async scan(capture, onAlert, { onProgress } = {}) {
@@ -63,7 +71,7 @@ export function loadRules(sources: RuleSource | readonly RuleSource[], options: 
       const rates = new RateFilter(countLoss);
       let alerts = 0;
       index ??= new RuleIndex(rules);
-      const detector = new Detector(index, countLoss, (rule, alert) => {
+      const detector = new DETECTORS[dialect](index, countLoss, (rule, alert) => {
         if (!rates.admits(rule, alert)) return;
         alerts++;
         onAlert(alert);

@@ -1,77 +1,97 @@
-// Detection filters and thresholds. They count across flows, so they are a stage of their own, which must be given
-// the matches in the order of the capture.
-import type { Rate, Rule, Threshold } from "../rules/rule.js";
+// Shared bits, suppressions, detection filters and thresholds. They count across flows, so they are a stage of their
+// own, which must be given the matches in the order of the capture.
+import { parseAddress } from "../rules/addresses.js";
+import type { Rate, Rule, Suppression, Threshold } from "../rules/rule.js";
 import type { Alert } from "./alert.js";
+import { SharedBits } from "./suricata/shared-bits.js";
+import { Tracker } from "./tracker.js";
 
-/** Matches since `start`, in whole seconds as Snort counts them. */
+/** Matches since `start`. */
 interface Window {
   start: number;
   count: number;
-  /** For detection filters: the time of the last match, and the count of the window before. */
+  /** For detection filters: the time of the last match, the count of the window before, and the ports counted. */
   last: number;
   previousCount: number;
+  ports?: Set<number | undefined>;
   /** After this, the window holds nothing that matters. */
   expires: number;
 }
 
+export type RatedRule = Pick<Rule, "detectionFilter" | "threshold" | "suppressions" | "suricata" | "silent" | "action">;
+
 const MAX_WINDOWS = 1 << 18;
 
 export class RateFilter {
-  // Two generations make a bounded cache: a window is forgotten once a whole generation has not touched it.
-  #windows = new Map<string, Window>();
-  #older = new Map<string, Window>();
+  readonly #windows: Tracker<Window>;
+  readonly #bits: SharedBits;
 
-  constructor(
-    private readonly countLoss: (reason: string) => void,
-    private readonly capacity = MAX_WINDOWS,
-  ) {}
-
-  admits({ detectionFilter, threshold }: Pick<Rule, "detectionFilter" | "threshold">, alert: Alert): boolean {
-    if (detectionFilter && !exceeds(detectionFilter, this.#count("filter", detectionFilter, alert))) return false;
-    return !threshold || passes(threshold, this.#count("threshold", threshold, alert));
+  constructor(countLoss: (reason: string) => void, capacity = MAX_WINDOWS) {
+    this.#windows = new Tracker(capacity, () =>
+      countLoss("threshold counts forgotten because too many hosts were tracked"),
+    );
+    this.#bits = new SharedBits(countLoss, capacity);
   }
 
-  #count(kind: string, rate: Rate, alert: Alert): Window {
-    const now = alert.seconds;
+  admits(rule: RatedRule, alert: Alert): boolean {
+    const { detectionFilter, threshold, suppressions, suricata } = rule;
+    if (suricata && suricata.sharedBits.length > 0) {
+      if (!this.#bits.admits(suricata.sharedBits, alert)) return false;
+      if (rule.silent || (rule.action === "pass" && !suricata.alertsOnPass)) return false;
+    }
+    if (suppressions?.some((suppression) => suppresses(suppression, alert))) return false;
+    const isSuricata = suricata !== undefined;
+    if (detectionFilter && !exceeds(detectionFilter, this.#count("filter", detectionFilter, alert, isSuricata)))
+      return false;
+    return !threshold || passes(threshold, this.#count("threshold", threshold, alert, isSuricata), isSuricata);
+  }
+
+  /** Snort counts whole seconds. Suricata goes by exact times, and starts each window with a clean slate. */
+  #count(kind: string, rate: Rate, alert: Alert, isSuricata: boolean): Window {
+    const now = alert.seconds + (isSuricata ? alert.nanoseconds / 1e9 : 0);
     const key = `${kind} ${alert.rule.gid}:${alert.rule.sid} ${tracked(rate, alert)}`;
-    const window = this.#windows.get(key) ?? this.#admit(key, now);
-    if (now - window.start >= rate.seconds) {
-      window.previousCount = now - window.last > rate.seconds ? 0 : window.count;
+    const window = this.#windows.get(key, now) ?? { start: now, count: 0, last: now, previousCount: 0, expires: now };
+    this.#windows.set(key, window, now);
+    if (isSuricata ? now - window.start > rate.seconds : now - window.start >= rate.seconds) {
+      window.previousCount = isSuricata || now - window.last > rate.seconds ? 0 : window.count;
       window.start = now;
       window.count = 0;
+      window.ports = undefined;
     }
-    window.count++;
+    if (rate.distinct) {
+      window.ports ??= new Set();
+      // Past the count, which ports they are no longer matters.
+      if (window.count <= rate.count)
+        window.ports.add(rate.distinct === "src_port" ? alert.sourcePort : alert.destinationPort);
+    }
+    window.count = window.ports?.size ?? window.count + 1;
     window.last = now;
     window.expires = now + rate.seconds;
     return window;
   }
-
-  #admit(key: string, now: number): Window {
-    const window = this.#older.get(key) ?? { start: now, count: 0, last: now, previousCount: 0, expires: now };
-    this.#older.delete(key);
-    if (this.#windows.size >= this.capacity / 2) {
-      for (const { expires } of this.#older.values()) {
-        if (expires >= now) this.countLoss("threshold counts forgotten because too many hosts were tracked");
-      }
-      [this.#older, this.#windows] = [this.#windows, new Map()];
-    }
-    this.#windows.set(key, window);
-    return window;
-  }
 }
 
-function tracked({ track }: Rate, { source, destination }: Alert): string {
+function tracked({ track }: Rate, { source, destination, flow }: Alert): string {
   if (track === "by_src") return source;
   if (track === "by_dst") return destination;
-  return track === "by_both" ? [source, destination].sort().join(" ") : "";
+  if (track === "by_flow" && flow) return String(flow.id);
+  return track === "by_rule" ? "" : [source, destination].sort().join(" ");
+}
+
+function suppresses({ track, addresses }: Suppression, { source, destination }: Alert): boolean {
+  if (addresses === "any") return true;
+  const hosts = track === "by_either" ? [source, destination] : [track === "by_src" ? source : destination];
+  return hosts.map(parseAddress).some((host) => addresses.some(([low, high]) => low <= host && host <= high));
 }
 
 /** A flood that was over the rate in the last window stays so from the first match of this one. */
 const exceeds = ({ count }: Rate, window: Window): boolean => window.count > count || window.previousCount > count;
 
-function passes({ type, count }: Threshold, window: Window): boolean {
+function passes({ type, count, multiplier = 1 }: Threshold, window: Window, isSuricata: boolean): boolean {
   if (type === "limit") return window.count <= count;
-  if (window.count !== count) return false;
-  if (type === "threshold") [window.start, window.count] = [window.last, 0];
+  let due = count;
+  while (type === "backoff" && multiplier > 1 && due < window.count) due *= multiplier;
+  if (window.count !== due) return false;
+  if (type === "threshold") [window.start, window.count] = [isSuricata ? window.start : window.last, 0];
   return true;
 }

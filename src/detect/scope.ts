@@ -2,6 +2,7 @@
 import type { Packet } from "../capture/index.js";
 import type { BufferName, Endpoint, Rule, Test } from "../rules/rule.js";
 import { impliedServices, withRelatedServices } from "./services.js";
+import { SURICATA_VIEWS, suricataScope } from "./suricata/scope.js";
 
 /**
  * The forms in which traffic is inspected:
@@ -9,7 +10,16 @@ import { impliedServices, withRelatedServices } from "./services.js";
  * - "stream" for reassembled data, or "repeat" where that is just one packet over again;
  * - the three sections of an HTTP message.
  */
-export const VIEWS = ["packet", "parsed packet", "stream", "repeat", "head", "body", "trailer"] as const;
+export const VIEWS = [
+  "packet",
+  "parsed packet",
+  "stream",
+  "repeat",
+  "head",
+  "body",
+  "trailer",
+  ...SURICATA_VIEWS,
+] as const;
 export type View = (typeof VIEWS)[number];
 
 /** What all the traffic of one rule group has in common, apart from the server's port. */
@@ -30,6 +40,7 @@ export interface Scope {
 }
 
 export function scopeOf(rule: Rule): Scope {
+  if (rule.suricata) return suricataScope(rule, rule.suricata.form);
   const buffers = rule.inspections.map(({ buffer }) => buffer.name);
   const keywords = [...buffers, ...rule.tests.map(({ kind }) => kind)];
   const implied = keywords.flatMap(impliedServices);

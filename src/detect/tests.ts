@@ -4,6 +4,7 @@ import type { Test } from "../rules/rule.js";
 import { transportOf } from "./alert.js";
 import { FIELDS, valueTest, within } from "./fields.js";
 import { FlowState } from "./flow-state.js";
+import { compileSuricataTest, isUnderway } from "./suricata/tests.js";
 
 export type Predicate = (traffic: Packet | Pdu) => boolean;
 
@@ -52,11 +53,14 @@ export function compileTest(test: Test): Predicate {
     case "dce_opnum":
       return ({ message }) =>
         message?.protocol === "dcerpc" && test.operations.some((range) => within(range, message.operation));
+    default:
+      return compileSuricataTest(test);
   }
 }
 
 function compileFlow({ property, expected }: TestOf<"flow">): Predicate {
   if (property === "established") return (traffic) => traffic.established === expected;
+  if (property === "underway") return (traffic) => isUnderway(traffic) === expected;
   if (property === "reassembled") return (traffic) => (traffic.kind === "pdu") === expected;
   return (traffic) => (traffic.kind === "packet" && traffic.defragmented) === expected;
 }

@@ -81,6 +81,11 @@ export class Processor {
     return this.run(0, start, false);
   }
 
+  /** Where a group that the program refers to lay in the last match. */
+  group(group: number): [start: number, end: number] {
+    return [this.registers[group * GROUP_REGISTERS], this.registers[group * GROUP_REGISTERS + 1]];
+  }
+
   /** Runs to `MATCH`, or when `nested` to `ELOOK`. Only a nested run can give `STARVED`. */
   private run(entry: number, start: number, nested: boolean): number {
     const { code, subject } = this;

@@ -91,6 +91,11 @@ export class Searcher {
     return this.search(from, to);
   }
 
+  /** Where a group that the pattern refers to lay in the last match found. */
+  group(group: number): [start: number, end: number] {
+    return this.processor.group(group);
+  }
+
   /** Adds to `ends` the end of every match that starts at or after `from`. False if the budget ran out. */
   allEnds(from: number, ends: (end: number) => void): boolean {
     this.processor.onEnd = ends;

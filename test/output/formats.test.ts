@@ -25,7 +25,14 @@ it("writes Suricata's EVE lines", () => {
   const rule = { ...RULE, metadata: ["a", "b"].map((value) => ["policy", value]) };
   const line = FORMATS.eve({ ...TCP, rule, flow: { id: 3, toServer: true, service: "ssl" } }, "x.pcap");
   expect(JSON.parse(line)).toEqual({
-    ...{ timestamp: "2023-11-14T22:13:20.001234+0000", flow_id: 3, pcap_cnt: 7, event_type: "alert", proto: "TCP" },
+    ...{
+      timestamp: "2023-11-14T22:13:20.001234+0000",
+      flow_id: 14069521381,
+      community_id: "1:Rpvb5VAZiDWNoGCOgS5DuR1GZ+w=",
+      pcap_cnt: 7,
+      event_type: "alert",
+      proto: "TCP",
+    },
     ...{ src_ip: "10.0.0.1", src_port: 1025, dest_ip: "10.0.0.2", dest_port: 443 },
     ...{ app_proto: "tls", direction: "to_server", pcap_filename: "x.pcap" },
     alert: {

@@ -15,18 +15,19 @@ export function compileBase64(step: Base64Decode, subject: Subject, context: Con
     const from = (step.relative ? cursor : subject.start) + step.offset;
     if (from >= subject.end || context.budget < 0) return false;
     if (output.length < subject.end - from) output = new Uint8Array(2 * (subject.end - from));
-    context.budget -= decodeLine(subject, from, step.limit, context.decoded.set(output, 0, 0)) - from;
+    context.budget -= decodeLine(subject, from, step, context.decoded.set(output, 0, 0)) - from;
     return next(cursor);
   };
 }
 
-/** Appends to `output`, passing over bytes outside the alphabet. Returns where it stopped reading. */
-function decodeLine({ bytes, end }: Span, from: number, limit: number, output: Span): number {
+/** Appends to `output`, passing over bytes outside the alphabet unless `strict`. Returns where it stopped reading. */
+function decodeLine({ bytes, end }: Span, from: number, { limit, strict }: Base64Decode, output: Span): number {
   let bits = 0;
   let bitCount = 0;
   let at = from;
   for (let taken = 0; at < end && taken < limit && bytes[at] !== PADDING; at++) {
     const byte = bytes[at];
+    if (strict && SEXTETS[byte] < 0) break;
     if (byte === LINE_FEED && bytes[at + 1] !== SPACE && bytes[at + 1] !== TAB) break;
     if (byte !== LINE_FEED && byte !== RETURN) taken++;
     if (SEXTETS[byte] < 0) continue;

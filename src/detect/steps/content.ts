@@ -9,7 +9,7 @@ export function compileContent(step: Content, link: Link, subject: Subject, cont
   const { length } = step.bytes;
   const offset = context.operand(step.offset);
   const depth = context.operand(step.depth ?? 2 ** 40);
-  const { relative, negated } = step;
+  const { relative, negated, atEnd } = step;
 
   // No match that starts in [deadFrom, deadTo) leads anywhere. As the steps before this one retry, its windows move
   // forward and overlap; never searching those bytes again keeps a chain of contents linear.
@@ -19,10 +19,10 @@ export function compileContent(step: Content, link: Link, subject: Subject, cont
 
   return (cursor) => {
     if (context.budget < 0) return false;
-    const origin = (relative ? cursor : subject.start) + offset.value;
-    let from = Math.max(origin, subject.start);
+    const origin = (relative ? cursor : subject.start - subject.before) + offset.value;
+    let from = Math.max(origin, subject.start, atEnd ? subject.end - length : 0);
     const end = Math.min(origin + depth.value, subject.end);
-    if (end - from < length) return negated && next(cursor);
+    if (end - from < length || (atEnd && subject.isCut)) return negated && next(cursor);
 
     if (negated) {
       const found = needle.find(subject.bytes, from, end);

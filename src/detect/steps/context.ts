@@ -15,6 +15,9 @@ export type Matcher = (cursor: number) => boolean;
 export class Subject extends Span {
   /** Changes whenever the bytes do, which tells steps to forget what they have learnt. */
   visit = 0;
+  /** For a piece of a body, in Suricata's dialect: how many bytes came before it, and whether more may follow. */
+  before = 0;
+  isCut = false;
 }
 
 export class Context {

@@ -1,10 +1,13 @@
 // Compiles a chain into one function. Each step is a closure that calls the next, so a retry is just a loop.
+import { isFieldBuffer } from "../../rules/suricata/fields.js";
+import { MAX_UINT32 } from "../../rules/values.js";
 import { bufferReader, carriesPayload, unlessEmpty } from "../buffers.js";
 import type { Chain, Link, Segment } from "../chains.js";
 import { within } from "../fields.js";
 import { compileBase64 } from "./base64.js";
 import { compileContent } from "./content.js";
 import { type Context, type Matcher, Subject } from "./context.js";
+import { compileField } from "./field.js";
 import { compileNumberStep } from "./numbers.js";
 import { compilePcre } from "./pcre.js";
 
@@ -31,17 +34,21 @@ function compileSegment(
   passes: number,
 ): () => boolean {
   const subject = new Subject();
+  const first = links.reduceRight<Matcher>((next, link) => compileLink(link, subject, context, next), rest);
+  const run = (): boolean => {
+    subject.visit++;
+    if (passes > 0) context.budget = passes * Math.max(subject.length, MIN_BUDGET_LENGTH);
+    return first(subject.start);
+  };
+  if (isFieldBuffer(buffer.name)) return compileField(buffer.name, buffer, subject, context, run, rest);
+
   const read = buffer.name === "base64_data" ? () => unlessEmpty(context.decoded) : bufferReader(buffer);
   const skips = carriesPayload(buffer);
-  const first = links.reduceRight<Matcher>((next, link) => compileLink(link, subject, context, next), rest);
-
   return (): boolean => {
     const span = read(context.traffic);
     if (!span) return false;
     subject.set(span.bytes, skips ? Math.min(span.start + context.skip, span.end) : span.start, span.end);
-    subject.visit++;
-    if (passes > 0) context.budget = passes * Math.max(subject.length, MIN_BUDGET_LENGTH);
-    return first(subject.start);
+    return run();
   };
 }
 
@@ -57,12 +64,19 @@ function compileLink(link: Link, subject: Subject, context: Context, next: Match
     case "isdataat": {
       const offset = context.operand(step.offset);
       return (cursor) => {
-        const present = (step.relative ? cursor : subject.start) + offset.value < subject.end;
+        const present =
+          (step.relative ? cursor : subject.start - subject.before) + offset.value <
+          subject.end + (step.counts ? 1 : 0);
         return present !== step.negated && next(cursor);
       };
     }
     case "bufferlen":
-      return (cursor) => within(step.interval, subject.end - (step.relative ? cursor : subject.start)) && next(cursor);
+      return (cursor) => {
+        const length = subject.end - (step.relative ? cursor : subject.start - subject.before);
+        // Of a body that goes on, only what holds for every greater length is known.
+        const isKnown = !subject.isCut || within(step.interval, MAX_UINT32);
+        return isKnown && within(step.interval, length) && next(cursor);
+      };
     default:
       return compileNumberStep(step, subject, context, next);
   }

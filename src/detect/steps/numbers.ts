@@ -1,4 +1,5 @@
-// The `byte_` steps, which read a number from the buffer. Arithmetic is unsigned and 32 bits wide, as in Snort.
+// The `byte_` steps, which read a number from the buffer. Arithmetic is unsigned: 32 bits wide as in Snort, or
+// `wide` as in Suricata, where it is exact up to 2^53.
 import type { Arithmetic, Comparison, NumberSource, Step } from "../../rules/rule.js";
 import type { Context, Matcher, Subject } from "./context.js";
 
@@ -14,7 +15,7 @@ const COMPARISONS: Readonly<Record<Comparison, (a: number, b: number) => boolean
   "<=": (a, b) => a <= b,
   ">=": (a, b) => a >= b,
   "&": (a, b) => (a & b) !== 0,
-  "^": (a, b) => (a ^ b) !== 0,
+  "^": (a, b) => a !== b,
 };
 
 const ARITHMETIC: Readonly<Record<Arithmetic, (a: number, b: number) => number>> = {
@@ -26,8 +27,16 @@ const ARITHMETIC: Readonly<Record<Arithmetic, (a: number, b: number) => number>>
   ">>": (a, b) => a >>> b,
 };
 
+const WIDE_ARITHMETIC: typeof ARITHMETIC = {
+  ...ARITHMETIC,
+  "-": (a, b) => (a < b ? 2 ** 64 : 0) + a - b,
+  "<<": (a, b) => (b < 64 ? (a * 2 ** b) % 2 ** 64 : 0),
+  ">>": (a, b) => Math.floor(a / 2 ** b),
+};
+
 export function compileNumberStep(step: NumberStep, subject: Subject, context: Context, next: Matcher): Matcher {
   const reader = new NumberReader(step.read, subject, context);
+  const { wide } = step.read;
   switch (step.kind) {
     case "byte_test": {
       const [compare, operand] = [COMPARISONS[step.operator], context.operand(step.value)];
@@ -45,14 +54,14 @@ export function compileNumberStep(step: NumberStep, subject: Subject, context: C
       };
     }
     case "byte_math": {
-      const [apply, operand] = [ARITHMETIC[step.operator], context.operand(step.value)];
+      const [apply, operand] = [(wide ? WIDE_ARITHMETIC : ARITHMETIC)[step.operator], context.operand(step.value)];
       const variable = context.operand(step.name);
       return (cursor) => {
         const value = reader.read(cursor);
         const result = apply(value, operand.value);
-        if (value === FAILED || !(result >= 0 && result <= MAX)) return false;
+        if (value === FAILED || !(result >= 0 && result <= (wide ? 2 ** 64 : MAX))) return false;
         variable.value = result;
-        return next(cursor);
+        return next(wide ? reader.end : cursor);
       };
     }
     case "byte_jump": {
@@ -61,14 +70,19 @@ export function compileNumberStep(step: NumberStep, subject: Subject, context: C
         const value = reader.read(cursor);
         if (value === FAILED) return false;
         const base = step.from === "number" ? reader.end - subject.start : step.from === "end" ? subject.length : 0;
-        const target = (base + scale(value, step) + postOffset.value) >>> 0;
+        const sum = base + scale(value, step) + postOffset.value;
+        const target = wide ? Math.max(sum, 0) : sum >>> 0;
         return target <= subject.length && next(subject.start + target);
       };
     }
   }
 }
 
-function scale(value: number, { multiplier, align }: { multiplier: number; align: number }): number {
+function scale(
+  value: number,
+  { multiplier, align, read }: { multiplier: number; align: number; read: NumberSource },
+): number {
+  if (read.wide) return Math.ceil((value * multiplier) / align) * align;
   return (Math.ceil((Math.imul(value, multiplier) >>> 0) / align) * align) >>> 0;
 }
 
@@ -76,6 +90,7 @@ class NumberReader {
   /** Just past the number that was read last. */
   end = 0;
   readonly #offset: { value: number };
+  readonly #size: { value: number };
 
   constructor(
     private readonly source: NumberSource,
@@ -83,11 +98,13 @@ class NumberReader {
     private readonly context: Context,
   ) {
     this.#offset = context.operand(source.offset);
+    this.#size = context.operand(source.size);
   }
 
   read(cursor: number): number {
-    const { size, relative, format, mask } = this.source;
-    const at = (relative ? cursor : this.subject.start) + (this.#offset.value | 0);
+    const { relative, format, mask } = this.source;
+    const size = this.#size.value;
+    const at = (relative ? cursor : this.subject.start - this.subject.before) + (this.#offset.value | 0);
     this.end = at;
     if (size === 0) return 0;
     if (at < this.subject.start) return FAILED;
@@ -98,7 +115,7 @@ class NumberReader {
 
   #readBinary(at: number, size: number, order: "big" | "little" | "dce"): number {
     const { bytes, end } = this.subject;
-    if (at + size > end) return FAILED;
+    if (at + size > end || size > 8) return FAILED;
     let littleEndian = order === "little";
     if (order === "dce") {
       const { message } = this.context.traffic;
@@ -126,7 +143,8 @@ class NumberReader {
     let value = 0;
     while (at < end && digitValue(bytes[at]) < radix) value = value * radix + digitValue(bytes[at++]);
     this.end = at;
-    return at === first ? FAILED : Math.min(value, MAX);
+    if (at === first) return FAILED;
+    return this.source.wide ? value : Math.min(value, MAX);
   }
 }
 

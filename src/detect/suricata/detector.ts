@@ -1,0 +1,113 @@
+// Runs Suricata's rules over what the capture layer delivers: on packets, on the raw stream and on transactions.
+import type { Packet, Pdu, TrafficListener } from "../../capture/index.js";
+import type { Rule } from "../../rules/rule.js";
+import type { Form, Traits } from "../../rules/suricata/traits.js";
+import { type Alert, alertFor } from "../alert.js";
+import type { CompiledRule } from "../compiled-rule.js";
+import type { RuleIndex } from "../groups.js";
+import type { View } from "../scope.js";
+import { addMark, SuricataFlow } from "./state.js";
+
+export class SuricataDetector implements TrafficListener {
+  /** The matches of the event under way, which a `pass` rule may still silence. */
+  readonly #matched: CompiledRule[] = [];
+  #passed = false;
+
+  /** `rules` may be replaced between any two packets. */
+  constructor(
+    public rules: RuleIndex,
+    private readonly countLoss: (reason: string) => void,
+    private readonly report: (rule: Rule, alert: Alert) => void,
+  ) {}
+
+  packet(packet: Packet): void {
+    const state = packet.flow && SuricataFlow.ensure(packet.flow);
+    if (state?.countPacket(packet) ?? true) this.#inspect(packet, "opening");
+    if (packet.payload.length === 0 || packet.disposition === "encrypted") this.#inspect(packet, "bare packet");
+    else this.#inspect(packet, packet.willBeStreamed ? "segment" : "datagram");
+    if (packet.message) this.#inspectMessage(packet);
+    this.#conclude(packet);
+  }
+
+  chunk(chunk: Pdu, beforePdu: boolean): void {
+    this.#inspect(chunk, "chunk");
+    if (!beforePdu) this.#conclude(chunk);
+  }
+
+  pdu(pdu: Pdu): void {
+    const { message, fileData } = pdu;
+    if (fileData) SuricataFlow.ensure(pdu.flow).countPiece(pdu, message ? pdu.raw.length : fileData.length);
+    if (message?.protocol === "http") {
+      if (message.section !== "trailer") this.#inspect(pdu, message.section);
+    } else if (message?.protocol === "ssl" ? message.isNews : (message ?? fileData)) this.#inspectMessage(pdu);
+    this.#conclude(pdu);
+  }
+
+  #inspectMessage(traffic: Packet | Pdu): void {
+    if (traffic.message?.protocol === "dns" && !traffic.message.sections.isWhole) {
+      this.countLoss("DNS messages that are damaged or cut short");
+    }
+    this.#inspect(traffic, "message");
+  }
+
+  #inspect(traffic: Packet | Pdu, view: View): void {
+    const state = SuricataFlow.of(traffic.flow);
+    if (state?.passed) return;
+    const { orders, count } = this.rules.candidatesFor(traffic, view);
+    for (let at = 0; at < count; at++) {
+      const { compiled } = this.rules.entries[orders[at]];
+      const { rule } = compiled;
+      const traits = rule.suricata as Traits;
+      const isMatch =
+        view === "chunk" ? this.#matchesChunk(compiled, traffic as Pdu) : this.#matches(compiled, traffic, 0);
+      if (!isMatch || !isFirstMatch(compiled, traits.form, traffic)) continue;
+
+      state?.change(rule.changes);
+      for (const change of traits.counters) state?.changeCounter(change);
+      for (const name of traits.marks) addMark(traffic, name);
+      this.#matched.push(compiled);
+      if (rule.action !== "pass") continue;
+      this.#passed = true;
+      if (state && passesFlow(traits.form, view)) state.passed = true;
+    }
+  }
+
+  #matches(compiled: CompiledRule, traffic: Packet | Pdu, skip: number): boolean {
+    const outcome = compiled.evaluate(traffic, skip);
+    if (outcome === "over budget") this.countLoss(`evaluations of sid ${compiled.rule.sid} that ran over budget`);
+    return outcome === "match";
+  }
+
+  /** A match must lie in the new bytes, or else reach into them from bytes in which the rule has not matched. */
+  #matchesChunk(compiled: CompiledRule, chunk: Pdu): boolean {
+    const state = SuricataFlow.ensure(chunk.flow);
+    const isMatch =
+      this.#matches(compiled, chunk, chunk.repeated) ||
+      (chunk.repeated > 0 && !state.hasMatched(compiled.id, "pdu", chunk) && this.#matches(compiled, chunk, 0));
+    if (isMatch) state.recordMatch(compiled.id, chunk);
+    return isMatch;
+  }
+
+  #conclude(traffic: Packet | Pdu): void {
+    if (this.#matched.length === 0) return;
+    for (const { rule, description } of this.#matched) {
+      const { alertsOnPass, sharedBits } = rule.suricata as Traits;
+      const isPass = rule.action === "pass";
+      if (this.#passed && !isPass) continue;
+      // Shared bits are kept by the stage that sees all flows, which must hear of silent matches too.
+      if ((!rule.silent && (!isPass || alertsOnPass)) || sharedBits.length > 0)
+        this.report(rule, alertFor(description, traffic));
+    }
+    this.#matched.length = 0;
+    this.#passed = false;
+  }
+}
+
+function isFirstMatch({ id }: CompiledRule, form: Form, traffic: Packet | Pdu): boolean {
+  if (form === "transaction") return addMark(traffic, `${id} ${traffic.toServer}`);
+  return form !== "protocol" || addMark(traffic, `${id} ${traffic.toServer}`, traffic.flow);
+}
+
+/** A rule that matched a single packet passes only that. */
+const passesFlow = (form: Form, view: View): boolean =>
+  form === "packet and stream" ? view === "chunk" : form !== "packet" && (form !== "stream" || view === "chunk");
