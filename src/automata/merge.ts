@@ -1,8 +1,13 @@
 // State merging. States entered on the same byte mostly agree on where the next byte leads, whichever pattern
 // they belong to. They become one merged state with one row; each keeps a label, under which lie the transitions
 // in which it differs from that row. A step reads the row and the label's entry, and takes the entry if it is there.
+// States along a run such as `[^\n]{10}` agree on which bytes lead on, though not on where to. Their row says `OWN`
+// for those bytes, and the label says where that is.
 
 import type { Dfa } from "./dfa.js";
+
+/** In a row: the commonest target of the state that reads it. */
+export const OWN = -1;
 
 export interface MergedDfa {
   readonly dfa: Dfa;
@@ -12,9 +17,13 @@ export interface MergedDfa {
   readonly rowOf: Int32Array;
   /** For each state of `dfa`, its label. No two are equal. Its entry for a column is the slot `label + column`. */
   readonly labelOf: Int32Array;
-  /** For each slot, the state that owns it, or -1. The column after the last holds a state's reports. */
+  /** For each slot, the state that owns it, or -1. The two columns after the last hold its reports and `ownTargets`. */
   readonly owners: Int32Array;
+  readonly ownTargets: Int32Array;
 }
+
+/** Each attempt at a row with `OWN` reads the whole table. */
+const MOST_ATTEMPTS = 48;
 
 /** Chooses the merged states. A row costs as much as `columns` labelled entries, so it is added only if it saves more. */
 class Rows {
@@ -22,6 +31,7 @@ class Rows {
   readonly rowOf: Int32Array;
   /** For each state, the columns in which it differs from its row. */
   readonly costs: Int32Array;
+  readonly ownTargets: Int32Array;
   private readonly states: number[];
   private readonly votes: Int32Array;
 
@@ -34,26 +44,34 @@ class Rows {
     this.rowOf = new Int32Array(reports.length);
     this.votes = new Int32Array(reports.length);
     this.costs = new Int32Array(reports.length).fill(columns + 1);
+    this.ownTargets = Int32Array.from(this.states, (state) => this.commonestTarget(state));
     this.consider(this.commonRow(this.states), this.states);
+    const transitionsOf = (state: number): Int32Array => table.subarray(state * columns, (state + 1) * columns);
+    const fitsBadly = (state: number): boolean => this.costs[state] > columns / 4;
     // Inside a loop such as `[^\n]*`, states fall back to the loop rather than to the start, whatever entered them.
     for (const state of this.states) {
-      const row = table.subarray(state * columns, (state + 1) * columns);
-      if (this.costs[state] > columns / 4 && row.indexOf(state) !== row.lastIndexOf(state))
-        this.consider(row, this.states);
+      if (fitsBadly(state) && this.ownTargets[state] === state) this.consider(transitionsOf(state), this.states);
+    }
+    for (let state = 0, attempts = 0; state < reports.length && attempts < MOST_ATTEMPTS; state++) {
+      if (this.costs[state] <= columns / 2) continue;
+      const row = transitionsOf(state).map((target) => (target === this.ownTargets[state] ? OWN : target));
+      this.consider(row, this.states.filter(fitsBadly));
+      attempts++;
     }
     for (const group of this.byEntryByte()) this.consider(this.commonRow(group), group);
   }
 
   private consider(row: Int32Array, states: readonly number[]): void {
-    const { costs, rows } = this;
+    const { costs, rows, ownTargets } = this;
     const { table, columns } = this.dfa;
     if (rows.length === this.maxRows) return;
     const better: [state: number, cost: number][] = [];
     let gain = 0;
+    const ownSlots = Number(row.includes(OWN));
     for (const state of states) {
-      let cost = 0;
+      let cost = ownSlots;
       for (let column = 0; column < columns && cost < costs[state]; column++) {
-        if (table[state * columns + column] !== row[column]) cost++;
+        if (table[state * columns + column] !== (row[column] === OWN ? ownTargets[state] : row[column])) cost++;
       }
       if (cost < costs[state]) better.push([state, cost]);
       gain += costs[state] - cost;
@@ -64,6 +82,17 @@ class Rows {
       costs[state] = cost;
     }
     rows.push(row);
+  }
+
+  private commonestTarget(state: number): number {
+    const { votes } = this;
+    const { table, columns } = this.dfa;
+    let commonest = 0;
+    for (let at = state * columns; at < (state + 1) * columns; at++) {
+      if (++votes[table[at]] > votes[commonest]) commonest = table[at];
+    }
+    for (let at = state * columns; at < (state + 1) * columns; at++) votes[table[at]] = 0;
+    return commonest;
   }
 
   /** The commonest target in each column. */
@@ -98,7 +127,7 @@ const SEARCH_ROWS = 4;
 /** Interlocks the states' labelled entries like combs, the longest first. */
 function placeLabels(combs: readonly number[][], columns: number): Pick<MergedDfa, "labelOf" | "owners"> {
   const labelOf = new Int32Array(combs.length);
-  const owners = new Int32Array((combs.length + 1) * (columns + 1)).fill(-1);
+  const owners = new Int32Array((combs.length + 1) * (columns + 2)).fill(-1);
   const isLabel = new Uint8Array(owners.length);
   let [firstFree, lowest, highest] = [0, 0, 0];
   for (const state of [...combs.keys()].sort((a, b) => combs[b].length - combs[a].length)) {
@@ -119,20 +148,24 @@ function placeLabels(combs: readonly number[][], columns: number): Pick<MergedDf
     labelOf[state] = label;
     highest = Math.max(highest, label);
   }
-  return { labelOf, owners: owners.slice(0, highest + columns + 1) };
+  return { labelOf, owners: owners.slice(0, highest + columns + 2) };
 }
 
 /** Gives nothing if the rows and labelled entries would be more than `maxEntries`. */
 export function mergeStates(dfa: Dfa, maxRows: number, maxEntries = Infinity): MergedDfa | undefined {
   const { table, columns, reports } = dfa;
-  const { rows, rowOf, costs } = new Rows(dfa, maxRows);
+  const { rows, rowOf, costs, ownTargets } = new Rows(dfa, maxRows);
   if (costs.reduce((sum, cost) => sum + cost, rows.length * columns) > maxEntries) return undefined;
   const combs = reports.map((list, state) => {
     const teeth: number[] = [];
     const row = rows[rowOf[state]];
-    for (let column = 0; column < columns; column++)
-      if (table[state * columns + column] !== row[column]) teeth.push(column);
-    return list.length > 0 ? [...teeth, columns] : teeth;
+    for (let column = 0; column < columns; column++) {
+      if (table[state * columns + column] !== (row[column] === OWN ? ownTargets[state] : row[column]))
+        teeth.push(column);
+    }
+    if (list.length > 0) teeth.push(columns);
+    if (row.includes(OWN)) teeth.push(columns + 1);
+    return teeth;
   });
-  return { dfa, rows, rowOf, ...placeLabels(combs, columns) };
+  return { dfa, rows, rowOf, ownTargets, ...placeLabels(combs, columns) };
 }

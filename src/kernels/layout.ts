@@ -175,6 +175,8 @@ export const MAX_DENSE_ENTRIES = 65536;
 // A merged table's entry is the next state:  | label: 16 | row: 6 | stop: 1 | column that owns this slot: 9 |
 export const MERGED_COLUMN_MASK = 511;
 export const MERGED_STOP = 512;
+/** In a row: take the entry two past the label's last column. */
+export const MERGED_OWN = 1;
 export const MERGED_ROW_SHIFT = 10;
 export const MERGED_LABEL_SHIFT = 16;
 export const MAX_ROWS = 64;

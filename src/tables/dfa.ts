@@ -1,7 +1,7 @@
 // Lays out a DFA, dense or merged.
 
 import type { Dfa } from "../automata/dfa.js";
-import type { MergedDfa } from "../automata/merge.js";
+import { type MergedDfa, OWN } from "../automata/merge.js";
 import * as layout from "../kernels/layout.js";
 import type { PlannedDfa } from "../planner/plan.js";
 import type { ImageWriter } from "./writer.js";
@@ -51,7 +51,7 @@ function writeMerged(
   anchored: boolean,
   reportIndexes: number[],
 ): Encode {
-  const { dfa, rows, rowOf, labelOf, owners } = merged;
+  const { dfa, rows, rowOf, labelOf, owners, ownTargets } = merged;
   const encode: Encode = (state) => {
     const stops = dfa.reports[state].length > 0 || (anchored && state === 0);
     const place = (labelOf[state] << layout.MERGED_LABEL_SHIFT) | (rowOf[state] << layout.MERGED_ROW_SHIFT);
@@ -60,7 +60,7 @@ function writeMerged(
   const entryFor = (state: number, column: number): number =>
     column === dfa.columns
       ? reportIndexes[state] << layout.MERGED_ROW_SHIFT
-      : encode(dfa.table[state * dfa.columns + column]);
+      : encode(column > dfa.columns ? ownTargets[state] : dfa.table[state * dfa.columns + column]);
   writer.reserve(4 * (owners.length + rows.length * dfa.columns), 1);
   owners.forEach((state, slot) => {
     const column = slot - labelOf[state];
@@ -68,7 +68,7 @@ function writeMerged(
   });
   let at = table + 4 * owners.length;
   for (const target of rows.flatMap((row) => [...row])) {
-    writer.word(at, encode(target));
+    writer.word(at, target === OWN ? layout.MERGED_OWN : encode(target));
     at += 4;
   }
   return encode;

@@ -61,6 +61,13 @@ test("bb with a(a|b)b merges to five states or fewer, and matches the same", () 
   }
 });
 
+test("the states along a counted run share one row", () => {
+  const dfa = minimalDfa(["^[a-f]{20}", "^[ab][cd][ef]x"]);
+  const { rows, owners } = mergeStates(dfa, 64);
+  expect(rows.length).toBeLessThanOrEqual(2);
+  expect(owners.length).toBeLessThan(3 * reachableStates(dfa));
+});
+
 test("minimising joins states and columns that behave alike", () => {
   const dfa = minimalDfa(["^(?:ax|bx|cy|cx|ay|by)z"]);
   expect([reachableStates(dfa), dfa.columns]).toEqual([5, 5]);

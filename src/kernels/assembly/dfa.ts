@@ -19,6 +19,7 @@ import {
   MAX_ROWS,
   MERGED_COLUMN_MASK,
   MERGED_LABEL_SHIFT,
+  MERGED_OWN,
   MERGED_ROW_SHIFT,
   MERGED_STOP,
   MODE_MATCHING,
@@ -49,9 +50,15 @@ export function isAlive(run: i32): bool {
 }
 
 function mergedStep(table: i32, rows: i32, columns: i32, state: i32, column: i32): i32 {
-  const labelled = load<i32>(table + (((state >>> MERGED_LABEL_SHIFT) + column) << 2));
+  const label = table + ((state >>> MERGED_LABEL_SHIFT) << 2);
+  const labelled = load<i32>(label + (column << 2));
+  const own = load<i32>(label + (columns << 2), 4);
   const shared = load<i32>(rows + ((((state >>> MERGED_ROW_SHIFT) & (MAX_ROWS - 1)) * columns + column) << 2));
-  return select<i32>(labelled, shared, (labelled & MERGED_COLUMN_MASK) === column);
+  return select<i32>(
+    labelled,
+    select<i32>(own, shared, shared === MERGED_OWN),
+    (labelled & MERGED_COLUMN_MASK) === column,
+  );
 }
 
 function denseStep(table: i32, state: i32, column: i32): i32 {
