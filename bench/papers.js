@@ -1,0 +1,137 @@
+// What each paper's idea is worth: the cube, state merging, and every technique switched off in turn.
+import { determinise } from "../dist/automata/dfa.js";
+import { minimise, reachableStates } from "../dist/automata/minimise.js";
+import { buildNfa } from "../dist/automata/nfa.js";
+import { simplify } from "../dist/automata/simplify.js";
+import { SERVICE_NAMES } from "../dist/detect/services.js";
+import { compileWith } from "../dist/engine/pattern-set.js";
+import { inputsOf } from "../dist/planner/plan.js";
+import { planSet } from "../dist/planner/planner.js";
+import { readRuleFiles } from "../dist/rules/files.js";
+import { parseRuleFiles } from "../dist/rules/load.js";
+import { parsePattern } from "../dist/syntax/parse.js";
+import { layOutPlan } from "../dist/tables/image.js";
+import { nameOf } from "./inputs.js";
+import { figure, mean, percent, printTable, times, whole } from "./table.js";
+import { sampleOf, speedOf } from "./timing.js";
+
+const treesOf = (patterns) => patterns.map(({ pattern, flags }) => parsePattern(pattern, flags));
+const sum = (items, count) => items.reduce((total, item) => total + count(item), 0);
+const dfaStates = ({ dfas }) => sum(dfas, ({ dfa }) => reachableStates(dfa));
+
+function cube() {
+  const all = ["ab.*cd", "ef.*gh", "ij.*kl", "mn.*op", "qr.*st", "uv.*wx", "yz.*AB", "CD.*EF"];
+  const rows = all.map((_, last) => {
+    const trees = treesOf(all.slice(0, last + 1).map((pattern) => ({ pattern: `.*${pattern}`, flags: "s" })));
+    const nfas = trees.map((tree) => buildNfa(simplify(tree)));
+    const dfa = minimise(determinise(nfas, Infinity));
+    const plan = planSet(trees);
+    const { image, sizes } = layOutPlan(plan);
+    const count = (kind) => plan.stages.filter((stage) => stage.kind === kind).length;
+    const plain = [reachableStates(dfa), 2 * reachableStates(dfa) * dfa.columns];
+    const bytes = [image.bytes.length - sizes.filter, sizes.filter];
+    return [last + 1, ...plain, count("literal") + count("cells") + count("dfa"), count("gap"), ...bytes].map(whole);
+  });
+  printTable("The cube", ["Patterns", "DFA states", "DFA bytes", "Pieces", "Gap bits", "Bytes", "Filter bytes"], rows);
+}
+
+/** The distinct `pcre` options of each rule file. */
+function patternsByFile(paths) {
+  const files = new Map();
+  for (const { file, inspections } of parseRuleFiles(readRuleFiles(paths), SERVICE_NAMES, {}).rules) {
+    const patterns = files.get(file) ?? new Map();
+    files.set(file, patterns);
+    for (const { kind, source, flags } of inspections.flatMap(({ steps }) => steps)) {
+      if (kind === "pcre") patterns.set(`${source}/${flags}`, { pattern: source, flags });
+    }
+  }
+  return [...files].map(([file, patterns]) => ({ name: nameOf(file), patterns: [...patterns.values()] }));
+}
+
+/** Every head of a pattern goes into a DFA, as in the paper, and nothing sleeps behind the filter. */
+const ALL_IN_DFAS = { dfas: "always", filter: false, bundles: false };
+
+function merging(sets, traffic) {
+  const sample = sampleOf(traffic, 1e6);
+  const savings = [];
+  const rows = sets.map(({ name, patterns }) => {
+    const [dense, merged] = ["never", "always"].map((choice) => {
+      const switches = { ...ALL_IN_DFAS, merging: choice };
+      const plan = planSet(treesOf(patterns), switches);
+      const set = compileWith(patterns, {}, switches);
+      return { plan, bytes: layOutPlan(plan).sizes.dfas, ...speedOf(set, sample, "block", 0.2) };
+    });
+    if (dense.matches !== merged.matches) throw new Error(`${name}: the merged tables match differently`);
+    savings.push({ before: dense.bytes, after: merged.bytes });
+    const states = [
+      dfaStates(dense.plan),
+      sum(merged.plan.dfas, (dfa) => dfa.merged?.rows.length ?? dfa.dfa.reports.length),
+    ];
+    const counts = [patterns.length, ...states, dense.bytes, merged.bytes].map(whole);
+    return [name, ...counts, percent(1 - merged.bytes / dense.bytes), figure(dense.speed), figure(merged.speed)];
+  });
+  const head = ["File", "Patterns", "States", "Merged", "Bytes", "Merged", "Saving", "MB/s", "Merged"];
+  printTable("State merging", head, rows);
+  const average = mean(savings.map(({ before, after }) => 1 - after / before));
+  const overall = 1 - sum(savings, ({ after }) => after) / sum(savings, ({ before }) => before);
+  console.log(`\nThe mean saving over ${rows.length} files is ${percent(average)}; of all bytes, ${percent(overall)}.`);
+}
+
+const isCounter = ({ kind, min, max }) => kind === "gap" && (min > 1 || max < Infinity);
+
+/** For each technique: the switches that turn it off, and whether it runs a stage, which may be in a DFA. */
+const TECHNIQUES = {
+  "literal filter": [{ filter: false }, (stage) => stage.kind === "literal" || stage.trigger !== undefined],
+  "cube splitting": [{ gaps: false }, (stage) => stage.kind === "gap" && !isCounter(stage)],
+  counters: [{ counters: false }, isCounter],
+  DFAs: [{ dfas: "never" }, (_, dfa) => dfa !== undefined],
+  "state merging": [{ merging: "never" }, (_, dfa) => dfa?.merged !== undefined],
+  bundles: [{ bundles: false }, (_, dfa) => dfa?.bundled === true],
+  sweeps: [{ sweeps: false }, (stage) => stage.sweeps === true],
+};
+
+function patternsServed({ stages, dfas, patterns }, serves) {
+  const dfaOf = new Map(dfas.flatMap((dfa) => dfa.stages.map((stage) => [stage, dfa])));
+  const served = [];
+  for (const [index, stage] of stages.entries()) {
+    served.push(serves(stage, dfaOf.get(index)) || inputsOf(stage).some((input) => served[input]));
+  }
+  return patterns.filter(({ stage }) => served[stage]).length;
+}
+
+function techniques(sets, traffic) {
+  const sample = sampleOf(traffic, 5e5);
+  const rows = sets.flatMap(({ name, patterns }) => {
+    const measure = (switches) => {
+      const set = compileWith(patterns, { onLimit() {} }, switches);
+      const { bytes } = set.stats();
+      return { bytes, ...speedOf(set, sample, "stream", 0.5) };
+    };
+    const plan = planSet(treesOf(patterns));
+    const usual = measure({});
+    const confirmed = plan.patterns.filter((pattern) => pattern.confirmed).length;
+    const switchedOff = Object.entries(TECHNIQUES).flatMap(([technique, [switches, serves]]) => {
+      const served = patternsServed(plan, serves);
+      if (served === 0) return [];
+      const { bytes, speed, matches } = measure(switches);
+      if (matches !== usual.matches) throw new Error(`${name}: without ${technique} it matches differently`);
+      return [["", technique, whole(served), times(bytes / usual.bytes), `${figure(speed / usual.speed)}x`]];
+    });
+    return [
+      [name, "all", whole(patterns.length), `${whole(usual.bytes / 1000)} kB`, `${figure(usual.speed)} MB/s`],
+      ...switchedOff,
+      ...(confirmed > 0 ? [["", "counter processor", whole(confirmed), "", ""]] : []),
+    ];
+  });
+  printTable("Techniques", ["Set", "Technique", "Patterns served", "Bytes without it", "Speed without it"], rows);
+}
+
+export function benchPapers({ sets, traffics: [traffic], rules }) {
+  cube();
+  const files = rules.length > 0 ? patternsByFile(rules) : sets.slice(0, 1);
+  merging(
+    files.filter(({ patterns }) => patterns.length >= 2),
+    traffic,
+  );
+  techniques(sets, traffic);
+}
