@@ -1,11 +1,10 @@
 /** Records in, events out: joins the decoder to the flow tracker, and keeps the time for both. */
 import { Decoder } from "./decode/decoder.js";
-import type { DecodedPacket } from "./decode/packet.js";
 import type { TrafficListener } from "./events.js";
 import type { CaptureRecord } from "./file/format.js";
 import { Clock } from "./flow/clock.js";
-import { FlowContext } from "./flow/context.js";
-import { hashHosts } from "./flow/hash.js";
+import { Position } from "./flow/context.js";
+import { type Share, WHOLE } from "./flow/partition.js";
 import { FlowTracker } from "./flow/tracker.js";
 import { DEFAULT_LIMITS, type Limits } from "./limits.js";
 import { Losses } from "./losses.js";
@@ -14,9 +13,9 @@ export interface AnalyserOptions {
   limits?: Partial<Limits>;
   /**
    * Follows only one share of the pairs of hosts. Given the same records, the shares together yield exactly the
-   * events of an undivided run, and their `flows` and `skipped` add up to its, unless a limit on memory is reached.
+   * events of an undivided run, and their `flows` and `skipped` add up to its.
    */
-  shard?: { index: number; count: number };
+  shard?: Share;
 }
 
 export interface TrafficTotals {
@@ -33,27 +32,24 @@ const SWEEP_SECONDS = 5;
 
 export class TrafficAnalyser {
   readonly limits: Limits;
+  readonly position = new Position();
   private readonly clock = new Clock();
-  private readonly context: FlowContext;
+  private readonly losses = new Losses();
   private readonly decoder: Decoder;
   private readonly tracker: FlowTracker;
   private nextSweep = SWEEP_SECONDS;
   private bytes = 0;
 
-  constructor(listener: TrafficListener, { limits, shard = { index: 0, count: 1 } }: AnalyserOptions = {}) {
+  constructor(listener: TrafficListener, { limits, shard = WHOLE }: AnalyserOptions = {}) {
     this.limits = { ...DEFAULT_LIMITS, ...limits };
-    this.context = new FlowContext(listener, this.limits, new Losses());
-    this.tracker = new FlowTracker(this.context);
-    const track = (packet: DecodedPacket): void => {
-      if (shard.count === 1 || hashHosts(packet) % shard.count === shard.index)
-        this.tracker.track(packet, this.clock.now);
-    };
+    this.tracker = new FlowTracker(listener, this.limits, this.losses, this.position, shard);
     // Every shard decodes every record, so only the first reports what is lost there.
-    this.decoder = new Decoder(track, this.limits, shard.index === 0 ? this.context.losses : new Losses());
+    const decodingLosses = shard.index === 0 ? this.losses : new Losses();
+    this.decoder = new Decoder((packet) => this.tracker.track(packet, this.clock.now), this.limits, decodingLosses);
   }
 
   add(record: CaptureRecord): void {
-    const number = ++this.context.packetNumber;
+    const number = ++this.position.packet;
     this.bytes += record.end - record.start;
     this.advanceTo(record.seconds);
     this.decoder.decode(record, number, this.clock.now);
@@ -79,8 +75,8 @@ export class TrafficAnalyser {
   }
 
   totals(): TrafficTotals {
-    const { packetNumber, losses } = this.context;
-    return { packets: packetNumber, bytes: this.bytes, flows: this.tracker.flowCount, skipped: { ...losses.counts } };
+    const { position, bytes, tracker, losses } = this;
+    return { packets: position.packet, bytes, flows: tracker.flowCount, skipped: { ...losses.counts } };
   }
 
   private expire(now: number): void {

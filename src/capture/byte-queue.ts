@@ -8,8 +8,14 @@ const SPARE_BYTES_PER_CLASS = 2 << 20;
 export class BufferPool {
   /** Bytes lent out, plus whatever their holders add for memory that they got elsewhere. */
   bytesInUse = 0;
-  /** Spare buffers, by the logarithm of their size. */
-  private readonly spare: Uint8Array[][] = Array.from({ length: 32 }, () => []);
+
+  /** `spare` holds buffers by the logarithm of their size. */
+  constructor(private readonly spare: Uint8Array[][] = Array.from({ length: 32 }, () => [])) {}
+
+  /** A pool that keeps its own account, and recycles the same buffers. */
+  sibling(): BufferPool {
+    return new BufferPool(this.spare);
+  }
 
   take(atLeast: number): Uint8Array {
     const sizeClass = Math.max(SMALLEST_CLASS, 32 - Math.clz32(atLeast - 1));

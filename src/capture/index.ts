@@ -1,16 +1,17 @@
 /**
  * Capture file -> packets -> flows -> protocol buffers. `readCapture` runs the whole chain; events.ts says what comes
- * out of it. A caller that must keep time itself pushes bytes through a `CaptureReader` into a `TrafficAnalyser`.
+ * out of it. A caller that must keep time itself pushes bytes into a `CaptureFeed`.
  */
 export { Address } from "./address.js";
 export { TrafficAnalyser } from "./analyser.js";
 export { CaptureError } from "./error.js";
 export * from "./events.js";
 export { CaptureReader } from "./file/reader.js";
-export type { CaptureSource } from "./file/source.js";
+export { type CaptureSource, CHUNK_BYTES, knownSize, type OnProgress } from "./file/source.js";
+export { PARTITIONS, type Share, WHOLE } from "./flow/partition.js";
 export type { SuricataHead } from "./http/suricata.js";
 export { DEFAULT_LIMITS, type Limits } from "./limits.js";
 export * from "./messages.js";
 export type { Handshake } from "./protocols/tls-handshake.js";
-export { type CaptureOptions, type CaptureSummary, readCapture } from "./read.js";
+export { CaptureFeed, type CaptureOptions, type CaptureSummary, pump, readCapture } from "./read.js";
 export { concat, Span } from "./span.js";

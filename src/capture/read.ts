@@ -4,16 +4,76 @@ import { CaptureError } from "./error.js";
 import type { TrafficListener } from "./events.js";
 import { DamagedCapture } from "./file/format.js";
 import { CaptureReader } from "./file/reader.js";
-import { type CaptureSource, chunksOf, gunzipped } from "./file/source.js";
+import { type CaptureSource, captureChunks, type OnProgress } from "./file/source.js";
 
 export interface CaptureOptions extends AnalyserOptions {
-  /** Called after each chunk with the bytes of input read so far. Reading waits for a promise that it returns. */
-  onProgress?(bytesRead: number): void | Promise<void>;
+  /** Called after each chunk. */
+  onProgress?: OnProgress;
 }
 
 export interface CaptureSummary extends TrafficTotals {
   /** Damage that ended the reading early, such as a file cut off in mid-packet. Without the file's name. */
   warnings: string[];
+}
+
+/** Takes the bytes of one pcap or pcapng file. Its methods throw `CaptureError` if that is not what they are. */
+export class CaptureFeed {
+  readonly analyser: TrafficAnalyser;
+  private readonly reader: CaptureReader;
+  private damage: string | undefined;
+
+  constructor(listener: TrafficListener, options?: AnalyserOptions) {
+    const analyser = new TrafficAnalyser(listener, options);
+    this.analyser = analyser;
+    this.reader = new CaptureReader((record) => analyser.add(record), analyser.limits.recordBytes);
+  }
+
+  /** Returns false once the file has proved damaged. Further chunks are then ignored. */
+  write(chunk: Uint8Array): boolean {
+    this.damage ??= damageOf(() => this.reader.write(chunk));
+    return this.damage === undefined;
+  }
+
+  /** Ends every flow. `cutShort` is why the bytes stopped early, if they did. */
+  end(cutShort?: string): CaptureSummary {
+    const damage = this.damage ?? cutShort ?? damageOf(() => this.reader.end());
+    if (damage !== undefined && !this.reader.isCapture) throw new CaptureError(damage);
+    this.analyser.end();
+    const totals = this.analyser.totals();
+    const warnings = damage === undefined ? [] : [`reading stopped after packet ${totals.packets}: ${damage}`];
+    return { ...totals, warnings };
+  }
+}
+
+function damageOf(action: () => void): string | undefined {
+  try {
+    action();
+    return undefined;
+  } catch (error) {
+    return describeDamage(error);
+  }
+}
+
+function describeDamage(error: unknown): string {
+  if (error instanceof DamagedCapture) return error.message;
+  throw error;
+}
+
+/**
+ * Gives `write` the capture's bytes, less any gzip, for as long as it returns true. A chunk holds only until then.
+ * Resolves to the `cutShort` of `CaptureFeed.end`.
+ */
+export async function pump(
+  source: CaptureSource,
+  write: (chunk: Uint8Array) => boolean | Promise<boolean>,
+  onProgress?: OnProgress,
+): Promise<string | undefined> {
+  try {
+    for await (const chunk of captureChunks(source, onProgress)) if (!(await write(chunk))) break;
+    return undefined;
+  } catch (error) {
+    return describeDamage(error);
+  }
 }
 
 /**
@@ -25,26 +85,6 @@ export async function readCapture(
   listener: TrafficListener,
   options: CaptureOptions = {},
 ): Promise<CaptureSummary> {
-  const analyser = new TrafficAnalyser(listener, options);
-  const reader = new CaptureReader((record) => analyser.add(record), analyser.limits.recordBytes);
-  const warnings: string[] = [];
-  try {
-    for await (const chunk of gunzipped(withProgress(chunksOf(source), options))) reader.write(chunk);
-    reader.end();
-  } catch (error) {
-    if (!(error instanceof DamagedCapture)) throw error;
-    if (!reader.isCapture) throw new CaptureError(error.message);
-    warnings.push(`reading stopped after packet ${analyser.totals().packets}: ${error.message}`);
-  }
-  analyser.end();
-  return { ...analyser.totals(), warnings };
-}
-
-async function* withProgress(chunks: AsyncIterable<Uint8Array>, options: CaptureOptions): AsyncIterable<Uint8Array> {
-  let bytesRead = 0;
-  for await (const chunk of chunks) {
-    yield chunk;
-    bytesRead += chunk.length;
-    await options.onProgress?.(bytesRead);
-  }
+  const feed = new CaptureFeed(listener, options);
+  return feed.end(await pump(source, (chunk) => feed.write(chunk), options.onProgress));
 }

@@ -1,7 +1,9 @@
 // `fyke scan`: prints the alerts that rules raise on captures.
 import { accessSync, constants, statSync } from "node:fs";
-import { type Command, Option } from "commander";
-import { type Alert, CaptureError, loadRules, type RuleSet } from "../detect/index.js";
+import { availableParallelism } from "node:os";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Alert, CaptureError, type RuleSet } from "../detect/index.js";
+import { loadRuleSet } from "../detect/rule-set.js";
 import { FORMATS } from "../output/formats.js";
 import { printableJson } from "../output/text.js";
 import { causeOf, EXIT, Failure } from "./failure.js";
@@ -20,6 +22,7 @@ import { flush, print, say, showStatus } from "./terminal.js";
 interface ScanOptions extends RuleOptions {
   rules: string[];
   format: keyof typeof FORMATS;
+  threads: number;
   summary?: string;
   failOnAlert?: boolean;
 }
@@ -50,22 +53,33 @@ export function addScanCommand(program: Command): void {
     .addOption(new Option("--format <FORMAT>", "how to print alerts").choices(Object.keys(FORMATS)).default("fast"))
     .addOption(dialectOption())
     .addOption(variableOption())
+    .addOption(
+      new Option("--threads <N>", "how many threads share a large capture; the alerts do not depend on it")
+        .default(availableParallelism(), "the number of cores")
+        .argParser(parseThreads),
+    )
     .option("--summary <FILE>", "write counts of packets, alerts and all that was skipped, as JSON")
     .option("--fail-on-alert", "exit with status 1 when there is an alert")
     .addHelpText("after", EXAMPLES)
     .action(scan);
 }
 
+function parseThreads(text: string): number {
+  if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError("Expected a whole number, 1 or more.");
+  return Number(text);
+}
+
 async function scan(captures: string[], options: ScanOptions): Promise<void> {
   const sizes = captures.map(sizeOf);
-  const rules = loadRules(options.rules, loadOptions(options));
+  const expected = { threads: options.threads, bytes: sizes.reduce((sum: number, size = 0) => sum + size, 0) };
+  const rules = loadRuleSet(options.rules, loadOptions(options), expected);
   requireRules(rules, options.rules);
   if (options.summary) checkSummaryPath(options.summary, [...captures, ...options.rules]);
   const notes = noteLines(rules);
   for (const line of notes.slice(0, NOTES_SHOWN)) say(line);
   if (notes.length > NOTES_SHOWN) say(`... and ${notes.length - NOTES_SHOWN} more, which "fyke check" lists`);
 
-  const totalBytes = sizes.includes(undefined) ? undefined : sizes.reduce((sum = 0, size = 0) => sum + size);
+  const totalBytes = sizes.includes(undefined) ? undefined : expected.bytes;
   const summary = await scanAll(rules, captures, totalBytes, options);
 
   if (summary.captures.length > 0) for (const line of summary.lines(performance.now() / 1000)) say(line);
@@ -103,7 +117,7 @@ async function scanAll(
     };
     try {
       const source = file === STANDARD_INPUT ? process.stdin : file;
-      const result = await rules.scan(source, onAlert, { onProgress }).finally(flush);
+      const result = await rules.scan(source, onAlert, { onProgress, threads: options.threads }).finally(flush);
       summary.add(file, result);
       for (const warning of result.warnings) say(`${nameOf(file)}: warning: ${warning}`);
     } catch (error) {

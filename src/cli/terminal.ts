@@ -26,8 +26,9 @@ export function say(line: string): void {
   process.stderr.write(`${printable(line)}\n`);
 }
 
-/** A line of results, which the caller has made printable. It may be held back until `flush`. */
+/** A line of results, which the caller has made printable. Lines are held back until the event loop turns. */
 export function print(line: string): void {
+  if (pending === "") setImmediate(writePending);
   pending += `${line}\n`;
   if (pending.length >= BATCH_LENGTH) writePending();
 }

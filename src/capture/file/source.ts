@@ -1,5 +1,5 @@
 /** Gets a capture's bytes from wherever they are, and takes off any gzip. */
-import { open } from "node:fs/promises";
+import { open, stat } from "node:fs/promises";
 import { createGunzip } from "node:zlib";
 import { CaptureError } from "../error.js";
 import { DamagedCapture } from "./format.js";
@@ -9,7 +9,7 @@ export type CaptureSource = string | Uint8Array | AsyncIterable<Uint8Array>;
 
 type Chunks = AsyncIterable<Uint8Array>;
 
-const CHUNK_BYTES = 1 << 20;
+export const CHUNK_BYTES = 1 << 20;
 
 const REASONS: Record<string, string> = {
   ENOENT: "no such file",
@@ -17,12 +17,41 @@ const REASONS: Record<string, string> = {
   EISDIR: "a folder, not a capture",
 };
 
-/** A chunk holds only until the next is asked for. */
-export async function* chunksOf(source: CaptureSource): Chunks {
+/** Gets the bytes of input read so far. Reading waits for a promise that it returns. */
+export type OnProgress = (bytesRead: number) => void | Promise<void>;
+
+/**
+ * The capture's bytes without any gzip, at most `CHUNK_BYTES` at a time. A chunk holds only until the next is asked for.
+ * Throws `CaptureError` if they cannot be read, and `DamagedCapture` where the gzip data breaks off.
+ */
+export function captureChunks(source: CaptureSource, onProgress?: OnProgress): Chunks {
+  return gunzipped(withProgress(chunksOf(source), onProgress));
+}
+
+/** The size as stored. Zero for a stream, and for a file that reading will complain about. */
+export async function knownSize(source: CaptureSource): Promise<number> {
+  if (typeof source !== "string") return source instanceof Uint8Array ? source.length : 0;
+  return (await stat(source).catch(() => undefined))?.size ?? 0;
+}
+
+async function* withProgress(chunks: Chunks, onProgress?: OnProgress): Chunks {
+  let bytesRead = 0;
+  for await (const chunk of chunks) {
+    yield chunk;
+    bytesRead += chunk.length;
+    await onProgress?.(bytesRead);
+  }
+}
+
+function* piecesOf(bytes: Uint8Array): Iterable<Uint8Array> {
+  for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
+}
+
+async function* chunksOf(source: CaptureSource): Chunks {
   try {
     if (typeof source === "string") yield* readFile(source);
-    else if (source instanceof Uint8Array) yield source;
-    else yield* source;
+    else if (source instanceof Uint8Array) yield* piecesOf(source);
+    else for await (const bytes of source) yield* piecesOf(bytes);
   } catch (cause) {
     const { code = "", message } = cause as NodeJS.ErrnoException;
     throw new CaptureError(REASONS[code] ?? `cannot be read: ${message}`, { cause });
@@ -48,11 +77,10 @@ async function* readFile(path: string): Chunks {
 }
 
 /** Passes the chunks on, decompressed if they start as gzip does. No capture format starts with that byte. */
-export async function* gunzipped(chunks: Chunks): Chunks {
+async function* gunzipped(chunks: Chunks): Chunks {
   let gunzip: Gunzip | undefined;
   let first = true;
   for await (const chunk of chunks) {
-    if (chunk.length === 0) continue;
     if (first && chunk[0] === 0x1f) gunzip = new Gunzip();
     first = false;
     if (gunzip) yield* gunzip.write(chunk);

@@ -1,26 +1,41 @@
-/** What all the flows of one capture share. */
-import { BufferPool } from "../byte-queue.js";
+/** What all the flows of one partition share. */
+import type { BufferPool } from "../byte-queue.js";
 import type { TrafficListener } from "../events.js";
 import type { Limits } from "../limits.js";
 import type { Losses } from "../losses.js";
 import { AnnouncedPorts } from "./announced.js";
 import { OutgoingPdu } from "./pdu.js";
 
+/** How far the analysis of a capture has got. */
+export class Position {
+  /** The number of the record being read. */
+  packet = 0;
+  /**
+   * Counts alike in every shard. A step is one IP packet, which one shard follows, or a walk over all flows in the order
+   * of their ids. So step and flow id together put the events of all shards in order.
+   */
+  step = 0;
+}
+
 export class FlowContext {
-  readonly pool = new BufferPool();
   readonly pdu = new OutgoingPdu();
   readonly chunk = new OutgoingPdu();
   readonly announced = new AnnouncedPorts();
-  /** Of the record being read. */
-  packetNumber = 0;
+  readonly forSuricata: boolean;
+  /** Open at present. */
+  flows = 0;
 
   constructor(
     readonly listener: TrafficListener,
     readonly limits: Limits,
     readonly losses: Losses,
-  ) {}
+    readonly pool: BufferPool,
+    private readonly position: Position,
+  ) {
+    this.forSuricata = listener.chunk !== undefined;
+  }
 
-  get forSuricata(): boolean {
-    return this.listener.chunk !== undefined;
+  get packetNumber(): number {
+    return this.position.packet;
   }
 }

@@ -28,7 +28,11 @@ export class TrackedFlow implements Flow {
   nextInBucket: TrackedFlow | undefined = undefined;
   removed = false;
 
-  constructor(first: DecodedPacket, fromClient: boolean) {
+  constructor(
+    first: DecodedPacket,
+    fromClient: boolean,
+    readonly partition: number,
+  ) {
     this.id = first.number;
     this.protocol = first.protocol;
     this.client = (fromClient ? first.source : first.destination).clone();

@@ -1,12 +1,15 @@
 /** Sorts packets into flows, tells the listener of them, and ends flows that are idle or in the way. */
+import { BufferPool } from "../byte-queue.js";
 import type { DecodedPacket } from "../decode/packet.js";
-import { IpProtocol, TcpFlag } from "../events.js";
-import { Loss } from "../losses.js";
+import { IpProtocol, TcpFlag, type TrafficListener } from "../events.js";
+import type { Limits } from "../limits.js";
+import { Loss, type Losses } from "../losses.js";
 import { DATAGRAM_PARSERS } from "../protocols/parsers.js";
 import { isFromClient, recogniseDatagram, serviceOfPort } from "../protocols/recognise.js";
 import { Connection } from "./connection.js";
-import type { FlowContext } from "./context.js";
+import { FlowContext, type Position } from "./context.js";
 import { TrackedFlow } from "./flow.js";
+import { Demand, PARTITIONS, partitionOf, type Share, shardOf } from "./partition.js";
 import { FlowTable } from "./table.js";
 
 /** Eviction makes this much room at once, so that its sort is paid for seldom. */
@@ -15,13 +18,53 @@ const KEPT_BY_EVICTION = 7 / 8;
 export class FlowTracker {
   flowCount = 0;
   private readonly table = new FlowTable();
+  private readonly demand = new Demand();
+  /** By partition; undefined for those of other shards. */
+  private readonly contexts: (FlowContext | undefined)[];
 
-  constructor(private readonly context: FlowContext) {}
+  constructor(
+    private readonly listener: TrafficListener,
+    private readonly limits: Limits,
+    losses: Losses,
+    private readonly position: Position,
+    share: Share,
+  ) {
+    const pool = new BufferPool();
+    this.contexts = Array.from({ length: PARTITIONS }, (_, partition) =>
+      shardOf(partition, share.count) === share.index
+        ? new FlowContext(listener, limits, losses, pool.sibling(), position)
+        : undefined,
+    );
+  }
 
+  /** Takes every packet of the capture, and follows those of its own partitions. */
   track(packet: DecodedPacket, now: number): void {
-    const { listener, pool, limits } = this.context;
+    const partition = partitionOf(packet);
+    if (this.demand.count(partition)) this.enforceAllowances();
+    this.position.step++;
+    const context = this.contexts[partition];
+    if (!context) return;
+    this.follow(packet, partition, context, now);
+    const { limits } = this;
+    if (context.flows > limits.flows / PARTITIONS || context.pool.bytesInUse > limits.streamBytes / PARTITIONS) {
+      this.enforceAllowance(partition, context);
+    }
+  }
+
+  expire(now: number): void {
+    this.position.step++;
+    for (const flow of this.table.list()) if (now > flow.expiresAt) this.end(flow);
+  }
+
+  flush(): void {
+    this.position.step++;
+    for (const flow of this.table.list()) flow.connection?.flush();
+  }
+
+  private follow(packet: DecodedPacket, partition: number, context: FlowContext, now: number): void {
+    const { listener, limits } = this;
     packet.resetFlow();
-    const flow = canHaveFlow(packet) ? this.flowOf(packet) : undefined;
+    const flow = canHaveFlow(packet) ? this.flowOf(packet, partition, context) : undefined;
     if (!flow) {
       listener.packet(packet);
       return;
@@ -31,7 +74,6 @@ export class FlowTracker {
     if (flow.connection) {
       flow.connection.receive(packet);
       flow.expiresAt = now + (flow.connection.isOpen ? limits.tcpTimeout : limits.datagramTimeout);
-      if (pool.bytesInUse > limits.streamBytes) this.freeMemory();
     } else {
       flow.expiresAt = now + limits.datagramTimeout;
       describeDatagram(packet, flow);
@@ -39,63 +81,67 @@ export class FlowTracker {
     }
   }
 
-  expire(now: number): void {
-    for (const flow of this.table.list()) if (now > flow.expiresAt) this.end(flow);
-  }
-
-  flush(): void {
-    for (const flow of this.table.list()) flow.connection?.flush();
-  }
-
-  private flowOf(packet: DecodedPacket): TrackedFlow | undefined {
-    const flow = this.table.find(packet);
-    if (flow && !flow.connection?.isReplacedBy(packet)) return flow;
-    if (flow) this.end(flow);
-    if (packet.transport !== "tcp") return this.begin(packet, isFromClient(packet, this.context.forSuricata));
+  private flowOf(packet: DecodedPacket, partition: number, context: FlowContext): TrackedFlow | undefined {
+    const known = this.table.find(packet);
+    if (known && !known.connection?.isReplacedBy(packet)) return known;
+    if (known) this.end(known);
 
     const { tcpFlags } = packet;
+    const isTcp = packet.transport === "tcp";
     const isSyn = (tcpFlags & TcpFlag.syn) !== 0;
-    if (tcpFlags & TcpFlag.rst || (!isSyn && packet.payload.length === 0)) return undefined;
-    const begun = this.begin(
-      packet,
-      isSyn ? !(tcpFlags & TcpFlag.ack) : isFromClient(packet, this.context.forSuricata),
-    );
-    begun.midstream = !isSyn;
-    begun.connection = new Connection(begun, this.context);
-    return begun;
-  }
-
-  private begin(packet: DecodedPacket, fromClient: boolean): TrackedFlow {
-    const { table, context } = this;
-    const limit = context.limits.flows;
-    if (table.size >= limit) this.evict(table.list(), Loss.evictedFlow, () => table.size < limit * KEPT_BY_EVICTION);
-    const flow = new TrackedFlow(packet, fromClient);
-    packet.toServer = fromClient;
-    table.add(flow, packet);
+    if (isTcp && (tcpFlags & TcpFlag.rst || (!isSyn && packet.payload.length === 0))) return undefined;
+    packet.toServer = isSyn ? !(tcpFlags & TcpFlag.ack) : isFromClient(packet, context.forSuricata);
+    const flow = new TrackedFlow(packet, packet.toServer, partition);
+    this.table.add(flow, packet);
     this.flowCount++;
+    context.flows++;
+    if (isTcp) {
+      flow.midstream = !isSyn;
+      flow.connection = new Connection(flow, context);
+    }
     return flow;
   }
 
-  private freeMemory(): void {
-    const { pool, limits } = this.context;
-    const connections = this.table.list().filter((flow) => flow.connection);
-    this.evict(connections, Loss.evictedStream, () => pool.bytesInUse <= limits.streamBytes * KEPT_BY_EVICTION);
-  }
-
-  /** Ends the flows that have been idle longest. What they hold is still delivered. */
-  private evict(flows: readonly TrackedFlow[], reason: string, isEnough: () => boolean): void {
-    for (const flow of flows.toSorted((a, b) => a.lastPacket - b.lastPacket)) {
-      if (isEnough()) return;
-      this.context.losses.add(reason);
-      this.end(flow);
+  /** A partition that has gone quiet must give up the room that its traffic once earned it. */
+  private enforceAllowances(): void {
+    for (const [partition, context] of this.contexts.entries()) {
+      this.position.step++;
+      if (context) this.enforceAllowance(partition, context);
     }
   }
 
+  private enforceAllowance(partition: number, context: FlowContext): void {
+    const { demand, limits } = this;
+    const flows = demand.allowance(partition, limits.flows);
+    if (context.flows > flows) {
+      for (const flow of this.idlestOf(partition)) {
+        if (context.flows <= Math.ceil(flows * KEPT_BY_EVICTION)) break;
+        context.losses.add(Loss.evictedFlow);
+        this.end(flow);
+      }
+    }
+    const bytes = demand.allowance(partition, limits.streamBytes);
+    if (context.pool.bytesInUse > bytes) {
+      for (const flow of this.idlestOf(partition).filter(({ connection }) => connection)) {
+        if (context.pool.bytesInUse <= bytes * KEPT_BY_EVICTION) break;
+        context.losses.add(Loss.evictedStream);
+        this.end(flow);
+      }
+    }
+  }
+
+  private idlestOf(partition: number): TrackedFlow[] {
+    const flows = this.table.list().filter((flow) => flow.partition === partition);
+    return flows.sort((a, b) => a.lastPacket - b.lastPacket);
+  }
+
+  /** What the flow holds is still delivered. */
   private end(flow: TrackedFlow): void {
     this.table.remove(flow);
+    (this.contexts[flow.partition] as FlowContext).flows--;
     flow.connection?.close();
     flow.connection = undefined;
-    this.context.listener.flowEnd?.(flow);
+    this.listener.flowEnd?.(flow);
   }
 }
 

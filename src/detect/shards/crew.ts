@@ -1,0 +1,135 @@
+// The worker threads that run shards 1 and up. Chunks reach them through a ring of shared memory, whose size bounds how
+// far the slowest can fall behind, and so how many candidates wait for it.
+import { Worker } from "node:worker_threads";
+import { CHUNK_BYTES, type Share } from "../../capture/index.js";
+import type { Recipe } from "../rulebook.js";
+import type { Batch } from "./shard.js";
+
+export interface Assignment {
+  recipe: Recipe;
+  share: Share;
+  ring: Uint8Array;
+}
+
+/** A worker answers each with a batch. After an "end", the next chunk starts another capture. */
+export type Order = { kind: "chunk"; start: number; end: number } | { kind: "end"; cutShort: string | undefined };
+
+const SLOTS = 24;
+
+export class Crew {
+  readonly #ring = new Uint8Array(new SharedArrayBuffer(SLOTS * CHUNK_BYTES));
+  readonly #workers: Worker[];
+  /** By worker. */
+  readonly #answered: number[];
+  #ordered = 0;
+  #failure: { error: unknown } | undefined;
+  #onBatch = (_shard: number, _batch: Batch): void => {};
+  #wake = (): void => {};
+
+  constructor(
+    recipe: Recipe,
+    readonly shards: number,
+  ) {
+    this.#answered = new Array(shards - 1).fill(0);
+    this.#workers = this.#answered.map((_, at) => {
+      const workerData: Assignment = { recipe, share: { index: at + 1, count: shards }, ring: this.#ring };
+      return new Worker(new URL("./worker.js", import.meta.url), { workerData, execArgv: [] })
+        .on("message", (batch: Batch) => this.#receive(at, batch))
+        .on("error", (error) => this.#fail(error))
+        .on("exit", (code) => this.#fail(new Error(`a scanning thread exited with code ${code}`)));
+    });
+  }
+
+  /** What `onBatch` throws rejects the next `write` or `end`. */
+  begin(onBatch: (shard: number, batch: Batch) => void): void {
+    this.#onBatch = onBatch;
+    for (const worker of this.#workers) worker.ref();
+  }
+
+  async write(chunk: Uint8Array): Promise<void> {
+    await this.#waitUntilOwed(SLOTS - 1);
+    const start = (this.#ordered % SLOTS) * CHUNK_BYTES;
+    this.#ring.set(chunk, start);
+    this.#order({ kind: "chunk", start, end: start + chunk.length });
+  }
+
+  /** Resolves when the last batches are in. */
+  end(cutShort: string | undefined): Promise<void> {
+    this.#order({ kind: "end", cutShort });
+    return this.#waitUntilOwed(0);
+  }
+
+  /** Until the next `begin`, the workers do not keep the process alive. */
+  rest(): void {
+    this.#onBatch = () => {};
+    for (const worker of this.#workers) worker.unref();
+  }
+
+  dismiss(): void {
+    this.rest();
+    for (const worker of this.#workers) void worker.terminate();
+  }
+
+  #order(order: Order): void {
+    this.#ordered++;
+    for (const worker of this.#workers) worker.postMessage(order);
+  }
+
+  #receive(worker: number, batch: Batch): void {
+    this.#answered[worker]++;
+    try {
+      if (!this.#failure) this.#onBatch(worker + 1, batch);
+    } catch (error) {
+      this.#fail(error);
+    }
+    this.#wake();
+  }
+
+  #fail(error: unknown): void {
+    this.#failure ??= { error };
+    this.#wake();
+  }
+
+  async #waitUntilOwed(answers: number): Promise<void> {
+    while (!this.#failure && this.#ordered - Math.min(...this.#answered) > answers) {
+      await new Promise<void>((resolve) => {
+        this.#wake = resolve;
+      });
+    }
+    if (this.#failure) throw this.#failure.error;
+  }
+}
+
+const IDLE_MS = 10_000;
+
+/** The crews of one rule set. One is kept for a while after its scan, with its rules loaded and its code compiled. */
+export class Crews {
+  #resting: Crew | undefined;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly recipe: Recipe) {}
+
+  hasResting(shards: number): boolean {
+    return this.#resting?.shards === shards;
+  }
+
+  hire(shards: number): Crew {
+    const crew = this.#resting;
+    if (crew?.shards !== shards) return new Crew(this.recipe, shards);
+    this.#resting = undefined;
+    return crew;
+  }
+
+  rest(crew: Crew): void {
+    this.#dismiss();
+    crew.rest();
+    this.#resting = crew;
+    this.#timer = setTimeout(() => this.#dismiss(), IDLE_MS).unref();
+  }
+
+  #dismiss(): void {
+    clearTimeout(this.#timer);
+    this.#resting?.dismiss();
+    this.#resting = undefined;
+  }
+}

@@ -1,0 +1,83 @@
+// One share of a capture's flows. Every shard is given all the capture's bytes, and needs nothing from the others.
+import { CaptureFeed, type CaptureSummary, type Limits, type Share, WHOLE } from "../../capture/index.js";
+import type { Rule } from "../../rules/rule.js";
+import type { Alert } from "../alert.js";
+import { DETECTORS } from "../detector.js";
+import type { Rulebook } from "../rulebook.js";
+
+/** A match, which becomes an alert unless what counts across flows holds it back. */
+export interface Candidate {
+  /** With the id of its flow, its place among the candidates of all shards. */
+  step: number;
+  /** Its number in the rulebook. */
+  rule: number;
+  alert: Omit<Alert, "rule">;
+}
+
+/** What a shard has found since its last batch. Plain data, fit for JSON. */
+export interface Batch {
+  /** In order. */
+  candidates: Candidate[];
+  /** The shard has no more to say up to and including this step. */
+  step: number;
+  /** Only in the last batch. */
+  totals?: CaptureSummary;
+}
+
+/** Shards agree on their steps as long as they get the same calls between the same bytes, however those are chunked. */
+export class Shard {
+  /** The capture has proved damaged, and further bytes are ignored. */
+  isStopped = false;
+  readonly #detector: InstanceType<(typeof DETECTORS)[keyof typeof DETECTORS]>;
+  readonly #feed: CaptureFeed;
+  readonly #losses: Record<string, number> = {};
+  #rulebook: Rulebook;
+  #candidates: Candidate[] = [];
+
+  constructor(rulebook: Rulebook, share: Share = WHOLE, limits?: Partial<Limits>) {
+    this.#rulebook = rulebook;
+    const countLoss = (reason: string): void => {
+      this.#losses[reason] = (this.#losses[reason] ?? 0) + 1;
+    };
+    this.#detector = new DETECTORS[rulebook.dialect](rulebook.index, countLoss, (rule, alert) =>
+      this.#add(rule, alert),
+    );
+    this.#feed = new CaptureFeed(this.#detector, { shard: share, limits });
+  }
+
+  /** Puts other rules of the same dialect in force. Flows and their bits carry on. */
+  use(rulebook: Rulebook): void {
+    if (rulebook.dialect !== this.#rulebook.dialect) throw new RangeError("a scan cannot change its dialect");
+    this.#rulebook = rulebook;
+    this.#detector.rules = rulebook.index;
+  }
+
+  /** Takes the next bytes of a pcap or pcapng file. Throws `CaptureError` if it is neither. */
+  write(chunk: Uint8Array): Batch {
+    this.isStopped = !this.#feed.write(chunk);
+    return this.#batch();
+  }
+
+  /** For a quiet link: lets capture time pass, and inspects the data that waits for the end of its PDU. */
+  idle(seconds: number): Batch {
+    this.#feed.analyser.advanceTo(seconds);
+    this.#feed.analyser.flush();
+    return this.#batch();
+  }
+
+  /** `cutShort` is why the bytes stopped early, if they did. */
+  end(cutShort?: string): Batch {
+    const totals = this.#feed.end(cutShort);
+    return { ...this.#batch(), totals: { ...totals, skipped: { ...totals.skipped, ...this.#losses } } };
+  }
+
+  #add(rule: Rule, { rule: _, ...alert }: Alert): void {
+    this.#candidates.push({ step: this.#feed.analyser.position.step, rule: this.#rulebook.numberOf(rule), alert });
+  }
+
+  #batch(): Batch {
+    const candidates = this.#candidates;
+    this.#candidates = [];
+    return { candidates, step: this.#feed.analyser.position.step };
+  }
+}

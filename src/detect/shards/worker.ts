@@ -1,0 +1,24 @@
+// A worker thread's side of a crew: runs one shard of each capture in turn.
+import { parentPort, workerData } from "node:worker_threads";
+import { CHUNK_BYTES } from "../../capture/index.js";
+import { Rulebook } from "../rulebook.js";
+import type { Assignment, Order } from "./crew.js";
+import { type Batch, Shard } from "./shard.js";
+
+const { recipe, share, ring } = workerData as Assignment;
+const rulebook = new Rulebook(recipe);
+/** Copies out of shared memory are slow unless they are aligned, so each chunk is copied once and not each payload. */
+const own = new Uint8Array(CHUNK_BYTES);
+let shard = new Shard(rulebook, share);
+
+function obey(order: Order): Batch {
+  if (order.kind === "chunk") {
+    own.set(ring.subarray(order.start, order.end));
+    return shard.write(own.subarray(0, order.end - order.start));
+  }
+  const last = shard.end(order.cutShort);
+  shard = new Shard(rulebook, share);
+  return last;
+}
+
+parentPort?.on("message", (order: Order) => parentPort?.postMessage(obey(order)));
