@@ -1,6 +1,6 @@
 // Pattern files: one pattern a line, bare or as Hyperscan's `id:/pattern/flags`.
-import { readFileSync } from "node:fs";
-import { readRuleFiles } from "../rules/files.js";
+import { LoadError } from "../rules/errors.js";
+import { decodeText, gunzipIfNeeded, readStored, type TextFile } from "../rules/text-file.js";
 import { PatternError } from "../syntax/error.js";
 import { parsePattern } from "../syntax/parse.js";
 import { causeOf, Failure } from "./failure.js";
@@ -13,6 +13,8 @@ export interface FilePattern {
   readonly line: number;
 }
 
+const PATTERNS = { kind: "pattern file", usage: "fyke grep -p PATTERNS FILE" };
+const LOOKS_LIKE_RULE = /^[ \t]*(?:alert|drop|pass|reject|block) [\w-]+ [^(\n]*\(\s*(?:msg|sid|flow|content) ?:/m;
 const NUMBERED = /^\s*(\d+):\/(.*)\/(\w*)(\{[^}]*\})?\s*$/s;
 const LOOKS_NUMBERED = /^\s*\d+:\//;
 /** Hyperscan's names: `8` is UTF-8, and `V` allows an empty match, as fyke always does. */
@@ -31,15 +33,19 @@ function parseLine(text: string, line: number, position: number): FilePattern {
   return { id: Number(id), pattern, flags, line };
 }
 
-function readLines(path: string): string[] {
+function readText(path: string): TextFile {
   try {
-    readFileSync(path);
+    return decodeText(path, gunzipIfNeeded(readStored(path, PATTERNS)), PATTERNS);
   } catch (error) {
-    throw new Failure(`cannot read patterns from ${path}: ${causeOf(error)}`);
+    throw error instanceof LoadError ? error : new Failure(`cannot read patterns from ${path}: ${causeOf(error)}`);
   }
-  const [{ text, assumedEncoding }] = readRuleFiles([path]);
+}
+
+function readLines(path: string): string[] {
+  const { text, assumedEncoding } = readText(path);
+  if (LOOKS_LIKE_RULE.test(text)) throw new Failure(`${path} is a rule file, not a pattern file: rules go after -r`);
   if (assumedEncoding) say(`${path}: warning: it is not Unicode, and was read as ${assumedEncoding}`);
-  return text.replace(/^\ufeff/, "").split(/\r\n?|\n/);
+  return text.split(/\r\r\n|\r\n?|\n/);
 }
 
 /** Every pattern parses, or the error names its line. A bare pattern's id is its position, from 0. */

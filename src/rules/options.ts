@@ -27,6 +27,7 @@ const CLOSING = /\)\s*;?\s*(?:#.*)?$/y;
 
 export function splitRule(text: string): RuleText {
   if (text.length > MAX_RULE_LENGTH) throw new RuleError(`the rule is longer than ${MAX_RULE_LENGTH} characters`);
+  if (/^\d+:\//.test(text)) throw new RuleError('this is a pattern, not a rule: pattern files go after "fyke grep -p"');
   const open = text.indexOf("(");
   if (open < 0) throw new RuleError(`not a rule: expected a header and "(options)", found ${quote(text)}`);
 

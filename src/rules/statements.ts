@@ -33,7 +33,7 @@ const BLOCK_COMMENTS = [
 
 /** Comments leave empty lines, so that the others keep their numbers. */
 function linesWithoutBlockComments(text: string): string[] {
-  // DOS ends a file with Ctrl-Z.
+  // Files that were joined under DOS have a Ctrl-Z between them.
   const lines = text.replaceAll("\x1a", "").split(/\r\r\n|\r?\n|\r/);
   for (const { opens, closes } of BLOCK_COMMENTS) {
     // A comment that never ends is left in to be reported, or it would hide the rest of the file.
