@@ -17,6 +17,8 @@ export const Loss = {
   lostProtocol: "streams inspected as plain bytes after they broke their protocol",
   encrypted: "bytes of encrypted TLS and SSH",
   http2: "HTTP/2 flows inspected as plain bytes",
+  http2Fields: "HTTP/2 heads that are damaged or over the size limit",
+  http2Streams: "HTTP/2 streams closed early because too many were open",
   longHead: "HTTP heads over the size limit",
   pipeline: "HTTP requests too deep in a pipeline to pair with a response",
   brokenChunks: "HTTP bodies with broken chunking",

@@ -40,7 +40,9 @@ async function check(paths: string[], options: CheckOptions): Promise<void> {
     print(printableJson({ dialect, loaded, skipped, warnings }, 2));
   } else {
     for (const line of noteLines(rules)) print(printable(line));
-    print(`${counted(loaded, "rule")} loaded, ${grouped(skipped.length)} skipped`);
+    print(
+      `${counted(loaded, dialect === "suricata" ? "Suricata rule" : "rule")} loaded, ${grouped(skipped.length)} skipped`,
+    );
   }
   await flush();
   requireRules(rules, paths);

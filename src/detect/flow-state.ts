@@ -12,6 +12,8 @@ interface Stretch {
   end: number;
 }
 
+type Place = Pick<Pdu, "toServer" | "streamStart" | "streamEnd">;
+
 /** Enough for the packets that can match before their PDU comes. Forgetting one can only repeat an alert. */
 const STRETCHES_PER_RULE = 64;
 
@@ -38,7 +40,7 @@ export class FlowState {
   }
 
   /** Whether the rule has matched a packet, or a PDU, that shares bytes with this one. */
-  hasMatched(rule: string, kind: Stretch["kind"], { toServer, streamStart, streamEnd }: Packet | Pdu): boolean {
+  hasMatched(rule: string, kind: Stretch["kind"], { toServer, streamStart, streamEnd }: Place): boolean {
     const overlaps = (earlier: Stretch): boolean =>
       earlier.kind === kind && earlier.toServer === toServer && earlier.start < streamEnd && streamStart < earlier.end;
     return this.#matches?.get(rule)?.some(overlaps) ?? false;

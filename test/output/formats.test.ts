@@ -53,3 +53,18 @@ it("lets no control character out raw", () => {
 it("survives a time that no calendar holds", () => {
   expect(JSON.parse(FORMATS.eve({ ...TCP, seconds: 2 ** 60 }, "")).timestamp).toMatch(/^9999-12-31T/);
 });
+
+it("gives both directions of a flow the Community ID that its specification lists", () => {
+  const ends = { source: "128.232.110.120", sourcePort: 34855, destination: "66.35.250.204", destinationPort: 80 };
+  const back = { source: ends.destination, sourcePort: 80, destination: ends.source, destinationPort: 34855 };
+  const [there, again] = [ends, back].map((way) => JSON.parse(FORMATS.eve({ ...TCP, ...way, flow: { id: 1 } }, "")));
+  expect([there.community_id, again.community_id]).toEqual(Array(2).fill("1:LQU9qZlK+B5F3KDmev6m5PMibrg="));
+  expect(there.flow_id).toBe(again.flow_id);
+});
+
+it("lets no control character of a packet break a line", () => {
+  const details = { http: { url: "/\r\n\x1b]0;\x07\x85\u2028" } };
+  const line = FORMATS.eve({ ...TCP, details }, "");
+  expect(line).toMatch(/^[ -~]+$/);
+  expect(JSON.parse(line).http).toEqual(details.http);
+});

@@ -117,8 +117,8 @@ export class Connection implements Conversation {
 
   private speak(protocol: Protocol): void {
     this.flow.service = protocol === "socks" ? undefined : protocol;
-    if (protocol === "http2") this.context.losses.add(Loss.http2);
     const parsers = PARSERS[protocol]?.(this.context);
+    if (protocol === "http2" && !parsers) this.context.losses.add(Loss.http2);
     this.request.use(parsers?.toServer);
     this.response.use(parsers?.toClient);
   }

@@ -36,7 +36,7 @@ export class Head {
   }
 
   get suricata(): SuricataHead {
-    this.normalised ??= new SuricataHead(this);
+    if (!this.normalised || this.normalised.trailer !== this.trailer) this.normalised = new SuricataHead(this);
     return this.normalised;
   }
 

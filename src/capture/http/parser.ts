@@ -83,10 +83,11 @@ class HttpParser implements StreamParser {
       if (lineLength === 0) return length < MAX_HEAD ? 0 : this.giveUpLongHead(stream);
       const line = new Span(bytes, start, beforeLineBreak(bytes, start, start + lineLength));
       const isSound = this.isRequest ? endsWithVersion(line) : statusCodeOffset(line) >= 0;
-      // HTTP/0.9 has neither version nor headers.
-      if (!isSound && !startsWith(bytes, start, line.end, "GET ")) return LOST;
+      // HTTP/0.9 has neither version nor headers. Suricata takes any request line, and whatever follows it for headers.
+      const isLenient = this.isRequest && this.resources.forSuricata;
+      if (!isSound && !isLenient && !startsWith(bytes, start, line.end, "GET ")) return LOST;
       this.lineLength = lineLength;
-      if (!isSound) return this.beginMessage(stream, lineLength);
+      if (!isSound && !(isLenient && lineLength < length)) return this.beginMessage(stream, lineLength);
     }
     const headEnd = endOfHead(bytes, start, start + Math.max(this.lineLength, stream.seen), end);
     if (headEnd >= 0) return this.beginMessage(stream, headEnd - start);

@@ -1,6 +1,7 @@
 /** The parts of an HTTP head that Suricata normalises in its own way. Each is made on first use. */
 import { hexValue, indexOf, isWhitespace, toLower } from "../bytes.js";
 import { concat, Span } from "../span.js";
+import type { Fields } from "./fields.js";
 import type { Head } from "./head.js";
 import { needsNormalising, simplifyPath } from "./normalise.js";
 
@@ -17,11 +18,16 @@ export class SuricataHead {
   private block: Span | undefined = undefined;
   private nameList: Span | undefined = undefined;
 
-  constructor(readonly head: Head) {}
+  /** Once it has come, its fields count among the head's. */
+  readonly trailer: Fields | undefined;
+
+  constructor(readonly head: Head) {
+    this.trailer = head.trailer;
+  }
 
   /** By their names in lower case. The values of a repeated field are joined at its first place. */
   get fields(): ReadonlyMap<string, HeaderField> {
-    this.byName ??= readFields(this.head.fields.lines());
+    this.byName ??= readFields(this.head.fields.lines().concat(this.trailer?.lines() ?? []));
     return this.byName;
   }
 
@@ -46,13 +52,15 @@ export class SuricataHead {
   }
 
   get rawHeader(): Span {
-    return new Span(this.head.bytes, this.head.fields.raw.start);
+    const raw = new Span(this.head.bytes, this.head.fields.raw.start);
+    return this.trailer ? concat([raw, new Span(this.trailer.raw.bytes)]) : raw;
   }
 
   /** An absolute URI outranks the Host field. */
   get rawHost(): Span | undefined {
     const { target, bytes } = this.head;
-    return (target && bytes[target.start] !== SLASH && this.head.uri?.rawParts.host) || this.value("host");
+    const inTarget = target && bytes[target.start] !== SLASH ? this.head.uri?.rawParts.host : undefined;
+    return inTarget ?? this.value(":authority") ?? this.value("host");
   }
 
   /** In lower case, without a port. */
@@ -85,7 +93,8 @@ function readFields(lines: Span[]): Map<string, HeaderField> {
   const fields = new Map<string, HeaderField>();
   const repeated = new Map<HeaderField, (Span | string)[]>();
   for (const { bytes, start, end } of lines) {
-    const colon = indexOf(bytes, COLON, start, end);
+    // Some of HTTP/2's names start with a colon.
+    const colon = indexOf(bytes, COLON, start + 1, end);
     const name = trim(bytes, start, colon < 0 ? start : colon);
     const value = unfold(trim(bytes, colon < 0 ? start : colon + 1, end));
     const key = name.toString().toLowerCase();

@@ -6,6 +6,7 @@ import type { Span } from "../span.js";
 import { dceParsers, readDceDatagram } from "./dcerpc.js";
 import { dnsParsers, readDns } from "./dns.js";
 import { ftpDataParsers, ftpParsers } from "./ftp.js";
+import { http2Parsers } from "./http2.js";
 import { telnetParsers } from "./lines.js";
 import { imapParsers, pop3Parsers, smtpParsers } from "./mail.js";
 import type { ParserPair, Protocol, Resources } from "./parser.js";
@@ -16,12 +17,13 @@ import { sshParsers } from "./ssh.js";
 import { sunRpcParsers } from "./sunrpc.js";
 import { tlsParsers } from "./tls.js";
 
-export const PARSERS: Partial<Record<Protocol, (resources: Resources) => ParserPair>> = {
+export const PARSERS: Partial<Record<Protocol, (resources: Resources) => ParserPair | undefined>> = {
   dcerpc: dceParsers,
   dns: dnsParsers,
   ftp: ftpParsers,
   "ftp-data": ftpDataParsers,
   http: httpParsers,
+  http2: http2Parsers,
   imap: imapParsers,
   "netbios-ssn": smbParsers,
   pop3: pop3Parsers,

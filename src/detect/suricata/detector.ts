@@ -1,5 +1,5 @@
 // Runs Suricata's rules over what the capture layer delivers: on packets, on the raw stream and on transactions.
-import type { Packet, Pdu, TrafficListener } from "../../capture/index.js";
+import { IpProtocol, type Packet, type Pdu, type TrafficListener } from "../../capture/index.js";
 import type { Rule } from "../../rules/rule.js";
 import type { Form, Traits } from "../../rules/suricata/traits.js";
 import { type Alert, alertFor } from "../alert.js";
@@ -24,12 +24,13 @@ export class SuricataDetector implements TrafficListener {
     const state = packet.flow && SuricataFlow.ensure(packet.flow);
     if (state?.countPacket(packet) ?? true) this.#inspect(packet, "opening");
     if (packet.payload.length === 0 || packet.disposition === "encrypted") this.#inspect(packet, "bare packet");
-    else this.#inspect(packet, packet.willBeStreamed ? "segment" : "datagram");
+    else this.#inspect(packet, packet.willBeStreamed && !packet.flow?.midstream ? "segment" : "datagram");
     if (packet.message) this.#inspectMessage(packet);
     this.#conclude(packet);
   }
 
   chunk(chunk: Pdu, beforePdu: boolean): void {
+    SuricataFlow.ensure(chunk.flow).countChunk(chunk);
     this.#inspect(chunk, "chunk");
     if (!beforePdu) this.#conclude(chunk);
   }
@@ -37,9 +38,8 @@ export class SuricataDetector implements TrafficListener {
   pdu(pdu: Pdu): void {
     const { message, fileData } = pdu;
     if (fileData) SuricataFlow.ensure(pdu.flow).countPiece(pdu, message ? pdu.raw.length : fileData.length);
-    if (message?.protocol === "http") {
-      if (message.section !== "trailer") this.#inspect(pdu, message.section);
-    } else if (message?.protocol === "ssl" ? message.isNews : (message ?? fileData)) this.#inspectMessage(pdu);
+    if (message?.protocol === "http") this.#inspect(pdu, message.section === "body" ? "body" : "head");
+    else if (message?.protocol === "ssl" ? message.isNews : (message ?? fileData)) this.#inspectMessage(pdu);
     this.#conclude(pdu);
   }
 
@@ -61,6 +61,11 @@ export class SuricataDetector implements TrafficListener {
       const isMatch =
         view === "chunk" ? this.#matchesChunk(compiled, traffic as Pdu) : this.#matches(compiled, traffic, 0);
       if (!isMatch || !isFirstMatch(compiled, traits.form, traffic)) continue;
+      if (traffic.protocol === IpProtocol.tcp && readsStream(traits.form) && state) {
+        const repeats = view === "chunk" && isRepeat(compiled, traffic as Pdu, state);
+        state.recordMatch(compiled.id, traffic);
+        if (repeats) continue;
+      }
 
       state?.change(rule.changes);
       for (const change of traits.counters) state?.changeCounter(change);
@@ -81,11 +86,10 @@ export class SuricataDetector implements TrafficListener {
   /** A match must lie in the new bytes, or else reach into them from bytes in which the rule has not matched. */
   #matchesChunk(compiled: CompiledRule, chunk: Pdu): boolean {
     const state = SuricataFlow.ensure(chunk.flow);
-    const isMatch =
+    return (
       this.#matches(compiled, chunk, chunk.repeated) ||
-      (chunk.repeated > 0 && !state.hasMatched(compiled.id, "pdu", chunk) && this.#matches(compiled, chunk, 0));
-    if (isMatch) state.recordMatch(compiled.id, chunk);
-    return isMatch;
+      (chunk.repeated > 0 && !state.hasMatched(compiled.id, "pdu", chunk) && this.#matches(compiled, chunk, 0))
+    );
   }
 
   #conclude(traffic: Packet | Pdu): void {
@@ -108,6 +112,21 @@ function isFirstMatch({ id }: CompiledRule, form: Form, traffic: Packet | Pdu): 
   return form !== "protocol" || addMark(traffic, `${id} ${traffic.toServer}`, traffic.flow);
 }
 
+const readsStream = (form: Form): boolean =>
+  form === "stream" || form === "stream only" || form === "packet and stream";
+
+/**
+ * Chunks come sooner and oftener than Suricata's batches, so that no match waits or is missed. A rule still alerts
+ * once a batch. It alerts both on a packet and on its chunk only where Suricata's batch starts with that chunk too.
+ */
+function isRepeat({ id, rule }: CompiledRule, chunk: Pdu, state: SuricataFlow): boolean {
+  if (rule.action === "pass") return false;
+  const { toServer, streamEnd } = chunk;
+  const [streamStart, { batchStart }] = [chunk.streamStart + chunk.repeated, state.sender(chunk)];
+  const mayAlertTwice = streamStart === batchStart && !chunk.flow.midstream;
+  if (!mayAlertTwice && state.hasMatched(id, "packet", { toServer, streamStart, streamEnd })) return true;
+  return !rule.silent && state.hasMatched(id, "pdu", { toServer, streamStart: batchStart, streamEnd });
+}
+
 /** A rule that matched a single packet passes only that. */
-const passesFlow = (form: Form, view: View): boolean =>
-  form === "packet and stream" ? view === "chunk" : form !== "packet" && (form !== "stream" || view === "chunk");
+const passesFlow = (form: Form, view: View): boolean => (readsStream(form) ? view === "chunk" : form !== "packet");

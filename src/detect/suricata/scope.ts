@@ -9,7 +9,7 @@ import type { Scope, View } from "../scope.js";
  * - "opening": the first packet in a direction of a flow, before it is seen as one of the next three;
  * - "bare packet": one without a payload, or with an encrypted one;
  * - "segment": a TCP packet whose payload will also come in a "chunk";
- * - "datagram": any other packet;
+ * - "datagram": any other packet, and a segment of a connection whose handshake was missed;
  * - "message": the fields of a protocol other than HTTP, or a piece of a file.
  */
 export const SURICATA_VIEWS = ["opening", "bare packet", "segment", "datagram", "chunk", "message"] as const;
@@ -19,6 +19,7 @@ const VIEWS_BY_FORM: Readonly<Record<Exclude<Form, "transaction">, readonly View
   protocol: ["datagram", "chunk"],
   packet: ["segment", "datagram"],
   stream: ["datagram", "chunk"],
+  "stream only": ["chunk"],
   "packet and stream": ["segment", "datagram", "chunk"],
 };
 

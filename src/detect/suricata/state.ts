@@ -6,6 +6,10 @@ import { FlowState } from "../flow-state.js";
 
 const MAX_COUNT = 0xffff_ffff;
 
+/** Of these services, Suricata inspects the stream only once so many bytes have gathered, not after each message. */
+const BATCHED: readonly Traffic["service"][] = [undefined, "netbios-ssn", "imap", "telnet", "ftp-data"];
+const BATCH_BYTES = 2560;
+
 export class Side {
   packets = 0;
   /** How far its sequence numbers have moved. */
@@ -15,6 +19,8 @@ export class Side {
   /** Where in its body or file the latest piece starts, and ends. */
   pieceStart = 0;
   pieceEnd = 0;
+  /** Where in its stream the batch starts that Suricata would inspect at one go. */
+  batchStart = 0;
 }
 
 export class SuricataFlow extends FlowState {
@@ -44,6 +50,12 @@ export class SuricataFlow extends FlowState {
     if (this.client.packets + this.server.packets === 0) this.firstSeconds = packet.seconds;
     side.streamSize = Math.max(side.streamSize, packet.streamEnd + (packet.tcpFlags & TcpFlag.fin ? 2 : 1));
     return ++side.packets === 1;
+  }
+
+  countChunk(chunk: Pdu): void {
+    const side = this.sender(chunk);
+    const start = chunk.streamStart + chunk.repeated;
+    if (!BATCHED.includes(chunk.service) || start - side.batchStart >= BATCH_BYTES) side.batchStart = start;
   }
 
   countPiece(pdu: Pdu, length: number): void {

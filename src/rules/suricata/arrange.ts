@@ -19,7 +19,7 @@ export function arrangeRules(rules: readonly SuricataRule[], refuse: (rule: Rule
       return [];
     }
   });
-  return arranged.sort((a, b) => stageOf(a) - stageOf(b) || a.priority - b.priority);
+  return arranged.sort((a, b) => stageOf(a) - stageOf(b) || a.priority - b.priority || a.sid - b.sid);
 }
 
 /** As with flowbits, a rule that writes goes before one that reads, so that both can match one packet. */

@@ -89,9 +89,10 @@ function formOf(rule: Rule, traits: Traits, wantsStream: boolean | undefined, ex
   if (wantsStream === false || tests.some(needsPacket) || inspections.some(({ buffer }) => fieldOf(buffer.name))) {
     return "packet";
   }
+  if (wantsStream) return "stream only";
   const isPlaced = inspections.some(({ buffer, steps }) => buffer.name === "payload" && steps.some(hasFixedPlace));
   const hasSize = tests.some((test) => test.kind === "number" && test.name === "stream_size");
-  return !wantsStream && (isPlaced || hasSize) ? "packet and stream" : "stream";
+  return isPlaced || hasSize ? "packet and stream" : "stream";
 }
 
 const isPartOfHeader = (test: Test): boolean =>

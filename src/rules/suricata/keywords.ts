@@ -80,7 +80,7 @@ export const KEYWORDS: ReadonlyMap<string, Keyword> = new Map(FAMILIES.flatMap((
 export const UNSUPPORTED = new RegExp(
   `^(?:${[
     "asn1|bypass|config|datarep|dataset|domain|entropy|flowvar|frame|ftpbounce|geoip|iprep|lua|luaxform|pktvar|subslice|tld",
-    "(?:app-layer|decode|engine|stream)-(?:event|state)|\\w+-csum|file[.a-z\\d]+|flow\\.\\w+|tls[._]store|ipv[46]\\.hdr",
+    "(?:app-layer|decode|engine|stream)-(?:event|state)|\\w+-csum|file[.a-z\\d]+|flow\\.\\w+|tls[._]store|ipv[46]\\.hdr|ip\\.(?:src|dst)|tcp\\.session",
     "(?:dhcp|dnp3|email|enip|ether|ftp|ftpdata|http2|igmp|ike|krb5|ldap|mdns|modbus|mqtt|nfs|ntp|pgsql|quic|rfb|sctp|sdp|sip|smb|smtp|snmp|vlan|websocket)(?:[._].+)?",
   ].join("|")})$`,
 );

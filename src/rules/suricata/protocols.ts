@@ -10,7 +10,7 @@ export interface Protocol {
 
 /** Suricata's name for each application protocol that is recognised, and Snort's, which the capture layer uses. */
 export const SERVICES: Readonly<Record<string, readonly string[]>> = {
-  dcerpc: ["dcerpc"],
+  dcerpc: ["dcerpc", "netbios-ssn"],
   dnp3: ["dnp3"],
   dns: ["dns"],
   enip: ["cip"],

@@ -52,7 +52,10 @@ export const stateKeywords: Family = {
     } else draft.rule.tests.push({ kind: "flowint", name, operator: operation, value: other });
   },
   "app-layer-protocol"({ rule }, value) {
-    const [negated, name] = splitNegation(value);
+    const [protocol = "", mode = "final"] = splitList(value);
+    // A flow has one protocol at a time here, so the modes that ask whose it is all come to the same.
+    parseChoice("mode", mode, ["final", "direction", "either", "to_server", "to_client"]);
+    const [negated, name] = splitNegation(protocol);
     const services = lookUp("protocol", name, { ...SERVICES, failed: [] });
     rule.tests.push({ kind: "service", services, negated });
   },

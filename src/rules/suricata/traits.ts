@@ -5,10 +5,11 @@ import type { Operand } from "../rule.js";
  * What Suricata runs a rule on, which decides how often it can alert:
  * - "addresses": the first packet in each direction of a flow;
  * - "protocol": each direction of a flow, once its application protocol is known;
- * - "packet", "stream", or both: each packet, and each chunk of reassembled TCP data;
+ * - "packet", "stream", or both: each packet, and each chunk of reassembled TCP data. A "stream" rule also sees the
+ *   packets that are not reassembled, and a "stream only" rule does not;
  * - "transaction": the fields of a message, once for each request and each response.
  */
-export type Form = "addresses" | "protocol" | "packet" | "stream" | "packet and stream" | "transaction";
+export type Form = "addresses" | "protocol" | "packet" | "stream" | "stream only" | "packet and stream" | "transaction";
 
 export interface Traits {
   form: Form;
