@@ -98,6 +98,11 @@ describe.skipIf(noIcarus)("the circuit", () => {
     await agree("circuit", texts, subjects);
   });
 
+  it("tells thousands of slots apart", async () => {
+    const texts = Array.from({ length: 2100 }, (_, id) => (id % 700 === 699 ? "a" : "b"));
+    expect(await agree("circuit", texts, ["ca"])).toBe(3);
+  });
+
   it("has one decoder for each class, and one counter for a long repeat", () => {
     const verilog = build("circuit", parsed(["a[0-9]{1000}", "[0-9]a[0-9]"])).verilog["fyke_circuit.v"];
     expect(verilog.match(/reg is_\d+/g)).toHaveLength(2);
@@ -120,7 +125,7 @@ describe.skipIf(noIcarus)("the hybrid", () => {
       expect(next.verilog).toEqual(running.verilog);
       const update = { writes: next.writes, before: 20 };
       const { matches, faults } = await simulate(next, packets, {
-        preload: count ? running.writes : [],
+        preload: running.writes,
         update,
         stalls: 3,
       });

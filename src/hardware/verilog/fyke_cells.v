@@ -27,15 +27,21 @@ module fyke_cells #(
   localparam [8:0] SELECT_ROW = 9'h130;
 
   wire [CELLS-1:0] option_sets, option_passes, option_here;
-  wire [CELLS-1:0] ended, closes_term, ended_behind, ended_ahead;
+  wire [CELLS-1:0] ended, closes_term, ended_behind;
+  wire [CELLS-1:0] back_sets, back_passes, back_here;  // with the last cell lowest, as carries only go up
   wire [CELLS-1:0] pattern_sets, pattern_passes, pattern_here;
   wire [CELLS-1:0] option_behind = option_here << 1;
   wire [CELLS-1:0] pattern_behind = pattern_here << 1;
 
-  fyke_chain #(CELLS, 0) along_option (option_sets, option_passes, option_here);
-  fyke_chain #(CELLS, 0) along_term (ended, ~closes_term << 1, ended_behind);
-  fyke_chain #(CELLS, 1) back_along_term (ended, ~closes_term, ended_ahead);
-  fyke_chain #(CELLS, 0) along_pattern (pattern_sets, pattern_passes, pattern_here);
+  fyke_chain #(CELLS) along_option (option_sets, option_passes, option_here);
+  fyke_chain #(CELLS) along_term (ended, ~closes_term << 1, ended_behind);
+  fyke_chain #(CELLS) back_along_term (back_sets, back_passes, back_here);
+  fyke_chain #(CELLS) along_pattern (pattern_sets, pattern_passes, pattern_here);
+
+  function [15:0] mirrored(input [15:0] bits);
+    integer i;
+    for (i = 0; i < 16; i = i + 1) mirrored[i] = bits[15 - i];
+  endfunction
 
   genvar n;
   generate
@@ -60,13 +66,17 @@ module fyke_cells #(
         end
       end
 
+      localparam BACK = CELLS - 16 * (n + 1);
+      assign back_sets[BACK +: 16] = mirrored(ended[16*n +: 16]);
+      assign back_passes[BACK +: 16] = mirrored(~closes_term[16*n +: 16]);
+
       fyke_segment segment (
         .clk(clk), .rst(rst), .write(write), .row(cfg_address[8:0]), .data(cfg_data), .advance(advance),
         .valid(offer[15]), .is_first(offer[14]), .is_last(offer[13]), .boundary(offer[12:8]), .symbol(offer[7:0]),
         .option_sets(option_sets[16*n +: 16]), .option_passes(option_passes[16*n +: 16]),
         .option_behind(option_behind[16*n +: 16]),
         .ended(ended[16*n +: 16]), .closes_term(closes_term[16*n +: 16]),
-        .ended_behind(ended_behind[16*n +: 16]), .ended_ahead(ended_ahead[16*n +: 16]),
+        .ended_behind(ended_behind[16*n +: 16]), .ended_ahead(mirrored(back_here[BACK +: 16])),
         .pattern_sets(pattern_sets[16*n +: 16]), .pattern_passes(pattern_passes[16*n +: 16]),
         .pattern_behind(pattern_behind[16*n +: 16]), .pattern_here(pattern_here[16*n +: 16]),
         .hits(hits[16*n +: 16])
