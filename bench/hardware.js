@@ -16,12 +16,15 @@ import { compile } from "../dist/engine/index.js";
 import { build } from "../dist/hardware/build.js";
 import { writeDesign } from "../dist/hardware/folder.js";
 import { simulate } from "../dist/hardware/simulate.js";
+import { targetsFor } from "../dist/hardware/verdicts.js";
 import { parsePattern } from "../dist/syntax/parse.js";
 
 const SAMPLE_STRIDE = 16;
 const PAYLOAD_STRIDE = 64;
 
 const everyNth = (items, stride) => items.filter((_, at) => at % stride === 0);
+const tally = (names) =>
+  [...new Set(names)].map((name) => `${names.filter((other) => other === name).length} ${name}`).join(", ");
 const one = (pattern) => [{ id: 1_000_000, tree: parsePattern(pattern, ""), origin: { pattern, flags: "" } }];
 const SHORT = one("GET /[^ ]*\\.js");
 
@@ -36,23 +39,19 @@ const DESIGNS = {
   "circuit-all": (all) => ["circuit", all, {}],
 };
 
+const COLUMNS = {
+  processor: (tree) => targetsFor(tree).processor,
+  "176 cells": (tree) => targetsFor(tree, 11).cells,
+  "4,096 cells": (tree) => targetsFor(tree).cells,
+  circuit: (tree) => targetsFor(tree).circuit,
+};
+
 function shares(...files) {
-  const columns = {
-    processor: ["processor"],
-    "176 cells": ["cells", 11],
-    "4,096 cells": ["cells", 256],
-    circuit: ["circuit"],
-  };
   for (const file of files) {
-    const patterns = patternsOfFile(file);
-    const regular = patterns.filter(({ tree }) => !irregularity(tree)).length;
-    console.log(`${basename(file)}: ${patterns.length} patterns, ${regular} regular`);
-    for (const [name, [target, segments]] of Object.entries(columns)) {
-      const placed = patterns.flatMap((pattern) => build(target, [pattern], { segments, prefilter: true }).placed);
-      const exact = placed.filter(({ inexact }) => !inexact).length;
-      console.log(
-        `  ${name}: ${exact} exact, ${placed.length - exact} supersets, ${patterns.length - placed.length} refused`,
-      );
+    const trees = patternsOfFile(file).map(({ tree }) => tree);
+    console.log(`${basename(file)}: ${tally(trees.map((tree) => irregularity(tree) ?? "regular"))}`);
+    for (const [name, verdictOf] of Object.entries(COLUMNS)) {
+      console.log(`  ${name}: ${tally(trees.map((tree) => verdictOf(tree).fit))}`);
     }
   }
 }

@@ -12,6 +12,8 @@ import {
   type Target,
 } from "../hardware/design.js";
 import { writeDesign } from "../hardware/folder.js";
+import { DEFAULT_STACK } from "../hardware/processor/build.js";
+import { MOST_WORDS } from "../hardware/processor/memory.js";
 import { type Fault, simulate } from "../hardware/simulate.js";
 import { SIMULATORS, type Simulator } from "../hardware/simulators.js";
 import { counted, grouped } from "../output/text.js";
@@ -40,8 +42,15 @@ Examples:
   fyke hardware simulate -p patterns.txt --target processor request.bin`;
 
 const LONGEST_PACKET = 2 ** 30 - 1;
+const LARGEST_STACK = 2 ** 20;
 /** The options that only some targets have a use for. */
-const TARGETS_OF = { segments: ["cells", "hybrid"], stack: ["processor"], budget: ["processor"], add: ["hybrid"] };
+const TARGETS_OF = {
+  segments: ["cells", "hybrid"],
+  instructions: ["processor"],
+  stack: ["processor"],
+  budget: ["processor"],
+  add: ["hybrid"],
+};
 
 const REMEDIES: Record<Fault["fault"], string> = {
   "packet too long": "--max-packet",
@@ -69,7 +78,8 @@ function addDesignOptions(command: Command): Command {
     .option("--add <PATTERNS>", "hybrid: new patterns, for its cells")
     .option("--max-packet <BYTES>", "the longest packet", between(1, LONGEST_PACKET))
     .option("--segments <N>", "cells, hybrid: segments of 16 cells", between(1, 1024))
-    .option("--stack <ENTRIES>", "processor: the size of the choice stack", between(2, 1 << 20))
+    .option("--instructions <N>", "processor: the least size of the program memory", between(1, MOST_WORDS))
+    .option("--stack <ENTRIES>", "processor: the size of the choice stack", between(2, LARGEST_STACK))
     .option("--budget <CLOCKS>", "processor: what a pattern may spend for each byte", between(2, 1 << 30))
     .addHelpText("after", EXAMPLES);
 }
@@ -145,12 +155,21 @@ async function readPackets(file: string, packetSize: number | undefined): Promis
   return starts.map((start) => data.subarray(start, start + packetSize));
 }
 
+/** A simulation's memories cost nothing, so they are as large as the packet can need: a few choices for each byte. */
+function sizedFor({ length }: Buffer, target: Target): BuildOptions {
+  const stack = Math.min(DEFAULT_STACK + 4 * length, LARGEST_STACK);
+  return { maxPacket: length, ...(target === "processor" && { stack }) };
+}
+
 async function simulateFile(file: string, options: SimulateOptions): Promise<void> {
   const { simulator, packetSize, addBefore } = options;
   if (addBefore !== undefined && !options.add) throw new Failure("--add-before needs --add");
   const packets = await readPackets(file, packetSize);
-  const design = designFor({ maxPacket: packets[0].length, ...options });
-  const live = addBefore !== undefined && { preload: [], update: { writes: design.writes, before: addBefore } };
+  const design = designFor({ ...sizedFor(packets[0], options.target), ...options });
+  const live = addBefore !== undefined && {
+    preload: build("hybrid", [], { segments: options.segments }).writes,
+    update: { writes: design.writes, before: addBefore },
+  };
   const { matches, faults, clocks } = await simulate(design, packets, { simulator, ...live }).catch((error) => {
     throw error instanceof HardwareError ? new Failure(error.message) : error;
   });

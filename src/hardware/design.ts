@@ -32,6 +32,8 @@ export interface BuildOptions {
   readonly maxPacket?: number;
   /** Of the cell array. */
   readonly segments?: number;
+  /** The least size of the processor's program memory, to leave room for programs that are loaded later. */
+  readonly instructions?: number;
   /** Entries of the processor's choice stack. */
   readonly stack?: number;
   /** The clocks that the processor gives a pattern for each byte of a packet. */

@@ -1,12 +1,14 @@
 // Writes a design to a folder: Verilog, image, listing and manifest at the top, and the test bench below.
 
-import { mkdirSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Design, Widths, Write } from "./design.js";
 import { portsOf } from "./ports.js";
-import { hex, libraryFiles, lines } from "./text.js";
+import { hex, libraryFile, lines } from "./text.js";
 
 export const BENCH = "bench";
+const MANIFEST = "manifest.json";
 const MANIFEST_FORMAT = 1;
 
 /** A line for each write: address and data, in hexadecimal. */
@@ -20,6 +22,7 @@ function manifestOf(design: Design): object {
     target,
     top: "fyke_matcher",
     files: Object.keys(design.verilog),
+    fingerprint: createHash("sha256").update(Object.values(design.verilog).join("")).digest("hex").slice(0, 16),
     ports: portsOf(widths),
     lanes: activeLanes,
     slotBits: widths.slotBits,
@@ -42,13 +45,24 @@ function benchWidths(widths: Widths): string {
   return lines(Object.entries(widths).map(([name, value]) => `localparam ${constant(name)} = ${value};`));
 }
 
+/** The Verilog that an earlier build left in the folder, by its manifest. */
+function earlierFiles(folder: string): string[] {
+  try {
+    const { files }: { files: string[] } = JSON.parse(readFileSync(join(folder, MANIFEST), "utf8"));
+    return files.filter((name) => /^fyke_\w+\.v$/.test(name));
+  } catch {
+    return [];
+  }
+}
+
 export function writeDesign(design: Design, folder: string): void {
+  for (const name of earlierFiles(folder)) rmSync(join(folder, name), { force: true });
   const files = {
     ...design.verilog,
-    "manifest.json": `${JSON.stringify(manifestOf(design), null, 2)}\n`,
+    [MANIFEST]: `${JSON.stringify(manifestOf(design), null, 2)}\n`,
     "writes.hex": imageOf(design.writes, design.widths),
     "listing.txt": lines(design.listing),
-    [`${BENCH}/fyke_bench.v`]: libraryFiles(["fyke_bench"])["fyke_bench.v"],
+    [`${BENCH}/fyke_bench.v`]: libraryFile("fyke_bench.v"),
     [`${BENCH}/widths.vh`]: benchWidths(design.widths),
   };
   for (const [name, text] of Object.entries(files)) {

@@ -3,14 +3,17 @@
 import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { WRITES_PER_SEGMENT } from "./cells/image.js";
 import { type Design, HardwareError, type Write } from "./design.js";
 import { BENCH, imageOf, writeDesign } from "./folder.js";
 import { findSimulator, runBench, SIMULATORS, type Simulator } from "./simulators.js";
 
 /** By `m_axis_tuser`, less one. */
 const FAULTS = ["packet too long", "stack full", "out of clocks"] as const;
-/** Verilator takes many seconds to compile, and then runs some hundred times faster than Icarus. */
-const BYTES_WORTH_COMPILING = 100_000;
+/** Verilator takes about this long to compile, and then runs some hundred times faster than Icarus. */
+const SECONDS_WORTH_COMPILING = 15;
+/** What Icarus takes, roughly: for each byte, for each pattern and byte, and for each write and segment. */
+const MICROSECONDS = { byte: 30, processor: 35, cells: 100, circuit: 2, write: 7 };
 const BEATS_PER_WRITE = 1 << 16;
 
 export interface Match {
@@ -42,6 +45,15 @@ export interface SimulateOptions {
   readonly preload?: readonly Write[];
   /** Written while the first packets flow. The packet numbered `before` waits for the last of these. */
   readonly update?: { readonly writes: readonly Write[]; readonly before: number };
+}
+
+/** The simulators, with the one that should finish first in front. */
+function bySpeed({ target, placed, writes }: Design, packets: readonly Uint8Array[]): readonly Simulator[] {
+  const bytes = packets.reduce((total, { length }) => total + length, 0);
+  const perByte = placed.reduce((total, { unit }) => total + MICROSECONDS[unit], MICROSECONDS.byte);
+  const segments = target === "processor" ? 1 : writes.length / WRITES_PER_SEGMENT;
+  const seconds = (bytes * perByte + writes.length * segments * MICROSECONDS.write) / 1e6;
+  return seconds > SECONDS_WORTH_COMPILING ? SIMULATORS.toReversed() : SIMULATORS;
 }
 
 /** The numbers of the packets that each lane plays: each goes to the active lane that has had the least to do. */
@@ -103,10 +115,7 @@ export async function simulate(
   options: SimulateOptions = {},
 ): Promise<Outcome> {
   const { preload = design.writes, update, stalls = 0 } = options;
-  const isLong = packets.reduce((bytes, { length }) => bytes + length, 0) > BYTES_WORTH_COMPILING;
-  const simulator = findSimulator(
-    options.simulator ? [options.simulator] : isLong ? SIMULATORS.toReversed() : SIMULATORS,
-  );
+  const simulator = findSimulator(options.simulator ? [options.simulator] : bySpeed(design, packets));
   const folder = mkdtempSync(join(tmpdir(), "fyke-"));
   try {
     const bench = join(folder, BENCH);

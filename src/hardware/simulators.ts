@@ -19,7 +19,7 @@ const TOOLS = {
   verilator: {
     probe: ["verilator", "--version"],
     install: "verilator (version 5), with g++ and make",
-    compile: ["verilator", "--binary", "-Wno-fatal", "--top-module", "fyke_bench"],
+    compile: ["verilator", "--binary", "-j", "0", "-Wno-fatal", "--top-module", "fyke_bench"],
     run: [join("obj_dir", "Vfyke_bench")],
   },
 };

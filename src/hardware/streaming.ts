@@ -1,22 +1,15 @@
 // The targets that take a byte a clock on each lane: the cell array, the circuit, and the hybrid of the two.
 
-import { CellImage, ROW_BITS, SEGMENT_CELLS } from "./cells/image.js";
+import { CellImage, MOST_SEGMENTS, ROW_BITS, SEGMENT_CELLS } from "./cells/image.js";
 import { Circuit } from "./circuit/generate.js";
 import { type BuildOptions, bitsFor, type Design, type HardwarePattern, type Target, type Widths } from "./design.js";
 import { type Filling, fill } from "./fit.js";
 import { portsOf, topModule } from "./ports.js";
-import { instance, libraryFiles, range } from "./text.js";
+import { instance, range, withLibrary } from "./text.js";
 
-export const DEFAULT_SEGMENTS = 11;
-/** How far an array grows by itself to hold a set of patterns. */
-export const MOST_SEGMENTS = 256;
+const DEFAULT_SEGMENTS = 11;
 const DEFAULT_MAX_PACKET = 0xffff;
 
-const MODULES = {
-  lanes: ["fyke_lanes", "fyke_feeder", "fyke_lowest", "fyke_boundary", "fyke_ram"],
-  cells: ["fyke_cells", "fyke_segment", "fyke_chain"],
-  circuit: ["fyke_counter"],
-};
 /** What fyke_lanes offers, with the bits for each lane. */
 const OFFER = { valid: 1, symbol: 9, boundary: 5, is_first: 1, is_final_byte: 1, is_last: 1 };
 
@@ -78,12 +71,10 @@ function assemble(
     cfgAddressBits: segments > 0 ? bitsFor(segments) + ROW_BITS : 1,
     cfgDataBits: segments > 0 ? SEGMENT_CELLS : 1,
   };
-  const verilog = {
+  const verilog = withLibrary({
     "fyke_matcher.v": topModule(target, widths, topBody(layout, widths)),
-    ...libraryFiles(MODULES.lanes),
-    ...(segments > 0 && libraryFiles(MODULES.cells)),
-    ...(circuit && { "fyke_circuit.v": circuit.verilog(), ...libraryFiles(MODULES.circuit) }),
-  };
+    ...(circuit && { "fyke_circuit.v": circuit.verilog() }),
+  });
   return { target, widths, verilog };
 }
 

@@ -5,9 +5,20 @@ import { readFileSync } from "node:fs";
 // The sources and the compiled code lie equally deep, so this holds for both.
 const LIBRARY = new URL("../../src/hardware/verilog/", import.meta.url);
 
-/** The hand-written modules with these names, by file name. */
-export const libraryFiles = (modules: readonly string[]): Record<string, string> =>
-  Object.fromEntries(modules.map((name) => [`${name}.v`, readFileSync(new URL(`${name}.v`, LIBRARY), "utf8")]));
+const INSTANCE = /^ +(fyke_\w+) /gm;
+
+export const libraryFile = (name: string): string => readFileSync(new URL(name, LIBRARY), "utf8");
+
+/** Generated files, and the library's modules that they use. One that nothing used would be a second top. */
+export function withLibrary(generated: Readonly<Record<string, string>>): Record<string, string> {
+  const files = new Map(Object.entries(generated));
+  for (const text of files.values()) {
+    for (const [, module] of text.matchAll(INSTANCE)) {
+      if (!files.has(`${module}.v`)) files.set(`${module}.v`, libraryFile(`${module}.v`));
+    }
+  }
+  return Object.fromEntries(files);
+}
 
 export const hex = (value: number | bigint, bits: number): string =>
   value.toString(16).padStart(Math.ceil(bits / 4), "0");

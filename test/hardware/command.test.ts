@@ -16,6 +16,7 @@ const rules = scratch.write(
 );
 
 const hardware = (...args) => fyke(["hardware", ...args]);
+const sources = (folder) => readdirSync(scratch.path(folder)).filter((name) => name.endsWith(".v"));
 const records = (stdout) => stdout.match(/.+/g).map((line) => JSON.parse(line));
 
 function built(name, ...args) {
@@ -27,7 +28,6 @@ function built(name, ...args) {
 describe("fyke hardware build", () => {
   it("leaves the design at the top, the bench below it, and a manifest of ids and ports", () => {
     const { manifest, stderr } = built("plain", "-p", patterns, "--target", "processor");
-    const sources = (folder) => readdirSync(scratch.path(folder)).filter((name) => name.endsWith(".v"));
     expect(sources("plain").sort()).toEqual(manifest.files.sort());
     expect(sources("plain/bench")).toEqual(["fyke_bench.v"]);
     expect(manifest.ports).toContainEqual({ name: "s_axis_tdata", direction: "input", bits: 32 });
@@ -37,6 +37,23 @@ describe("fyke hardware build", () => {
     ]);
     expect(manifest.refused).toMatchObject([{ id: 9, reason: "it has a back-reference" }]);
     expect(stderr).toContain("pattern 9 refused: it has a back-reference");
+  });
+
+  it("replaces an earlier design in the folder, and nothing else", () => {
+    built("again", "-p", patterns, "--target", "processor");
+    scratch.write("again/fyke_board.v", "");
+    const { manifest } = built("again", "-p", patterns, "--target", "circuit");
+    expect(sources("again").sort()).toEqual([...manifest.files, "fyke_board.v"].sort());
+    expect(manifest.files).not.toContain("fyke_counter.v");
+  });
+
+  it("keeps the fingerprint while new programs fit the processor", () => {
+    const long = scratch.write("long.txt", "abcd".repeat(600));
+    const fingerprint = (file, ...args) =>
+      built("room", "-p", file, "--target", "processor", ...args).manifest.fingerprint;
+    const roomy = fingerprint(patterns, "--instructions", "1024");
+    expect(fingerprint(long)).toBe(roomy);
+    expect(fingerprint(patterns)).not.toBe(roomy);
   });
 
   it("maps the patterns of rules to their sids, and says what it cannot flag", () => {
@@ -90,6 +107,12 @@ describe("fyke hardware simulate", () => {
         { id: 1, end: 15 },
         { id: 100000, end: 16 },
       ]);
+    });
+
+    it("gives the processor a stack that is deep enough for the file", () => {
+      const args = ["-p", scratch.write("deep.txt", "^(ab|cd)*x"), "--target", "processor", "-"];
+      const { stdout } = fyke(["hardware", "simulate", ...args], Buffer.from(`${"ab".repeat(300)}x`));
+      expect(records(stdout)).toEqual([{ id: 0, end: 601 }]);
     });
 
     it("shows a limit that the hardware met", () => {

@@ -1,9 +1,14 @@
 import { describe, expect, it } from "vitest";
-import { build, targetsFor } from "../../src/hardware/build.js";
+import { build } from "../../src/hardware/build.js";
+import { targetsFor } from "../../src/hardware/verdicts.js";
 import { parsePattern } from "../../src/syntax/parse.js";
 import { parsed } from "./support.js";
 
-const reasons = (text) => Object.values(targetsFor(parsePattern(text, ""))).map((verdict) => verdict.reason ?? "exact");
+const verdicts = (text, segments?) => targetsFor(parsePattern(text, ""), segments);
+function reasons(text) {
+  const { processor, cells, circuit } = verdicts(text, 11);
+  return [processor, cells, circuit].map((verdict) => verdict.reason ?? verdict.fit);
+}
 const because = (part) => expect.stringContaining(part);
 
 describe("which of processor, cells and circuit take a pattern", () => {
@@ -20,6 +25,22 @@ describe("which of processor, cells and circuit take a pattern", () => {
     ["x(a{1000}){1000}", [because("counts to 1000000"), because("free cells"), "exact"]],
   ])("%s", (text, expected) => {
     expect(reasons(text)).toEqual(expected);
+  });
+
+  it("gives the size on each target", () => {
+    const circuit = { fit: "exact", size: { state: 4, counter: 1 } };
+    expect(verdicts("user[^\\n]{500}")).toEqual({
+      processor: { fit: "exact", size: { instruction: 4 } },
+      cells: { fit: "exact", size: { cell: 504 } },
+      circuit,
+      hybrid: circuit,
+    });
+  });
+
+  it("tells a prefilter from a refusal", () => {
+    const { circuit, cells } = verdicts("(ab|cd)\\1", 0);
+    expect(circuit).toMatchObject({ fit: "prefilter", reason: "it has a back-reference" });
+    expect(cells).toEqual({ fit: "refused", reason: because("0 free cells") });
   });
 });
 

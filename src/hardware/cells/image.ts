@@ -9,6 +9,8 @@ import { packBits } from "../text.js";
 import { convert, type Row, showRow, type Term } from "./convert.js";
 
 export const SEGMENT_CELLS = 16;
+/** How far an array grows by itself to hold a set of patterns. */
+export const MOST_SEGMENTS = 256;
 export const ROW_BITS = 9;
 const ROWS = { classes: 0, boundaries: 0x100, flags: 0x120, select: 0x130 };
 const FLAGS = [
@@ -22,6 +24,7 @@ const FLAGS = [
   "opensPattern",
   "reports",
 ] as const;
+export const WRITES_PER_SEGMENT = 1 + 256 + BOUNDARY_KINDS + FLAGS.length;
 
 type Cell = { readonly set: ByteSet; readonly passes: number } & { [flag in (typeof FLAGS)[number]]?: boolean };
 

@@ -3,16 +3,16 @@
 import { type BuildOptions, bitsFor, type Design, type HardwarePattern, type Widths } from "../design.js";
 import { fill } from "../fit.js";
 import { portsOf, topModule } from "../ports.js";
-import { instance, libraryFiles } from "../text.js";
+import { instance, withLibrary } from "../text.js";
 import { WORD_BITS } from "./encode.js";
 import { LOOP_DEPTH, ProcessorMemory } from "./memory.js";
 
-const MODULES = ["fyke_processor", "fyke_packets", "fyke_clusters", "fyke_loops", "fyke_boundary", "fyke_ram"];
-
 /** The least sizes. Smaller memories would save no block RAM, and these leave room for more programs. */
-const LEAST = { packet: 2047, words: 512, classes: 32 };
-const DEFAULT_STACK = 256;
-const DEFAULT_BUDGET = 256;
+const LEAST = { packet: 2047, words: 512 };
+const INSTRUCTIONS_PER_CLASS = 16;
+export const DEFAULT_STACK = 256;
+/** At four clocks a byte, this lets a repeat run from every start to the end of a 1,500-byte packet. */
+const DEFAULT_BUDGET = 4096;
 
 export function buildProcessor(patterns: readonly HardwarePattern[], options: BuildOptions): Design {
   const memory = new ProcessorMemory();
@@ -27,10 +27,11 @@ export function buildProcessor(patterns: readonly HardwarePattern[], options: Bu
     cfgAddressBits: 17,
     cfgDataBits: WORD_BITS,
   };
+  const programBits = bitsFor(Math.max(memory.words.length + 1, options.instructions ?? 0, LEAST.words));
   const parameters = {
     OFFSET_BITS: offsetBits,
-    PROGRAM_BITS: bitsFor(Math.max(memory.words.length + 1, LEAST.words)),
-    CLASS_BITS: bitsFor(Math.max(memory.classes.length, LEAST.classes)),
+    PROGRAM_BITS: programBits,
+    CLASS_BITS: bitsFor(Math.max(memory.classes.length, 2 ** programBits / INSTRUCTIONS_PER_CLASS)),
     STACK_BITS: bitsFor(options.stack ?? DEFAULT_STACK),
     BUDGET_BITS: bitsFor(options.budget ?? DEFAULT_BUDGET),
     LOOP_DEPTH,
@@ -42,7 +43,7 @@ export function buildProcessor(patterns: readonly HardwarePattern[], options: Bu
     widths,
     activeLanes: [0],
     ...filling,
-    verilog: { "fyke_matcher.v": top, ...libraryFiles(MODULES) },
+    verilog: withLibrary({ "fyke_matcher.v": top }),
     writes: memory.writes(),
     listing: memory.listing,
   };

@@ -13,7 +13,7 @@ import { hex, packBits } from "../text.js";
 import { encode, encodeBegin, HALT, WORD_BITS } from "./encode.js";
 
 export const LOOP_DEPTH = 4;
-const MOST_WORDS = 1 << 16;
+export const MOST_WORDS = 1 << 16;
 const MOST_CLASSES = 1 << 12;
 /** The configuration address of the class memory, which has 16 words of 16 members for each class. */
 const CLASS_MEMORY = 1 << 16;
