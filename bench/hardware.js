@@ -21,6 +21,7 @@ import { parsePattern } from "../dist/syntax/parse.js";
 
 const SAMPLE_STRIDE = 16;
 const PAYLOAD_STRIDE = 64;
+const SYNTHESISED_PACKET = 2047;
 
 const everyNth = (items, stride) => items.filter((_, at) => at % stride === 0);
 const tally = (names) =>
@@ -86,7 +87,8 @@ function synthesise(design, folder) {
 
 function area(file, ...names) {
   for (const name of names.length > 0 ? names : ["processor-one", "cells-one", "circuit-sample", "hybrid-sample"]) {
-    const design = build(...DESIGNS[name](patternsOfFile(file)));
+    const [target, patterns, options] = DESIGNS[name](patternsOfFile(file));
+    const design = build(target, patterns, { ...options, maxPacket: SYNTHESISED_PACKET });
     const folder = mkdtempSync(join(tmpdir(), "fyke-"));
     writeDesign(design, folder);
     console.log(`${name}: ${design.placed.length} patterns`);

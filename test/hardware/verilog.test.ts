@@ -35,10 +35,10 @@ describe.skipIf(lacks("verilator"))("Verilator", () => {
     );
   });
 
-  it.skipIf(lacks("iverilog"))("simulates as Icarus does, to the clock", async () => {
-    const run = (simulator) => simulate(designFor("circuit"), randomPackets(1, 20), { simulator, stalls: 1 });
+  it.skipIf(lacks("iverilog"))("loads and runs the hybrid as Icarus does, to the clock", async () => {
+    const run = (simulator) => simulate(designFor("hybrid"), randomPackets(1, 20), { simulator, stalls: 1 });
     const outcome = await run("verilator");
-    expect(outcome.matches.length).toBeGreaterThan(0);
+    expect(outcome.matches.map(({ id }) => id)).toEqual(expect.arrayContaining([0, TEXTS.length]));
     expect(outcome).toEqual(await run("icarus"));
   });
 });

@@ -72,7 +72,9 @@ module fyke_bench;
   always @(posedge clk)
     if (!rst) begin
       if (cfg_valid) written = written + 1;
-      if (writing) writing = $fscanf(writes, "%h %h\n", address, word) == 2;
+      file = writes;  // a variable that only $fscanf reads is dropped by Verilator 5.006
+      if (writing) writing = $fscanf(file, "%h %h\n", address, word) == 2;
+      if (!writing && written < preload) $finish;
       {cfg_valid, cfg_address, cfg_data} <= {writing, address, word};
 
       if (written >= preload) begin
