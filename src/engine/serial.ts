@@ -2,6 +2,7 @@
 
 import { COMPILER_FINGERPRINT } from "../kernels/binary.generated.js";
 import type { Build } from "./build.js";
+import { settingsFrom } from "./limits.js";
 import type { Definition } from "./sources.js";
 
 export class LoadError extends Error {
@@ -89,6 +90,10 @@ function checkEnvelope(bytes: Uint8Array, view: DataView): void {
   }
 }
 
+const isDefinition = ({ id, sources }: Definition): boolean =>
+  Number.isInteger(id) &&
+  sources.every(({ pattern, flags }) => typeof pattern === "string" && typeof flags === "string");
+
 export function decodeSet(bytes: Uint8Array): Stored {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   checkEnvelope(bytes, view);
@@ -97,7 +102,8 @@ export function decodeSet(bytes: Uint8Array): Stored {
     const { tables, definitions, ...set }: Manifest = JSON.parse(
       new TextDecoder().decode(bytes.subarray(AT.manifest, pointersAt)),
     );
-    if (!Array.isArray(definitions)) throw new TypeError("it lists no patterns");
+    if (!Array.isArray(definitions) || !definitions.every(isDefinition)) throw new TypeError("it lists no patterns");
+    settingsFrom({}, set);
     if (tables?.compiler !== COMPILER_FINGERPRINT) return { ...set, definitions, built: undefined };
     const pointers = Uint32Array.from({ length: tables.pointers }, (_, index) =>
       view.getUint32(pointersAt + 4 * index, true),

@@ -1,4 +1,5 @@
 // Tells whether a set of rules was written for Snort or for Suricata.
+import { MAX_RULE_LENGTH } from "./options.js";
 
 export const DIALECTS = ["snort", "suricata"] as const;
 export type Dialect = (typeof DIALECTS)[number];
@@ -35,6 +36,7 @@ export function detectDialect(rules: readonly string[]): Dialect {
 
 /** The one engine that could load the rule, if only one could. */
 export function dialectOf(rule: string): Dialect | undefined {
+  if (rule.length > MAX_RULE_LENGTH) return undefined;
   const text = rule.replace(STRINGS, '""');
   if (ONLY_SNORT_3.test(text)) return "snort";
   // Snort 3 brought services to headers, and dropped the modifiers that stand alone.

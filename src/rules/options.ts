@@ -12,7 +12,7 @@ export interface RuleText {
   options: Option[];
 }
 
-const MAX_RULE_LENGTH = 1 << 20;
+export const MAX_RULE_LENGTH = 1 << 20;
 const MAX_OPTIONS = 1000;
 
 const BETWEEN_OPTIONS = /(?:[\s;]+|#.*|\/\*.*?\*\/)*/y;

@@ -96,6 +96,11 @@ it("reads files that are made to be slow", () => {
   expect(hostile.map((text) => load(text).skipped.length)).toEqual([100_000, 1, 1]);
 });
 
+it("skips a rule over the length limit, however long", () => {
+  const { rules, skipped } = load(`alert tcp (msg:"${"a".repeat(30_000_000)}"; sid:1;)\n${numbered(2)}`);
+  expect([rules.length, skipped]).toMatchObject([1, [{ sid: 1, reason: expect.stringContaining("longer than") }]]);
+});
+
 it.each([
   ["a capture", pcap([]), "is a capture, not a rule file"],
   ["a zip archive", "PK\x03\x04", "unpack it"],
