@@ -41,10 +41,12 @@ export interface Alert {
   details?: Details;
 }
 
-export function alertFor(rule: AlertRule, traffic: Packet | Pdu): Alert {
+/** What an alert says of the traffic. */
+export type Sighting = Omit<Alert, "rule">;
+
+export function sightingOf(traffic: Packet | Pdu): Sighting {
   const { flow, protocol } = traffic;
-  const alert: Alert = {
-    rule,
+  const alert: Sighting = {
     packet: traffic.number,
     seconds: traffic.seconds,
     nanoseconds: traffic.nanoseconds,

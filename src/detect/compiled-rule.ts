@@ -2,7 +2,6 @@
 import type { Packet, Pdu } from "../capture/index.js";
 import type { Workspace } from "../engine/workspace.js";
 import type { Rule } from "../rules/rule.js";
-import { type AlertRule, describeRule } from "./alert.js";
 import { type Chain, splitIntoChains } from "./chains.js";
 import { Endpoints } from "./endpoints.js";
 import { heedsPorts, type Scope } from "./scope.js";
@@ -15,7 +14,6 @@ export type Outcome = "match" | "no match" | "over budget";
 export class CompiledRule {
   /** The same in every revision of the rule. */
   readonly id: string;
-  readonly description: AlertRule;
   readonly #endpoints: Endpoints;
   readonly #tests: Predicate[];
   readonly #context: Context;
@@ -27,7 +25,6 @@ export class CompiledRule {
     workspace: Workspace,
   ) {
     this.id = `${rule.gid}:${rule.sid}`;
-    this.description = describeRule(rule);
     this.#endpoints = new Endpoints(rule);
     this.#tests = rule.tests.map(compileTest);
     this.#context = new Context(workspace);

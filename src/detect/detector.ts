@@ -1,7 +1,7 @@
 // Runs a rule set over what the capture layer delivers. All its state is in the flows, so they can be scanned apart.
 import type { Packet, Pdu, TrafficListener } from "../capture/index.js";
 import type { Rule } from "../rules/rule.js";
-import { type Alert, alertFor, transportOf } from "./alert.js";
+import { transportOf } from "./alert.js";
 import type { CompiledRule } from "./compiled-rule.js";
 import { FlowState } from "./flow-state.js";
 import type { RuleIndex } from "./groups.js";
@@ -13,7 +13,7 @@ export class Detector implements TrafficListener {
   constructor(
     public rules: RuleIndex,
     private readonly countLoss: (reason: string) => void,
-    private readonly report: (rule: Rule, alert: Alert) => void,
+    private readonly report: (rule: Rule, traffic: Packet | Pdu) => void,
   ) {}
 
   packet(packet: Packet): void {
@@ -36,7 +36,7 @@ export class Detector implements TrafficListener {
       if (rule.action === "pass") passed = true;
       if (!this.#isNew(compiled, traffic)) continue;
       if (traffic.flow && rule.changes.length > 0) FlowState.ensure(traffic.flow).change(rule.changes);
-      if (!passed && !rule.silent) this.report(rule, alertFor(compiled.description, traffic));
+      if (!passed && !rule.silent) this.report(rule, traffic);
     }
   }
 

@@ -3,7 +3,7 @@
 import type { Address, Traffic } from "../capture/index.js";
 import type { Endpoint, Header, Ranges } from "../rules/rule.js";
 import { getOrMake } from "./memo.js";
-import { hasPort } from "./scope.js";
+import { hasPort } from "./ports.js";
 
 /** Address ranges as sorted 32-bit words, eight to a range, so that a lookup needs no bigint. */
 export class AddressTable {
@@ -64,7 +64,7 @@ export class Endpoints {
 
   #admitOneWay(from: Address, fromPort: number, to: Address, toPort: number, heedPorts: boolean): boolean {
     const { source, destination } = this.#header;
-    if (heedPorts && !(hasPort(source, fromPort) && hasPort(destination, toPort))) return false;
+    if (heedPorts && !(hasPort(source.ports, fromPort) && hasPort(destination.ports, toPort))) return false;
     return (this.#sources?.has(from) ?? true) && (this.#destinations?.has(to) ?? true);
   }
 }

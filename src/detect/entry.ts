@@ -3,12 +3,14 @@ import type { Workspace } from "../engine/workspace.js";
 import type { Rule } from "../rules/rule.js";
 import { CompiledRule } from "./compiled-rule.js";
 import type { FastPattern, FastPatternChooser } from "./fast-pattern.js";
+import { type Glance, glanceFor } from "./glance.js";
 import { type Scope, scopeOf } from "./scope.js";
 
 export class Entry {
   readonly scope: Scope;
   #compiled?: CompiledRule;
   #fastPattern?: { chosen: FastPattern | undefined };
+  #glance?: { chosen: Glance | undefined };
 
   constructor(
     /** Rules are evaluated in this order. */
@@ -28,6 +30,11 @@ export class Entry {
   get fastPattern(): FastPattern | undefined {
     this.#fastPattern ??= { chosen: this.chooser.choose(this.rule) };
     return this.#fastPattern.chosen;
+  }
+
+  get glance(): Glance | undefined {
+    this.#glance ??= { chosen: glanceFor(this.rule) };
+    return this.#glance.chosen;
   }
 }
 

@@ -14,7 +14,7 @@ export interface FastPattern {
 }
 
 /** Roughly how surprising each byte is in traffic, in bits. */
-const SURPRISE = Uint8Array.from({ length: 256 }, (_, byte) => {
+export const SURPRISE = Uint8Array.from({ length: 256 }, (_, byte) => {
   const char = String.fromCharCode(byte);
   if (byte === 0) return 1;
   if (byte === 1 || byte === 0xff || " \r\n/.etaoins".includes(char)) return 3;
@@ -53,8 +53,15 @@ export class FastPatternChooser {
     // The sieve, or a glance at a fixed place, turns such a rule down for less than a search for a common literal costs.
     const failsFast = candidates.some(({ content }) => !content.relative && content.depth !== undefined);
     if (failsFast && bits < RARE_BITS) return undefined;
-    const literal = { bytes: rarestPiece(content.bytes), caseless: content.caseless };
-    return { ...literal, buffer, key: keyOf(literal), bufferKey: bufferKey(buffer), rare: bits >= RARE_BITS };
+    const [bytes, caseless] = [rarestPiece(content.bytes), content.caseless];
+    return {
+      bytes,
+      caseless,
+      buffer,
+      key: keyOf({ bytes, caseless }),
+      bufferKey: bufferKey(buffer),
+      rare: bits >= RARE_BITS,
+    };
   }
 
   #score(content: Content): number {
@@ -65,17 +72,24 @@ export class FastPatternChooser {
   }
 }
 
-function candidatesOf({ inspections }: Rule): { buffer: BufferChoice; content: Content }[] {
-  return inspections.flatMap(({ buffer, steps }) =>
-    steps.flatMap((step) =>
-      step.kind === "content" && !step.negated && suitsPrefilter(buffer) ? [{ buffer, content: step }] : [],
-    ),
-  );
+/** The contents that the traffic must hold. */
+export function candidatesOf({ inspections }: Rule): { buffer: BufferChoice; content: Content }[] {
+  const candidates = [];
+  for (const { buffer, steps } of inspections) {
+    if (!suitsPrefilter(buffer)) continue;
+    for (const step of steps) if (step.kind === "content" && !step.negated) candidates.push({ buffer, content: step });
+  }
+  return candidates;
 }
 
-const surprise = ({ bytes }: Content): number => bytes.reduce((sum, byte) => sum + SURPRISE[byte], 0);
+function surprise({ bytes }: Content): number {
+  let bits = 0;
+  for (let at = 0; at < bytes.length; at++) bits += SURPRISE[bytes[at]];
+  return bits;
+}
 
 function rarestPiece(bytes: Uint8Array): Uint8Array {
+  if (bytes.length <= MAX_LENGTH) return bytes;
   let [best, bestGain, gain] = [0, 0, 0];
   for (let start = 1; start + MAX_LENGTH <= bytes.length; start++) {
     gain += SURPRISE[bytes[start + MAX_LENGTH - 1]] - SURPRISE[bytes[start - 1]];

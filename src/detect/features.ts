@@ -6,16 +6,31 @@ import { bufferReader } from "./buffers.js";
 import { AddressTable } from "./endpoints.js";
 import type { Entry } from "./entry.js";
 import { ABSENT, FIELDS, valueTest } from "./fields.js";
-import { hasPort, heedsPorts, type Situation } from "./scope.js";
+import { getOrMake } from "./memo.js";
+import { hasPort, type PortClasses, type Ports } from "./ports.js";
+
+/** It may allow too much, never too little. */
+export type Allows = (value: number) => boolean;
 
 export interface Feature {
+  /** `read` gives a number below this, or `ABSENT`. */
+  values: number;
   read(traffic: Packet | Pdu): number;
-  /** Undefined where the rule allows every value. It may allow too much, never too little. */
-  allowedBy(entry: Entry): ((value: number) => boolean) | undefined;
+  /** Undefined where the rule allows every value. */
+  allowedBy(entry: Entry): Allows | undefined;
+}
+
+const BYTE_VALUES = 256;
+
+/** The same rules stand in the sieves of many groups. */
+function remembered(allowedBy: Feature["allowedBy"]): Feature["allowedBy"] {
+  const known = new Map<Entry, Allows | false>();
+  return (entry) => getOrMake(known, entry, () => allowedBy(entry) ?? false) || undefined;
 }
 
 function fieldFeature(field: keyof typeof FIELDS): Feature {
   return {
+    values: BYTE_VALUES,
     read: FIELDS[field],
     allowedBy({ rule: { tests } }) {
       const test = tests.find((one) => "field" in one && one.field === field);
@@ -27,6 +42,7 @@ function fieldFeature(field: keyof typeof FIELDS): Feature {
 function firstByteFeature(name: BufferName): Feature {
   const readBuffer = bufferReader({ name });
   return {
+    values: BYTE_VALUES,
     read(traffic) {
       const span = readBuffer(traffic);
       return span && span.length > 0 ? span.bytes[span.start] : ABSENT;
@@ -44,14 +60,14 @@ function firstByteFeature(name: BufferName): Feature {
   };
 }
 
-/** `classes` maps each port to the lowest that no rule tells apart from it. */
-function clientPortFeature({ toServer, service }: Situation, classes: Uint16Array): Feature {
+/** Reads the class of the port. `allowed` has the ports of each rule. */
+export function clientPortFeature(allowed: ReadonlyMap<Entry, Ports>, { classOf, lowest }: PortClasses): Feature {
   return {
-    read: (traffic) => classes[toServer ? traffic.sourcePort : traffic.destinationPort],
-    allowedBy({ rule, scope }) {
-      const client = toServer ? rule.source : rule.destination;
-      if (client.ports === "any" || rule.bidirectional || !heedsPorts(rule, scope, service)) return undefined;
-      return (port) => hasPort(client, port);
+    values: lowest.length,
+    read: (traffic) => classOf[traffic.toServer ? traffic.sourcePort : traffic.destinationPort],
+    allowedBy(entry) {
+      const ports = allowed.get(entry) ?? "any";
+      return ports === "any" ? undefined : (value) => hasPort(ports, lowest[value]);
     },
   };
 }
@@ -70,6 +86,7 @@ const longListsOf = ({ source, destination }: Rule): Ranges<bigint>[] =>
 function listedHostFeature(rules: readonly Rule[]): Feature {
   let listed: AddressTable | undefined;
   return {
+    values: 2,
     read({ source, destination }) {
       listed ??= new AddressTable(union([...new Set(rules.flatMap(longListsOf))]));
       return listed.has(source) || listed.has(destination) ? 1 : 0;
@@ -78,12 +95,12 @@ function listedHostFeature(rules: readonly Rule[]): Feature {
   };
 }
 
-/** The features for each situation in which these rules run. */
-export function featuresOf(rules: readonly Rule[], portClasses: Uint16Array): (situation: Situation) => Feature[] {
-  const common = [
-    ...(["flags", "itype", "ip_proto", "fragbits"] as const).map(fieldFeature),
+/** The features that all groups of these rules share. */
+export function featuresOf(rules: readonly Rule[]): Feature[] {
+  const features = [
+    ...(["flags", "itype", "icode", "ip_proto", "fragbits"] as const).map(fieldFeature),
     ...(["pkt_data", "payload"] as const).map(firstByteFeature),
     listedHostFeature(rules),
   ];
-  return (situation) => [...common, clientPortFeature(situation, portClasses)];
+  return features.map(({ values, read, allowedBy }) => ({ values, read, allowedBy: remembered(allowedBy) }));
 }

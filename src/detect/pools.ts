@@ -1,52 +1,109 @@
-// Shares prefilters between groups. One literal search for each group took a third of a 200 MB scan just to build, so
-// all groups of one transport and direction use one pooled search for each buffer. Only a common literal that is meant
-// for certain ports stays out of the pool, where it would hit on everyone's traffic; the groups that need such
-// literals get a small second search.
+// Gives each group one literal search for each buffer. Most groups see too little traffic to repay the building of their
+// own, so they start on a pooled search, which holds the literals of all groups of one transport and direction.
+import type { Span, Traffic } from "../capture/index.js";
 import type { Workspace } from "../engine/workspace.js";
-import { carriesPayload } from "./buffers.js";
-import type { Entry } from "./entry.js";
+import { type BufferReader, bufferKey, bufferReader } from "./buffers.js";
+import type { Candidates, Entry } from "./entry.js";
+import type { FastPattern } from "./fast-pattern.js";
 import { getOrMake } from "./memo.js";
 import { Prefilter } from "./prefilter.js";
 import type { Situation } from "./scope.js";
 
-export class Prefilters {
+/** What building a search costs, in the bytes that the pooled one can be slower on for the same time. */
+const BUILDING = { search: 1 << 17, literal: 1 << 11 };
+/** With more than this share of the pool's literals, a search of its own would be no quicker. */
+const MOST_OF_THE_POOL = 0.9;
+
+/** These are mostly the very same bytes, so their literals share a search, which then runs once. */
+const ALIASES = (["pkt_data", "payload", "raw_data", "file_data", "http_raw_body", "http_client_body"] as const).map(
+  (name) => bufferKey({ name }),
+);
+
+const isSame = (a: Span, b: Span): boolean => a.start === b.start && a.end === b.end && a.bytes === b.bytes;
+
+/** Wakes those of a group's rules whose fast pattern occurs in one buffer, or in one of the aliases. */
+export class BufferSearch {
+  readonly #readers: BufferReader[] = [];
+  /** By order: a bit for the reader of the member's buffer, or 0 for a rule of other groups. */
+  readonly #buffers: Uint8Array;
+  #prefilter: Prefilter;
+  #bytesUntilOwn: number;
+
+  constructor(
+    private readonly members: readonly Entry[],
+    pool: Prefilter,
+    ruleCount: number,
+  ) {
+    this.#buffers = new Uint8Array(ruleCount);
+    const byKey = sortedBy(members, ({ bufferKey }) => bufferKey);
+    for (const key of [...byKey.keys()].sort((a, b) => ALIASES.indexOf(a) - ALIASES.indexOf(b))) {
+      const entries = byKey.get(key) as Entry[];
+      for (const { order } of entries) this.#buffers[order] = 1 << this.#readers.length;
+      this.#readers.push(bufferReader(patternOf(entries[0]).buffer));
+    }
+    this.#prefilter = pool;
+    const isWorthIt = members.length < MOST_OF_THE_POOL * pool.entries.length;
+    this.#bytesUntilOwn = isWorthIt ? BUILDING.search + BUILDING.literal * members.length : 0;
+  }
+
+  wake(traffic: Traffic, candidates: Candidates): void {
+    const readers = this.#readers;
+    let last: Span | undefined;
+    let found = 0;
+    for (let index = 0; index < readers.length; index++) {
+      const span = readers[index](traffic);
+      if (span === undefined || span.length === 0) continue;
+      if (last === undefined || !isSame(span, last)) {
+        if (this.#bytesUntilOwn > 0) this.#countDown(span.length);
+        found = this.#prefilter.search(span);
+        last = span;
+      }
+      if (found > 0) this.#prefilter.wake(found, this.#buffers, 1 << index, candidates);
+    }
+  }
+
+  #countDown(bytes: number): void {
+    this.#bytesUntilOwn -= bytes;
+    if (this.#bytesUntilOwn <= 0) this.#prefilter = new Prefilter(this.members, this.#prefilter.workspace);
+  }
+}
+
+export class Searches {
   readonly #pools = new Map<string, Map<string, Prefilter>>();
-  readonly #others = new Map<string, Prefilter>();
+  readonly #byMembers = new Map<string, BufferSearch>();
 
   constructor(
     private readonly entries: readonly Entry[],
     private readonly workspace: Workspace,
   ) {}
 
-  /** Prefilters that between them wake each of the members that has a fast pattern, once. */
-  covering(members: readonly Entry[], situation: Situation): Prefilter[] {
-    const pool = getOrMake(this.#pools, `${situation.transport} ${situation.toServer}`, () => {
-      const pooled = byBuffer(this.entries.filter((entry) => isPooled(entry, situation)));
+  /** Searches that between them wake each of the members, which all have a fast pattern, once. */
+  covering(members: readonly Entry[], situation: Situation): BufferSearch[] {
+    const pools = getOrMake(this.#pools, `${situation.transport} ${situation.toServer}`, () => {
+      const pooled = byBuffer(this.entries.filter((entry) => mayMeet(entry, situation) && entry.fastPattern));
       return new Map([...pooled].map(([buffer, entries]) => [buffer, new Prefilter(entries, this.workspace)]));
     });
-    const pooled = byBuffer(members.filter((entry) => isPooled(entry, situation)));
-    const others = byBuffer(members.filter((entry) => !isPooled(entry, situation)));
-    return [
-      ...[...pool].flatMap(([buffer, prefilter]) => (pooled.has(buffer) ? [prefilter] : [])),
-      ...[...others.values()].map((entries) =>
-        getOrMake(this.#others, entries.map(({ order }) => order).join(), () => new Prefilter(entries, this.workspace)),
-      ),
-    ];
+    return [...byBuffer(members)].map(([buffer, entries]) => {
+      const key = entries.map(({ order }) => order).join();
+      const make = (): BufferSearch => new BufferSearch(entries, pools.get(buffer) as Prefilter, this.entries.length);
+      return getOrMake(this.#byMembers, key, make);
+    });
   }
 }
 
-function isPooled(entry: Entry, { transport, toServer }: Situation): boolean {
-  const { protocol, source, destination } = entry.rule;
-  if (protocol !== transport && protocol !== "ip" && protocol !== "service") return false;
-  if (entry.scope.direction === (toServer ? "to_client" : "to_server") || !entry.fastPattern) return false;
-  const isForAll = protocol !== "service" && (toServer ? destination : source).ports === "any";
-  return entry.fastPattern.rare || isForAll || !carriesPayload(entry.fastPattern.buffer);
+const patternOf = (entry: Entry): FastPattern => entry.fastPattern as FastPattern;
+
+/** Holds of every rule that fits the situation, whatever its service and view. */
+function mayMeet({ rule: { protocol }, scope }: Entry, { transport, toServer }: Situation): boolean {
+  if (scope.direction === (toServer ? "to_client" : "to_server")) return false;
+  return protocol === transport || protocol === "ip" || protocol === "service" || scope.services.length > 0;
 }
 
-function byBuffer(entries: readonly Entry[]): Map<string, Entry[]> {
+function sortedBy(entries: readonly Entry[], keyOf: (pattern: FastPattern) => string): Map<string, Entry[]> {
   const sorted = new Map<string, Entry[]>();
-  for (const entry of entries) {
-    if (entry.fastPattern) getOrMake(sorted, entry.fastPattern.bufferKey, (): Entry[] => []).push(entry);
-  }
+  for (const entry of entries) getOrMake(sorted, keyOf(patternOf(entry)), (): Entry[] => []).push(entry);
   return sorted;
 }
+
+const byBuffer = (entries: readonly Entry[]): Map<string, Entry[]> =>
+  sortedBy(entries, ({ bufferKey }) => (ALIASES.includes(bufferKey) ? ALIASES[0] : bufferKey));

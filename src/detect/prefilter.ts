@@ -1,41 +1,45 @@
-// One literal search over one buffer, which wakes the rules whose fast pattern occurs.
-import type { Traffic } from "../capture/index.js";
+// One literal search, which wakes the rules whose fast pattern occurs.
+import type { Span } from "../capture/index.js";
 import type { LiteralSet, Workspace } from "../engine/workspace.js";
-import { type BufferReader, bufferReader } from "./buffers.js";
 import type { Candidates, Entry } from "./entry.js";
 import type { FastPattern } from "./fast-pattern.js";
 import { getOrMake } from "./memo.js";
 
 export class Prefilter {
-  readonly #read: BufferReader;
-  readonly #patterns: FastPattern[] = [];
-  /** For each pattern, the orders of its rules. */
-  readonly #wakes: number[][];
-  /** Built when the buffer first has bytes. */
-  #literals?: LiteralSet;
+  /** For each literal, the orders of its rules. */
+  #wakes: number[][] = [];
+  /** Built at the first search. */
+  #literals: LiteralSet | undefined = undefined;
 
-  /** The entries all have a fast pattern, in the same buffer. */
+  /** The entries all have a fast pattern. */
   constructor(
-    entries: readonly Entry[],
-    private readonly workspace: Workspace,
-  ) {
-    const wakes = new Map<string, number[]>();
-    for (const { fastPattern, order } of entries) {
-      if (!fastPattern) continue;
-      if (getOrMake(wakes, fastPattern.key, (): number[] => []).push(order) === 1) this.#patterns.push(fastPattern);
-    }
-    this.#wakes = [...wakes.values()];
-    this.#read = bufferReader(this.#patterns[0].buffer);
+    readonly entries: readonly Entry[],
+    readonly workspace: Workspace,
+  ) {}
+
+  /** How many of the literals occur. */
+  search({ bytes, start, end }: Span): number {
+    return (this.#literals ?? this.#build()).search(bytes, start, end);
   }
 
-  /** A prefilter can serve many groups. `isMember` says, by order, which rules are in the one that asks. */
-  wake(traffic: Traffic, isMember: Uint8Array, candidates: Candidates): void {
-    const span = this.#read(traffic);
-    if (!span || span.length === 0) return;
-    this.#literals ??= this.workspace.literals(this.#patterns);
-    const found = this.#literals.search(span.bytes, span.start, span.end);
+  /** Adds the rules of what the last search found, if their `marks` have that bit. So it can serve many groups. */
+  wake(found: number, marks: Uint8Array, bit: number, candidates: Candidates): void {
+    const { hits } = this.#literals as LiteralSet;
     for (let hit = 0; hit < found; hit++) {
-      for (const order of this.#wakes[this.#literals.hits[hit]]) if (isMember[order]) candidates.add(order);
+      const orders = this.#wakes[hits[hit]];
+      for (let at = 0; at < orders.length; at++) if ((marks[orders[at]] & bit) !== 0) candidates.add(orders[at]);
     }
+  }
+
+  #build(): LiteralSet {
+    const patterns: FastPattern[] = [];
+    const wakes = new Map<string, number[]>();
+    for (const { fastPattern, order } of this.entries) {
+      if (!fastPattern) continue;
+      if (getOrMake(wakes, fastPattern.key, (): number[] => []).push(order) === 1) patterns.push(fastPattern);
+    }
+    this.#wakes = [...wakes.values()];
+    this.#literals = this.workspace.literals(patterns);
+    return this.#literals;
   }
 }

@@ -1,6 +1,6 @@
 // Decides which traffic a rule is meant for, from everything that is known before a payload is read.
 import type { Packet } from "../capture/index.js";
-import type { BufferName, Endpoint, Rule, Test } from "../rules/rule.js";
+import type { BufferName, Rule, Test } from "../rules/rule.js";
 import { impliedServices, withRelatedServices } from "./services.js";
 import { SURICATA_VIEWS, suricataScope } from "./suricata/scope.js";
 
@@ -91,15 +91,4 @@ export function fitsSituation(rule: Rule, scope: Scope, { transport, service, to
 /** A service outranks the ports of a `tcp` or `udp` header, but not those of a header that names the service. */
 export function heedsPorts(rule: Rule, scope: Scope, service: string | undefined): boolean {
   return service === undefined || scope.services.length === 0 || rule.protocol === "service";
-}
-
-export function fitsServerPort(rule: Rule, toServer: boolean, port: number): boolean {
-  const [server, client] = toServer ? [rule.destination, rule.source] : [rule.source, rule.destination];
-  return hasPort(server, port) || (rule.bidirectional && hasPort(client, port));
-}
-
-export function hasPort({ ports }: Endpoint, port: number): boolean {
-  if (ports === "any") return true;
-  for (let at = 0; at < ports.length && ports[at][0] <= port; at++) if (port <= ports[at][1]) return true;
-  return false;
 }

@@ -1,46 +1,66 @@
 // Stands in for the prefilter where rules have no fast pattern. Each of a few features of the traffic, such as its TCP
-// flags or first byte, looks up a bit for every rule that its value allows; the rules that all allow are candidates.
+// flags or first byte, looks up a bit for every rule that its value allows. The rules that all allow get a glance.
 import type { Packet, Pdu } from "../capture/index.js";
 import type { Candidates, Entry } from "./entry.js";
-import type { Feature } from "./features.js";
+import type { Allows, Feature } from "./features.js";
+import { ABSENT } from "./fields.js";
+import type { Glance } from "./glance.js";
 
-/** One feature's masks, each made when its value is first seen. */
+const WORD_BITS = 32;
+
+/** One feature's masks, each worked out when its value is first seen. */
 class Mesh {
-  readonly #masks = new Map<number, Int32Array>();
+  readonly #words: number;
+  /** For each value, where its mask starts in `masks`; or 0, where none starts. */
+  readonly #places: Int32Array;
+  masks = new Int32Array(1);
+  #used = 1;
 
   constructor(
     private readonly feature: Feature,
-    private readonly allowed: ReturnType<Feature["allowedBy"]>[],
-  ) {}
+    private readonly allowed: (Allows | undefined)[],
+  ) {
+    this.#words = Math.ceil(allowed.length / WORD_BITS);
+    this.#places = new Int32Array(feature.values - ABSENT);
+  }
 
-  maskFor(traffic: Packet | Pdu): Int32Array {
+  placeFor(traffic: Packet | Pdu): number {
     const value = this.feature.read(traffic);
-    return this.#masks.get(value) ?? this.#make(value);
+    return this.#places[value - ABSENT] || this.#add(value);
   }
 
-  #make(value: number): Int32Array {
-    const mask = maskOf(this.allowed.map((allows) => allows?.(value) ?? true));
-    this.#masks.set(value, mask);
-    return mask;
+  #add(value: number): number {
+    const place = this.#used;
+    this.#used += this.#words;
+    if (this.#used > this.masks.length) {
+      const larger = new Int32Array(4 * this.#used);
+      larger.set(this.masks);
+      this.masks = larger;
+    }
+    for (let index = 0; index < this.allowed.length; index++) {
+      if (this.allowed[index]?.(value) ?? true) this.masks[place + (index >> 5)] |= 1 << index;
+    }
+    this.#places[value - ABSENT] = place;
+    return place;
   }
-}
-
-function maskOf(bits: boolean[]): Int32Array {
-  const mask = new Int32Array(Math.ceil(bits.length / 32));
-  for (const [index, bit] of bits.entries()) if (bit) mask[index >> 5] |= 1 << index;
-  return mask;
 }
 
 export class Sieve {
   readonly #orders: Int32Array;
+  readonly #glances: (Glance | undefined)[] = [];
   readonly #meshes: Mesh[] = [];
   readonly #all: Int32Array;
   readonly #left: Int32Array;
 
   constructor(entries: readonly Entry[], features: readonly Feature[]) {
-    this.#orders = Int32Array.from(entries, ({ order }) => order);
-    this.#all = maskOf(entries.map(() => true));
-    this.#left = this.#all.slice();
+    this.#orders = new Int32Array(entries.length);
+    this.#all = new Int32Array(Math.ceil(entries.length / WORD_BITS));
+    this.#left = new Int32Array(this.#all.length);
+    for (const [index, { order, glance }] of entries.entries()) {
+      this.#orders[index] = order;
+      this.#glances.push(glance);
+      this.#all[index >> 5] |= 1 << index;
+    }
     for (const feature of features) {
       const allowed = entries.map(feature.allowedBy);
       if (allowed.some(Boolean)) this.#meshes.push(new Mesh(feature, allowed));
@@ -48,15 +68,25 @@ export class Sieve {
   }
 
   sift(traffic: Packet | Pdu, candidates: Candidates): void {
-    const left = this.#left;
-    for (let word = 0; word < left.length; word++) left[word] = this.#all[word];
-    for (const mesh of this.#meshes) {
-      const mask = mesh.maskFor(traffic);
-      for (let word = 0; word < left.length; word++) left[word] &= mask[word];
+    const meshes = this.#meshes;
+    const words = this.#all.length;
+    let left = this.#all;
+    for (let at = 0; at < meshes.length; at++) {
+      const place = meshes[at].placeFor(traffic);
+      const { masks } = meshes[at];
+      const before = left;
+      left = this.#left;
+      let any = 0;
+      for (let word = 0; word < words; word++) {
+        left[word] = before[word] & masks[place + word];
+        any |= left[word];
+      }
+      if (any === 0) return;
     }
-    for (let word = 0; word < left.length; word++) {
-      for (let bits = left[word]; bits !== 0; bits &= bits - 1) {
-        candidates.add(this.#orders[word * 32 + 31 - Math.clz32(bits & -bits)]);
+    for (let word = 0; word < words; word++) {
+      for (let bits = left[word]; bits !== 0; bits &= (bits - 1) | 0) {
+        const index = word * WORD_BITS + 31 - Math.clz32(bits & ~((bits - 1) | 0));
+        if (this.#glances[index]?.allows(traffic) ?? true) candidates.add(this.#orders[index]);
       }
     }
   }

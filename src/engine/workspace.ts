@@ -1,6 +1,8 @@
 // The engine as a rule set uses it: many small matchers, each asked about a part of a buffer.
 
 import { Machine } from "../kernels/machine.js";
+import { planLiteral } from "../planner/literals.js";
+import { EVERYWHERE, type Plan, type Stage } from "../planner/plan.js";
 import { planSet } from "../planner/planner.js";
 import { NO_MATCH, OVER_BUDGET, Searcher } from "../program/searcher.js";
 import { parsePattern } from "../syntax/parse.js";
@@ -36,9 +38,34 @@ const BUDGET = 1_000_000;
 /** On a shorter subject the processor has its answer before the kernels have been called. */
 const WORTH_KERNELS = 48;
 
-function install(trees: Iterable<Node>, machine: Machine): Tables {
-  const plan = planSet(trees);
-  return new Tables(layOutPlan(plan).image, plan.stages.length, machine);
+/** Building a pattern's tables takes about as long as the processor does over this many bytes or steps. */
+const WORTH_TABLES = 1 << 18;
+
+const install = (plan: Plan, machine: Machine): Tables =>
+  new Tables(layOutPlan(plan).image, plan.stages.length, machine);
+
+function treeOf({ bytes, caseless }: Literal): Node {
+  const nodes = caseless ? CASELESS_BYTES : EXACT_BYTES;
+  return sequence(Array.from(bytes, (byte) => nodes[byte]));
+}
+
+/** A literal is a member of many sets. Undefined for one that the filter cannot find by itself. */
+const literalStages = new WeakMap<Literal, Stage | undefined>();
+
+function stageOf(literal: Literal): Stage | undefined {
+  if (!literalStages.has(literal)) {
+    const pieces = planLiteral(treeOf(literal));
+    literalStages.set(literal, pieces?.length === 1 ? { input: EVERYWHERE, ...pieces[0] } : undefined);
+  }
+  return literalStages.get(literal);
+}
+
+/** Where the filter can find them all, there is nothing for the planner to weigh. */
+function planLiterals(literals: readonly Literal[]): Plan {
+  const stages = literals.map(stageOf);
+  if (!stages.every((stage) => stage !== undefined)) return planSet(literals.map(treeOf));
+  const patterns = stages.map((_, index) => ({ stage: index + 1, confirmed: undefined }));
+  return { stages: [{ kind: "origin" }, ...stages], dfas: [], patterns };
 }
 
 class InstalledLiterals implements LiteralSet {
@@ -46,11 +73,7 @@ class InstalledLiterals implements LiteralSet {
   private readonly tables: Tables;
 
   constructor(literals: readonly Literal[], machine: Machine) {
-    const treeOf = ({ bytes, caseless }: Literal): Node => {
-      const nodes = caseless ? CASELESS_BYTES : EXACT_BYTES;
-      return sequence([...bytes].map((byte) => nodes[byte]));
-    };
-    this.tables = install(literals.map(treeOf), machine);
+    this.tables = install(planLiterals(literals), machine);
     this.hits = new Int32Array(literals.length);
   }
 
@@ -65,6 +88,8 @@ class InstalledLiterals implements LiteralSet {
 class InstalledRegex implements Regex {
   private searcher: Searcher | undefined;
   private tables: Tables | undefined;
+  /** What the processor has spent on subjects that the automata might have turned down. */
+  private work = 0;
 
   constructor(
     private readonly tree: Node,
@@ -79,14 +104,21 @@ class InstalledRegex implements Regex {
     this.searcher ??= new Searcher(this.tree, BUDGET, true);
     const { searcher } = this;
     // The automata turn most subjects down. They would see a later `from` as the subject's start.
-    if (from === start && !searcher.anchored && end - start >= WORTH_KERNELS) {
-      this.tables ??= install([this.tree], this.machine);
-      if (this.tables.matching(data, start, end) === 0) return NO_MATCH;
-    }
+    const suitsKernels = from === start && !searcher.anchored && end - start >= WORTH_KERNELS;
+    const asksFirst = suitsKernels && this.work >= WORTH_TABLES;
+    if (asksFirst && this.isTurnedDown(data, start, end)) return NO_MATCH;
     searcher.begin(data, start, end);
     const found = searcher.first(from, end);
     searcher.finish();
-    return found;
+    if (!suitsKernels || asksFirst) return found;
+    this.work += end - start + searcher.steps;
+    // The answer must not depend on what was searched before.
+    return found === OVER_BUDGET && this.isTurnedDown(data, start, end) ? NO_MATCH : found;
+  }
+
+  private isTurnedDown(data: Uint8Array, start: number, end: number): boolean {
+    this.tables ??= install(planSet([this.tree]), this.machine);
+    return this.tables.matching(data, start, end) === 0;
   }
 }
 
@@ -98,7 +130,7 @@ export class Workspace {
     return new InstalledLiterals(literals, this.machine);
   }
 
-  /** Throws `PatternError`. The tables are built at first use. */
+  /** Throws `PatternError`. The tables are built once they would have paid. */
   regex(source: string, flags: string): Regex {
     return new InstalledRegex(parsePattern(source, flags), this.machine);
   }

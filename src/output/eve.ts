@@ -1,5 +1,6 @@
 // Suricata's EVE format: one JSON object a line.
 import type { Alert, AlertRule } from "../detect/index.js";
+import { getOrMake } from "../detect/memo.js";
 import { communityDigest } from "./community-id.js";
 import { isoTime, protocolName } from "./fields.js";
 import { printableJson } from "./text.js";
@@ -12,10 +13,10 @@ const DEFAULT_SEVERITY = 3;
 
 export function eveLine(alert: Alert, capture: string): string {
   const { rule, flow } = alert;
-  const digest = flow && communityDigest(alert);
-  return printableJson({
+  const name = flow && nameOf(alert);
+  const traffic = JSON.stringify({
     timestamp: `${isoTime(alert)}+0000`,
-    flow_id: flow && digest && flowId(flow.id, digest),
+    flow_id: flow && name && flowId(flow.id, name.hash),
     pcap_cnt: alert.packet,
     event_type: "alert",
     src_ip: alert.source,
@@ -25,8 +26,25 @@ export function eveLine(alert: Alert, capture: string): string {
     proto: protocolName(alert),
     icmp_type: alert.icmp?.type,
     icmp_code: alert.icmp?.code,
-    community_id: digest && `1:${digest.toString("base64")}`,
-    alert: {
+    community_id: name?.communityId,
+  });
+  const details = alert.details ? `${printableJson(alert.details).slice(1, -1)},` : "";
+  const context = printableJson({
+    app_proto: flow?.service && (APP_PROTOCOLS[flow.service] ?? flow.service),
+    direction: flow && (flow.toServer ? "to_server" : "to_client"),
+    pcap_filename: capture,
+  });
+  return `${traffic.slice(0, -1)},"alert":${ruleJson(rule)},${details}${context.slice(1)}`;
+}
+
+// What is the same in many alerts is worked out once, since a noisy rule can raise one for every packet.
+const ruleJsons = new WeakMap<AlertRule, string>();
+const names = new Map<string, FlowName>();
+const NAMES_KEPT = 1024;
+
+function ruleJson(rule: AlertRule): string {
+  return getOrMake(ruleJsons, rule, () =>
+    printableJson({
       action: "allowed",
       gid: rule.gid,
       signature_id: rule.sid,
@@ -35,16 +53,27 @@ export function eveLine(alert: Alert, capture: string): string {
       category: rule.category ?? "",
       severity: rule.priority || DEFAULT_SEVERITY,
       metadata: metadataOf(rule),
-    },
-    ...alert.details,
-    app_proto: flow?.service && (APP_PROTOCOLS[flow.service] ?? flow.service),
-    direction: flow && (flow.toServer ? "to_server" : "to_client"),
-    pcap_filename: capture,
+    }),
+  );
+}
+
+interface FlowName {
+  communityId: string;
+  hash: number;
+}
+
+function nameOf(alert: Alert): FlowName {
+  const { protocol, source, sourcePort, destination, destinationPort, icmp } = alert;
+  if (names.size >= NAMES_KEPT) names.clear();
+  const key = `${protocol} ${source} ${icmp?.type ?? sourcePort} ${destination} ${icmp?.code ?? destinationPort}`;
+  return getOrMake(names, key, () => {
+    const digest = communityDigest(alert);
+    return { communityId: `1:${digest.toString("base64")}`, hash: digest.readUInt32BE() };
   });
 }
 
 /** Apart for the flows of different captures too, and within the 51 bits to which Suricata keeps its own. */
-const flowId = (id: number, digest: Buffer): number => (id % 2 ** 19) * 2 ** 32 + digest.readUInt32BE();
+const flowId = (id: number, hash: number): number => (id % 2 ** 19) * 2 ** 32 + hash;
 
 function metadataOf({ metadata }: AlertRule): Record<string, string[]> | undefined {
   const values = new Map<string, string[]>();

@@ -3,10 +3,16 @@ import type { Alert } from "../detect/index.js";
 
 const LAST_SECOND = 253_402_300_799; // of the year 9999
 
+/** Alerts come in order of time, often many in one second. */
+const latest = { seconds: Number.NaN, text: "" };
+
 /** `2024-01-31T12:00:00.000123`, in UTC. A damaged capture's time is held to the years that fit. */
 export function isoTime({ seconds, nanoseconds }: Alert): string {
-  const date = new Date(Math.min(Math.max(seconds, 0), LAST_SECOND) * 1000);
-  return `${date.toISOString().slice(0, 19)}.${String(Math.floor(nanoseconds / 1000)).padStart(6, "0")}`;
+  if (seconds !== latest.seconds) {
+    latest.seconds = seconds;
+    latest.text = new Date(Math.min(Math.max(seconds, 0), LAST_SECOND) * 1000).toISOString().slice(0, 19);
+  }
+  return `${latest.text}.${String(Math.floor(nanoseconds / 1000)).padStart(6, "0")}`;
 }
 
 const PROTOCOL_NAMES: Readonly<Record<number, string>> = {

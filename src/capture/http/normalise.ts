@@ -48,9 +48,13 @@ function escapeAt(bytes: Uint8Array, at: number, end: number): number {
 function decodeOnce(bytes: Uint8Array, start: number, end: number, out: Uint8Array, isFirstPass: boolean): number {
   let length = 0;
   for (let at = start; at < end; ) {
+    if (bytes[at] !== PERCENT) {
+      out[length++] = bytes[at++];
+      continue;
+    }
     let value = escapeAt(bytes, at, end);
     if (value < 0) {
-      const isDoubledPercent = isFirstPass && bytes[at] === PERCENT && at + 1 < end && bytes[at + 1] === PERCENT;
+      const isDoubledPercent = isFirstPass && at + 1 < end && bytes[at + 1] === PERCENT;
       out[length++] = bytes[at];
       at += isDoubledPercent ? 2 : 1;
       continue;

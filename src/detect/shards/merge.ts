@@ -58,7 +58,8 @@ export class Merger {
     for (const candidate of candidates) {
       if (candidate.step <= inlet.step) continue;
       const rule = rulebook.parsed.rules[candidate.rule];
-      inlet.waiting.push({ step: candidate.step, rule, alert: { rule: rulebook.describe(rule), ...candidate.alert } });
+      const alert = Object.assign({ rule: rulebook.describe(rule) }, candidate.sighting);
+      inlet.waiting.push({ step: candidate.step, rule, alert });
     }
     inlet.step = Math.max(inlet.step, step);
     inlet.totals ??= totals;

@@ -1,7 +1,15 @@
 // One share of a capture's flows. Every shard is given all the capture's bytes, and needs nothing from the others.
-import { CaptureFeed, type CaptureSummary, type Limits, type Share, WHOLE } from "../../capture/index.js";
+import {
+  CaptureFeed,
+  type CaptureSummary,
+  type Limits,
+  type Packet,
+  type Pdu,
+  type Share,
+  WHOLE,
+} from "../../capture/index.js";
 import type { Rule } from "../../rules/rule.js";
-import type { Alert } from "../alert.js";
+import { type Sighting, sightingOf } from "../alert.js";
 import { DETECTORS } from "../detector.js";
 import type { Rulebook } from "../rulebook.js";
 
@@ -11,7 +19,7 @@ export interface Candidate {
   step: number;
   /** Its number in the rulebook. */
   rule: number;
-  alert: Omit<Alert, "rule">;
+  sighting: Sighting;
 }
 
 /** What a shard has found since its last batch. Plain data, fit for JSON. */
@@ -39,8 +47,8 @@ export class Shard {
     const countLoss = (reason: string): void => {
       this.#losses[reason] = (this.#losses[reason] ?? 0) + 1;
     };
-    this.#detector = new DETECTORS[rulebook.dialect](rulebook.index, countLoss, (rule, alert) =>
-      this.#add(rule, alert),
+    this.#detector = new DETECTORS[rulebook.dialect](rulebook.index, countLoss, (rule, traffic) =>
+      this.#add(rule, traffic),
     );
     this.#feed = new CaptureFeed(this.#detector, { shard: share, limits });
   }
@@ -71,8 +79,9 @@ export class Shard {
     return { ...this.#batch(), totals: { ...totals, skipped: { ...totals.skipped, ...this.#losses } } };
   }
 
-  #add(rule: Rule, { rule: _, ...alert }: Alert): void {
-    this.#candidates.push({ step: this.#feed.analyser.position.step, rule: this.#rulebook.numberOf(rule), alert });
+  #add(rule: Rule, traffic: Packet | Pdu): void {
+    const { step } = this.#feed.analyser.position;
+    this.#candidates.push({ step, rule: this.#rulebook.numberOf(rule), sighting: sightingOf(traffic) });
   }
 
   #batch(): Batch {

@@ -2,7 +2,6 @@
 import { IpProtocol, type Packet, type Pdu, type TrafficListener } from "../../capture/index.js";
 import type { Rule } from "../../rules/rule.js";
 import type { Form, Traits } from "../../rules/suricata/traits.js";
-import { type Alert, alertFor } from "../alert.js";
 import type { CompiledRule } from "../compiled-rule.js";
 import type { RuleIndex } from "../groups.js";
 import type { View } from "../scope.js";
@@ -17,7 +16,7 @@ export class SuricataDetector implements TrafficListener {
   constructor(
     public rules: RuleIndex,
     private readonly countLoss: (reason: string) => void,
-    private readonly report: (rule: Rule, alert: Alert) => void,
+    private readonly report: (rule: Rule, traffic: Packet | Pdu) => void,
   ) {}
 
   packet(packet: Packet): void {
@@ -94,13 +93,12 @@ export class SuricataDetector implements TrafficListener {
 
   #conclude(traffic: Packet | Pdu): void {
     if (this.#matched.length === 0) return;
-    for (const { rule, description } of this.#matched) {
+    for (const { rule } of this.#matched) {
       const { alertsOnPass, sharedBits } = rule.suricata as Traits;
       const isPass = rule.action === "pass";
       if (this.#passed && !isPass) continue;
       // Shared bits are kept by the stage that sees all flows, which must hear of silent matches too.
-      if ((!rule.silent && (!isPass || alertsOnPass)) || sharedBits.length > 0)
-        this.report(rule, alertFor(description, traffic));
+      if ((!rule.silent && (!isPass || alertsOnPass)) || sharedBits.length > 0) this.report(rule, traffic);
     }
     this.#matched.length = 0;
     this.#passed = false;

@@ -1,0 +1,50 @@
+// The cheapest look at a payload that can turn a rule down: its length, and one byte at a fixed place.
+import type { Packet, Pdu } from "../capture/index.js";
+import type { BufferChoice, Content, Rule } from "../rules/rule.js";
+import { type BufferReader, bufferReader } from "./buffers.js";
+import { candidatesOf, SURPRISE } from "./fast-pattern.js";
+
+const PLAIN_BUFFERS = ["pkt_data", "payload", "raw_data", "file_data"];
+
+export class Glance {
+  readonly #read: BufferReader;
+  readonly #leastLength: number;
+  /** The byte at `#offset` must equal `#byte` in the bits of `#mask`. */
+  readonly #offset: number = 0;
+  readonly #byte: number = 0;
+  readonly #mask: number = 0;
+
+  constructor(buffer: BufferChoice, content: Content) {
+    const { bytes, caseless } = content;
+    const start = startOf(content);
+    this.#read = bufferReader(buffer);
+    this.#leastLength = start + bytes.length;
+    if (!isFixed(content)) return;
+    const rarest = bytes.reduce((best, byte, at) => (SURPRISE[byte] > SURPRISE[bytes[best]] ? at : best), 0);
+    this.#offset = start + rarest;
+    this.#byte = bytes[rarest];
+    this.#mask = caseless ? 0xdf : 0xff;
+  }
+
+  allows(traffic: Packet | Pdu): boolean {
+    const span = this.#read(traffic);
+    if (span === undefined || span.length < this.#leastLength) return false;
+    // Places may also count from the end of what a PDU repeats.
+    if (traffic.kind === "pdu" && traffic.repeated > 0) return true;
+    return ((span.bytes[span.start + this.#offset] ^ this.#byte) & this.#mask) === 0;
+  }
+}
+
+const startOf = ({ relative, offset }: Content): number =>
+  !relative && typeof offset === "number" && offset > 0 ? offset : 0;
+
+const isFixed = (content: Content): boolean =>
+  !content.relative && content.offset === startOf(content) && content.depth === content.bytes.length;
+
+export function glanceFor(rule: Rule): Glance | undefined {
+  const plain = candidatesOf(rule).filter(
+    ({ buffer }) => PLAIN_BUFFERS.includes(buffer.name) && !buffer.transforms?.length,
+  );
+  const best = plain.find(({ content }) => isFixed(content)) ?? plain.at(0);
+  return best && new Glance(best.buffer, best.content);
+}
