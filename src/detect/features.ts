@@ -72,26 +72,40 @@ export function clientPortFeature(allowed: ReadonlyMap<Entry, Ports>, { classOf,
   };
 }
 
-/** More ranges than a network is made of. */
+/** More ranges than a network is made of, or fewer addresses than one has. */
 const LONG_LIST = 8;
+const FEW_HOSTS = 256n;
+/** A list that more rules share is a variable such as `$HOME_NET`, which all traffic is on. */
+const FEW_RULES = 16;
 
 /** A negated list, which starts at the lowest address, would put nearly every host on the lists. */
-const isLongList = (list: Endpoint["addresses"]): list is Ranges<bigint> =>
-  list !== "any" && list.length > LONG_LIST && list[0][0] > 0n;
+const listsHosts = (list: Endpoint["addresses"]): list is Ranges<bigint> =>
+  list !== "any" &&
+  list[0][0] > 0n &&
+  (list.length > LONG_LIST || list.every(([low, high]) => high - low + 1n < FEW_HOSTS));
 
-const longListsOf = ({ source, destination }: Rule): Ranges<bigint>[] =>
-  [source.addresses, destination.addresses].filter(isLongList);
+function feedsOf(rules: readonly Rule[]): Set<Endpoint["addresses"]> {
+  const byStart = new Map<bigint, Ranges<bigint>[]>();
+  for (const { source, destination } of rules) {
+    for (const list of [source.addresses, destination.addresses]) {
+      if (listsHosts(list)) getOrMake(byStart, list[0][0], (): Ranges<bigint>[] => []).push(list);
+    }
+  }
+  return new Set([...byStart.values()].filter((uses) => uses.length <= FEW_RULES).flat());
+}
 
 /** Reputation feeds are thousands of rules that only list addresses. One lookup in all the lists turns them all down. */
 function listedHostFeature(rules: readonly Rule[]): Feature {
+  const feeds = feedsOf(rules);
   let listed: AddressTable | undefined;
   return {
     values: 2,
     read({ source, destination }) {
-      listed ??= new AddressTable(union([...new Set(rules.flatMap(longListsOf))]));
+      listed ??= new AddressTable(union([...feeds].filter(listsHosts)));
       return listed.has(source) || listed.has(destination) ? 1 : 0;
     },
-    allowedBy: ({ rule }) => (longListsOf(rule).length > 0 ? (isListed) => isListed === 1 : undefined),
+    allowedBy: ({ rule: { source, destination } }) =>
+      feeds.has(source.addresses) || feeds.has(destination.addresses) ? (isListed) => isListed === 1 : undefined,
   };
 }
 
