@@ -2,6 +2,7 @@
 // protocol text and binary data, and only ever steer speed.
 
 import type { ByteSet } from "../syntax/byte-set.js";
+import { itemsOf, type Node } from "../syntax/tree.js";
 
 const TEXT_PERCENT: [characters: string, each: number][] = [
   [" e", 6.5],
@@ -80,4 +81,17 @@ export function chanceOf(sets: readonly ByteSet[], from = 0, to: number = sets.l
     last = byte;
   }
   return inText + inBinary;
+}
+
+/** The chance that a simplified tree matches at a given offset, with each repeat at its least count. */
+export function chanceOfMatch(tree: Node): number {
+  const sets: ByteSet[] = [];
+  let chance = 1;
+  for (const item of itemsOf(tree)) {
+    const once = item.kind === "repeat" && item.min > 0 ? item.body : item;
+    if (once.kind === "bytes") sets.push(once.set);
+    else if (once.kind === "sequence") chance *= chanceOfMatch(once);
+    else if (once.kind === "choice") chance *= once.options.reduce((sum, option) => sum + chanceOfMatch(option), 0);
+  }
+  return Math.min(1, chance * chanceOf(sets));
 }

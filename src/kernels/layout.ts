@@ -73,12 +73,15 @@ export const FLAG_LONG_LEAD = 4;
 export const FLAG_DRIVES = 8;
 /** Shifted left by a mode: in that mode only the stage's first end matters. */
 export const FLAG_FIRST_ONLY = 16;
+/** Unless a trigger after it has fired, all that matters is how it stands at the chunk's end. */
+export const FLAG_SETTLES = 128;
 
 /** Four bytes: kind, flags, how many of its latest offsets a stream remembers, and the trigger's least lead. */
 export const STAGE_KIND = 0;
 export const STAGE_FLAGS = 1;
 export const STAGE_MEMORY = 2;
 export const STAGE_LEAST_LEAD = 3;
+/** The trigger's longest lead or, for a cell array without one, its longest match. */
 export const STAGE_LEAD = 4;
 /** A stage, or zero for every offset. A union has a count followed by that many. */
 export const STAGE_INPUT = 8;
@@ -112,7 +115,7 @@ export const UNBOUNDED = 1 << 29;
 // A cell array has a bit for each state of its automaton, in vectors of 64-bit words.
 /** The set of bytes to skip to. */
 export const CELLS_WAKING = 0;
-/** The set of bytes that cannot stand between a match's start and its trigger. */
+/** The set of bytes that cannot stand between a match's start and its trigger or, without one, its end. */
 export const CELLS_OUTSIDE_LEAD = 4;
 export const CELLS_SKIP = 8;
 export const CELLS_VECTOR_BYTES = 12;
@@ -140,12 +143,16 @@ export const SKIP_IS_ALL = 3;
 /** A jump is a word's offset in the vector and 64 bits to set there. An offset of -1 ends them. */
 export const JUMP_BYTES = 12;
 
-// For a sweep, each of 64 cells has two bytes: the index of the set that enters it, and of the one it accepts before.
-export const SWEEP_ACCEPTS = 1;
-/** As the first, every byte. As the second, the masks say whether the cell accepts. */
-export const NO_SET = 255;
-/** The pointers to those sets. */
-export const SWEEP_SETS = 128;
+// For a sweep, each cell has the set that enters it, the one that it accepts before, and flags.
+/** Zero for every byte. */
+export const SWEEP_ENTERING = 0;
+/** Zero where the flags say whether it accepts. */
+export const SWEEP_ACCEPTING = 4;
+/** A bit for each of the masks that has the cell. */
+export const SWEEP_MASKS = 8;
+/** The first cell that the same set enters. */
+export const SWEEP_TWIN = 9;
+export const SWEEP_CELL_BYTES = 12;
 
 export const DFA_TABLE = 0;
 /** The rows of the merged states. Zero where the table is dense. */

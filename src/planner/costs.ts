@@ -1,7 +1,8 @@
 // What the planner expects each way of running a piece to cost, in nanoseconds for each byte of input.
 
 import type { Nfa } from "../automata/nfa.js";
-import { chanceOf } from "../automata/rarity.js";
+import { chanceOf, chanceOfMatch } from "../automata/rarity.js";
+import type { Run } from "../automata/simplify.js";
 import { ANY_BYTE, type ByteSet, NO_BYTE } from "../syntax/byte-set.js";
 import { firstBytesOf } from "../syntax/measure.js";
 import type { Piece } from "./plan.js";
@@ -10,17 +11,32 @@ import { priceOf } from "./triggers.js";
 /** One pass of a bundle. */
 export const DFA_COST = 2;
 /** A head that costs less than this is not worth a place in a DFA. */
-export const STRONG_TRIGGER_COST = 0.03;
+export const STRONG_TRIGGER_COST = 0.045;
 /** Running a stage at all, spread over a packet. */
 export const STAGE_COST = 0.1;
 /** Confirming a hit of the filter and waking its stage. */
-const HIT = 30;
+const HIT = 45;
 const SKIPPING = 0.06;
 const LEAVING_SKIP = 15;
+/** Noting one end of a piece that is a single byte. */
+const LISTING = 4;
 const STEPPING = 2.5;
 const PACKET_BYTES = 350;
+/** A piece with a trigger this cheap sleeps, so that no input can keep thousands of them awake. */
+const ALWAYS_FILTERED = 0.02;
 /** However rare its head, a stream may keep a gap open, and estimates err. */
 const LEAST_OPENNESS = 0.01;
+/** A gap that nothing closes stays open for the rest of a stream, so it counts as open this often at least. */
+const OPEN_FOR_GOOD = 0.05;
+
+/** The shares of packets in which a stage is expected to have ends, and of offsets at which. */
+export interface Presence {
+  readonly packets: number;
+  readonly offsets: number;
+}
+
+export const ALWAYS_PRESENT: Presence = { packets: 1, offsets: 1 };
+export const PRESENT_AT_START: Presence = { packets: 1, offsets: 1 / PACKET_BYTES };
 
 /** The rarer of the bytes that a match can start with and those it can start after. */
 export function wakingBytes({ states, entries }: Nfa): { set: ByteSet; isBefore: boolean } {
@@ -34,9 +50,10 @@ export function wakingBytes({ states, entries }: Nfa): { set: ByteSet; isBefore:
   return { set: (isBefore ? before : first).intersect(ANY_BYTE), isBefore };
 }
 
-function costAwake(piece: Piece): number {
+function costOfReading(piece: Piece): number {
+  if (piece.tree.kind === "bytes") return SKIPPING + chanceOf([piece.tree.set]) * LISTING;
   const waking = piece.kind === "cells" ? wakingBytes(piece.nfa).set : firstBytesOf(piece.tree);
-  return STAGE_COST + SKIPPING + Math.min(STEPPING, chanceOf([waking]) * LEAVING_SKIP);
+  return SKIPPING + Math.min(STEPPING, chanceOf([waking]) * LEAVING_SKIP);
 }
 
 function triggerChance(piece: Piece): number {
@@ -48,15 +65,42 @@ function triggerChance(piece: Piece): number {
 export function costAlone(piece: Piece, needsFirstOnly: boolean): number {
   const filtered = triggerChance(piece) * HIT;
   if (filtered < STAGE_COST) return filtered;
-  return Math.min(filtered, needsFirstOnly && piece.tree.kind === "bytes" ? STAGE_COST + SKIPPING : costAwake(piece));
+  return Math.min(
+    filtered,
+    STAGE_COST + (needsFirstOnly && piece.tree.kind === "bytes" ? SKIPPING : costOfReading(piece)),
+  );
 }
 
-/** `openness` is the share of packets in which the piece may start at all. Its trigger fires in all of them. */
-export const isWorthFiltering = (piece: Piece, openness: number): boolean =>
-  triggerChance(piece) * HIT < Math.max(openness, LEAST_OPENNESS) * costAwake(piece);
+/** A trigger fires whether or not the piece may start. A piece that is awake makes its input run too. */
+export function isWorthFiltering(piece: Piece, input: Presence): boolean {
+  const filtered = triggerChance(piece) * HIT;
+  if (filtered < ALWAYS_FILTERED) return true;
+  const running = Math.max(input.packets, LEAST_OPENNESS) * STAGE_COST * (input === ALWAYS_PRESENT ? 1 : 2);
+  return filtered < running + Math.max(input.offsets, LEAST_OPENNESS) * costOfReading(piece);
+}
 
-/** The share of packets in which the piece matches. */
-export const shareOf = (piece: Piece): number => Math.min(1, triggerChance(piece) * PACKET_BYTES);
+export function presenceAfterPiece(input: Presence, piece: Piece): Presence {
+  const offsets = input.offsets * chanceOfMatch(piece.tree);
+  return { packets: Math.min(input.packets, offsets * PACKET_BYTES), offsets };
+}
+
+export function presenceAfterGap(input: Presence, gap: Run): Presence {
+  if (gap.max === Infinity && gap.set.size === 256) {
+    const share = Math.max(input.packets, OPEN_FOR_GOOD);
+    return { packets: share, offsets: share };
+  }
+  const staying = gap.set.size === 256 ? 1 : Math.min(1, chanceOf([gap.set]));
+  // Bytes of a kind come in runs, so a count is reached far more often than chance has it.
+  const surviving = staying ** Math.sqrt(gap.min);
+  const length = Math.min(gap.max - gap.min + 1, 1 / Math.max(1 - staying, 1 / PACKET_BYTES));
+  const packets = Math.min(input.packets, input.offsets * surviving * PACKET_BYTES);
+  return { packets, offsets: Math.min(packets, input.offsets * surviving * length) };
+}
+
+export const presenceOfAny = (inputs: readonly Presence[]): Presence => ({
+  packets: Math.max(...inputs.map(({ packets }) => packets)),
+  offsets: Math.max(...inputs.map(({ offsets }) => offsets)),
+});
 
 const LONGEST_LIFE = 32;
 

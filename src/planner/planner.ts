@@ -1,13 +1,25 @@
 // Plans a set of patterns: chains become shared stages, and the heads that the filter serves badly join DFAs.
 
 import { buildNfa, type Nfa } from "../automata/nfa.js";
-import { chanceOf } from "../automata/rarity.js";
 import { START } from "../syntax/anchors.js";
-import { firstBytesOf, isAnchored, unrolledSize, widthOf } from "../syntax/measure.js";
+import { isAnchored, unrolledSize, widthOf } from "../syntax/measure.js";
 import { show } from "../syntax/show.js";
 import { type Node, sequence } from "../syntax/tree.js";
 import { type Chain, cellsOf, type Link, planChain } from "./chains.js";
-import { costAlone, DFA_COST, isWorthFiltering, lifeOf, STAGE_COST, STRONG_TRIGGER_COST, shareOf } from "./costs.js";
+import {
+  ALWAYS_PRESENT,
+  costAlone,
+  DFA_COST,
+  isWorthFiltering,
+  lifeOf,
+  PRESENT_AT_START,
+  type Presence,
+  presenceAfterGap,
+  presenceAfterPiece,
+  presenceOfAny,
+  STAGE_COST,
+  STRONG_TRIGGER_COST,
+} from "./costs.js";
 import { type Candidate, groupIntoDfas, isTame } from "./groups.js";
 import {
   DEFAULT_OPTIONS,
@@ -25,8 +37,6 @@ const WORTH_A_TRIGGER = 3;
 /** An anchored DFA runs until all its pieces are dead. Alone, a piece stops at its first match. */
 const TOO_LONG_FOR_A_DFA = 16;
 const LARGEST_UNCUT = 48;
-/** A gap that nothing closes stays open for the rest of a stream, so it counts as open this often at least. */
-const OPEN_FOR_GOOD = 0.05;
 
 const isPiece = (link: Link): link is Piece => link.kind === "cells" || link.kind === "literal";
 const nfaOf = (piece: Piece): Nfa => (piece.kind === "cells" ? piece.nfa : buildNfa(piece.tree));
@@ -41,8 +51,7 @@ function weakCost({ links }: Chain): number {
 
 class Planner {
   private readonly stages: Stage[] = [{ kind: "origin" }];
-  /** For each stage, the share of packets in which it is expected to have ends. */
-  private readonly shares: number[] = [1];
+  private readonly presences: Presence[] = [PRESENT_AT_START];
   private readonly shared = new Map<string, number>();
   private readonly anchored: Candidate[] = [];
   private readonly floating: Candidate[] = [];
@@ -95,17 +104,13 @@ class Planner {
       const inputs = [...new Set(link.chains.map((chain) => this.chain(chain, input, false)))];
       return once(
         () => `${inputs}`,
-        () => this.add({ kind: "union", inputs }, Math.max(...inputs.map((branch) => this.shareAt(branch)))),
+        () => this.add({ kind: "union", inputs }, presenceOfAny(inputs.map((branch) => this.presenceOf(branch)))),
       );
     }
     if (link.kind === "gap") {
       return once(
         () => `${input}:${link.min},${link.max}${link.set.key}`,
-        () =>
-          this.add(
-            { ...link, input },
-            neverCloses(link) ? Math.max(this.shareAt(input), OPEN_FOR_GOOD) : this.shareAt(input),
-          ),
+        () => this.add({ ...link, input }, presenceAfterGap(this.presenceOf(input), link)),
       );
     }
     if (link.tree === START && input === EVERYWHERE && !endsPattern) return ORIGIN;
@@ -120,7 +125,7 @@ class Planner {
     const { options } = this;
     const stage = this.stages.length;
     const isForced = options.dfas === "always";
-    let sleeps = isWorthFiltering(piece, this.shareAt(input));
+    let sleeps = isWorthFiltering(piece, this.presenceOf(input));
     if (input === ORIGIN && options.dfas !== "never") {
       // A DFA has no input, so the anchor must be part of what it matches.
       const tree = isAnchored(piece.tree) ? piece.tree : sequence([START, piece.tree]);
@@ -136,17 +141,15 @@ class Planner {
       if (nfa && isTame(nfa, false, options)) this.floating.push({ stage, tree: piece.tree, nfa, life: 0 });
     }
     const machine = sleeps ? piece : cellsOf(piece.tree, nfaOf(piece), undefined, options);
-    const isAtOrigin = input === ORIGIN && widthOf(piece.tree).max < Infinity;
-    const share = isAtOrigin ? chanceOf([firstBytesOf(piece.tree)]) : shareOf(piece);
-    return this.add({ ...machine, input }, this.shareAt(input) * share);
+    return this.add({ ...machine, input }, presenceAfterPiece(this.presenceOf(input), piece));
   }
 
-  private shareAt(input: number): number {
-    return input === EVERYWHERE ? 1 : this.shares[input];
+  private presenceOf(input: number): Presence {
+    return input === EVERYWHERE ? ALWAYS_PRESENT : this.presences[input];
   }
 
-  private add(stage: Stage, share: number): number {
-    this.shares.push(share);
+  private add(stage: Stage, presence: Presence): number {
+    this.presences.push(presence);
     return this.stages.push(stage) - 1;
   }
 }

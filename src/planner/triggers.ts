@@ -2,8 +2,8 @@
 
 import { chanceOf } from "../automata/rarity.js";
 import { ANY_BYTE, ByteSet, EDGE, NEWLINE, NO_BYTE } from "../syntax/byte-set.js";
-import { alphabetOf, widthOf } from "../syntax/measure.js";
-import type { Node, Repeat } from "../syntax/tree.js";
+import { alphabetOf, firstBytesOf, widthOf } from "../syntax/measure.js";
+import { bytes, type Node, type Repeat, sequence } from "../syntax/tree.js";
 
 /** Up to `WINDOW` sets of bytes in a row. The last is one byte, or the two cases of a letter. */
 export type Window = readonly ByteSet[];
@@ -26,7 +26,8 @@ export const WINDOW = 8;
 /** A stream keeps at most this many bytes for triggers that straddle two writes. */
 export const LONGEST_KEPT_LEAD = 63;
 const MOST_WINDOWS = 32;
-const MOST_LAST_BYTES = 6;
+const LONGEST_PEEK = 4;
+const MOST_LAST_BYTES = 8;
 /** In hits for each byte: what a window costs the filter, a byte of lead a stream, and a longer lead each write. */
 const PRICE = { window: 4e-6, leadByte: 2e-9, longLead: 3e-4 };
 
@@ -142,10 +143,18 @@ function walk(node: Node, before: Progress): Walk {
   }
 }
 
+/** A trigger that ends in whichever byte comes next: in `\(\s*'`, a space or a quote. */
+function peek(rest: readonly Node[], before: Progress): Trigger | undefined {
+  const needed = rest.findIndex((item) => widthOf(item).min > 0);
+  return needed < 0 ? undefined : walk(bytes(firstBytesOf(sequence(rest.slice(0, needed + 1)))), before).best;
+}
+
 function walkAll(items: readonly Node[], before: Progress): Walk {
   let after = before;
   let best: Trigger | undefined;
-  for (const item of items) {
+  for (const [index, item] of items.entries()) {
+    if (item.kind === "repeat" && item.min === 0 && index > 0)
+      best = cheaper(best, peek(items.slice(index, index + LONGEST_PEEK), after));
     const step = walk(item, after);
     after = step.after;
     best = cheaper(best, step.best);

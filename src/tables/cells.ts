@@ -8,6 +8,7 @@ import { wakingBytes } from "../planner/costs.js";
 import type { Piece } from "../planner/plan.js";
 import { LONGEST_KEPT_LEAD } from "../planner/triggers.js";
 import { ANY_BYTE, type ByteSet, EDGE } from "../syntax/byte-set.js";
+import { alphabetOf } from "../syntax/measure.js";
 import { writeSet } from "./sets.js";
 import type { ImageWriter } from "./writer.js";
 
@@ -42,30 +43,35 @@ function skipKind({ states }: Nfa, waking: ReturnType<typeof wakingBytes>): numb
   return waking.isBefore ? layout.SKIP_PAST_BYTE : layout.SKIP_TO_BYTE;
 }
 
-function writeSweep(writer: ImageWriter, { states }: Nfa): number {
-  const sets: number[] = [];
-  const indexOf = (set: ByteSet): number => {
-    const address = writeSet(writer, set);
-    return sets.includes(address) ? sets.indexOf(address) : sets.push(address) - 1;
-  };
-  const entering = states.map(({ set }) => (set.contains(ANY_BYTE) ? layout.NO_SET : indexOf(set)));
+function writeSweep(writer: ImageWriter, { states }: Nfa, masks: Uint8Array): number {
+  const entering = states.map(({ set }) => (set.contains(ANY_BYTE) ? 0 : writeSet(writer, set)));
   const accepting = states.map((state) =>
-    acceptsAtOnce(state) || !state.accepts.overlaps(ANY_BYTE) ? layout.NO_SET : indexOf(state.accepts),
+    acceptsAtOnce(state) || !state.accepts.overlaps(ANY_BYTE) ? 0 : writeSet(writer, state.accepts),
   );
-  const at = writer.reserve(layout.SWEEP_SETS + 4 * sets.length);
-  for (const cell of states.keys()) writer.bytes.set([entering[cell], accepting[cell]], at + 2 * cell);
-  for (const [index, set] of sets.entries()) writer.pointer(at + layout.SWEEP_SETS + 4 * index, set);
-  return at;
+  const table = writer.reserve(states.length * layout.SWEEP_CELL_BYTES);
+  for (const cell of states.keys()) {
+    const at = table + cell * layout.SWEEP_CELL_BYTES;
+    writer.pointer(at + layout.SWEEP_ENTERING, entering[cell]);
+    writer.pointer(at + layout.SWEEP_ACCEPTING, accepting[cell]);
+    writer.bytes[at + layout.SWEEP_MASKS] = masks[cell];
+    writer.bytes[at + layout.SWEEP_TWIN] = entering.indexOf(entering[cell]);
+  }
+  return table;
 }
 
-export function writeCells(writer: ImageWriter, { nfa, trigger, sweeps }: Piece & { kind: "cells" }): number {
+export function writeCells(writer: ImageWriter, { tree, nfa, trigger, sweeps }: Piece & { kind: "cells" }): number {
   const { states, entries } = nfa;
   const vectorBytes = 8 * Math.max(1, Math.ceil(states.length / 64));
   const classes = byteClasses(states.flatMap(({ set, accepts }) => [set, accepts]));
   const edgeClass = classes.samples.length;
   const at = writer.reserve(layout.CELLS_MASKS + MASKS * vectorBytes, 8);
   const rows = writer.reserve((edgeClass + 1) * 2 * vectorBytes, 8);
-  const mark = (mask: number, cell: number): void => writer.setBit(at + layout.CELLS_MASKS + mask * vectorBytes, cell);
+  const masksOf = new Uint8Array(states.length);
+
+  function mark(mask: number, cell: number): void {
+    writer.setBit(at + layout.CELLS_MASKS + mask * vectorBytes, cell);
+    masksOf[cell] |= 1 << mask;
+  }
 
   function markRows(set: ByteSet, half: number, cell: number): void {
     for (const byteClass of classesIn(set, classes)) writer.setBit(rows + (2 * byteClass + half) * vectorBytes, cell);
@@ -88,10 +94,11 @@ export function writeCells(writer: ImageWriter, { nfa, trigger, sweeps }: Piece 
   const waking = wakingBytes(nfa);
   const classKey = `classes ${String.fromCharCode.apply(null, classes.classOf as unknown as number[])}`;
   writer.pointer(at + layout.CELLS_WAKING, writeSet(writer, waking.set));
-  if (trigger && trigger.lead.max > LONGEST_KEPT_LEAD) {
-    writer.pointer(at + layout.CELLS_OUTSIDE_LEAD, writeSet(writer, ANY_BYTE.minus(trigger.lead.alphabet)));
+  if (!trigger || trigger.lead.max > LONGEST_KEPT_LEAD) {
+    const alphabet = trigger?.lead.alphabet ?? alphabetOf(tree);
+    writer.pointer(at + layout.CELLS_OUTSIDE_LEAD, writeSet(writer, ANY_BYTE.minus(alphabet)));
   }
-  if (sweeps) writer.pointer(at + layout.CELLS_SWEEP, writeSweep(writer, nfa));
+  if (sweeps) writer.pointer(at + layout.CELLS_SWEEP, writeSweep(writer, nfa, masksOf));
   writer.word(at + layout.CELLS_SKIP, skipKind(nfa, waking));
   writer.word(at + layout.CELLS_VECTOR_BYTES, vectorBytes);
   writer.pointer(

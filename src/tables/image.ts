@@ -5,6 +5,7 @@ import type { Image } from "../kernels/machine.js";
 import { EVERYWHERE, inputsOf, type Plan, type PlannedDfa, type Stage } from "../planner/plan.js";
 import { LONGEST_KEPT_LEAD, WINDOW } from "../planner/triggers.js";
 import { ANY_BYTE } from "../syntax/byte-set.js";
+import { widthOf } from "../syntax/measure.js";
 import { bundlesOf, writeBundles } from "./bundle.js";
 import { writeCells } from "./cells.js";
 import { writeDfa } from "./dfa.js";
@@ -101,7 +102,7 @@ class Layouter {
     if (stage.kind === "cells")
       for (const window of stage.trigger?.windows ?? []) this.needles.push({ window, text: undefined, target });
     if (at === 0) return;
-    const lead = leadOf(stage) ?? { min: 0, max: 0 };
+    const lead = leadOf(stage) ?? { min: 0, max: stage.kind === "cells" ? widthOf(stage.tree).max : 0 };
     writer.bytes[at + layout.STAGE_KIND] = KINDS[stage.kind];
     writer.bytes[at + layout.STAGE_FLAGS] = role.flags;
     writer.bytes[at + layout.STAGE_MEMORY] = role.memory;

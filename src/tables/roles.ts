@@ -47,6 +47,7 @@ export function assignRoles({ stages, patterns }: Plan): { roles: Role[]; bits: 
     const [stage, role] = [stages[index], roles[index]];
     if (role.consumers.length === 1) inherit(role, stages[role.consumers[0]], roles[role.consumers[0]]);
     if (neverCloses(stage) && role.bit === layout.NO_BIT) role.bit = bits++;
+    if (settles(stage, role, roles)) role.flags |= layout.FLAG_SETTLES;
     const lead = leadOf(stage)?.max ?? 0;
     const isLong = lead > LONGEST_KEPT_LEAD;
     if (lead > 0) role.flags |= layout.FLAG_TRIGGERED | (isLong ? layout.FLAG_LONG_LEAD : 0);
@@ -66,4 +67,13 @@ function inherit(role: Role, consumer: Stage, consumerRole: Role): void {
   role.mootBit = neverCloses(consumer) ? consumerRole.bit : consumerRole.mootBit;
   if (neverCloses(consumer)) role.flags |= FIRST_ONLY_ALWAYS;
   if (consumer.kind === "union") role.flags |= consumerRole.flags & FIRST_ONLY_ALWAYS;
+}
+
+/** Whether its ends go only to stages that sleep until a trigger, or to a single one that settles too. */
+function settles(stage: Stage, { consumers }: Role, roles: readonly Role[]): boolean {
+  if (consumers.length === 0 || stage.kind === "origin" || stage.kind === "dfa" || leadOf(stage)) return false;
+  if (neverCloses(stage)) return false;
+  const [first] = consumers;
+  if (consumers.length === 1 && (roles[first].flags & layout.FLAG_SETTLES) !== 0) return true;
+  return !consumers.some((consumer) => followsInput(roles[consumer]));
 }

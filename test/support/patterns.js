@@ -61,7 +61,7 @@ const word = fc.constantFrom(
   "ab".repeat(12),
 );
 export const randomSubject = joined(fc.array(word, { maxLength: 24, size: "max" })).map((text) => Buffer.from(text));
-export const randomCuts = fc.array(fc.constantFrom(1, 1, 2, 3, 7, 20, 70), { minLength: 1, maxLength: 5 });
+export const randomCuts = fc.array(fc.constantFrom(1, 1, 2, 3, 7, 20, 70, 130), { minLength: 1, maxLength: 5 });
 
 /** Writes `data` in pieces of the given sizes, in turn, and gives the `[id, end]` pairs in order of end and id. */
 export function streamed(set, data, cuts, options) {

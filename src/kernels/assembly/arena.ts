@@ -3,6 +3,8 @@
 import { SPAN_BYTES, SPAN_HIGH, SPAN_LOW, SPAN_NEXT } from "../layout";
 
 const PAGE_BITS = 16;
+/** Room for a vector that starts in the last allocation. */
+const SLACK = 16;
 
 let top: i32 = 0;
 let limit: i32 = 0;
@@ -12,9 +14,9 @@ export function resetArena(start: i32): void {
 }
 
 function grow(): void {
-  const missing = (top >> PAGE_BITS) + 1 - memory.size();
+  const missing = ((top + SLACK) >> PAGE_BITS) + 1 - memory.size();
   if (missing > 0 && memory.grow(missing + (memory.size() >> 2)) < 0) unreachable();
-  limit = memory.size() << PAGE_BITS;
+  limit = (memory.size() << PAGE_BITS) - SLACK;
 }
 
 /** Successive allocations are adjacent. */

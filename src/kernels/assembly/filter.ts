@@ -67,6 +67,10 @@ function everyOther(pairs: i32, mask: i32, address: i32): v128 {
   return v128.or(up2(all), entry(pairs, mask, load<u16>(address)));
 }
 
+function firstOffset(filter: i32): i32 {
+  return max(floor, -load<i32>(filter, FILTER_LONGEST_TAIL));
+}
+
 /** Notes each block of sixteen offsets that has a candidate, and gives the end of the notes. */
 function findCandidates(filter: i32): i32 {
   const pairs = load<i32>(filter, FILTER_PAIRS);
@@ -75,8 +79,7 @@ function findCandidates(filter: i32): i32 {
   const end = DATA + length;
   let out = NOTES;
   let earlier = i64x2(0, -1);
-  const start = DATA + max(floor, -load<i32>(filter, FILTER_LONGEST_TAIL));
-  for (let address = start - RUN_UP; address < end; address += 16) {
+  for (let address = DATA + firstOffset(filter) - RUN_UP; address < end; address += 16) {
     let first = everyOther(pairs, mask, address);
     let second = everyOther(pairs, mask, address + 8);
     if (readsEveryPair) {
@@ -112,15 +115,18 @@ function textEndsAt(text: i32, end: i32): bool {
   return true;
 }
 
+function isMoot(window: i32): bool {
+  const target = load<i32>(window, WINDOW_TARGET);
+  return isSet((target & 1) !== 0 ? target >> 1 : load<i32>(target, STAGE_MOOT_BIT));
+}
+
 /** A literal that ends before the chunk was found in an earlier one, and one that ends after it will be again. */
 function hit(window: i32, windowEnd: i32): void {
   const target = load<i32>(window, WINDOW_TARGET);
-  const isPattern = (target & 1) !== 0;
-  if (isSet(isPattern ? target >> 1 : load<i32>(target, STAGE_MOOT_BIT))) return;
   const text = load<i32>(window, WINDOW_TEXT);
   const end = windowEnd + (text !== 0 ? <i32>load<u8>(text, TEXT_TAIL) : 0);
   if (end <= 0 || end > length || (text !== 0 && !textEndsAt(text, end))) return;
-  if (isPattern) {
+  if ((target & 1) !== 0) {
     if (mode === MODE_EVERY) report(target >> 1, end, end);
     else reportFirst(target >> 1, end);
   } else if (hasFlag(target, FLAG_LONG_LEAD)) {
@@ -134,25 +140,29 @@ function hit(window: i32, windowEnd: i32): void {
 /**
  * Lists the end and hash of each candidate in the notes that some window shares a hash with.
  * It is one loop, since the end of a loop for each note would be mispredicted.
+ * Along a run of one byte only the first is listed, since all have the same windows.
  */
 function siftCandidates(filter: i32, firstNote: i32, notesEnd: i32): i32 {
   const present = load<i32>(filter, FILTER_PRESENT);
   const shift = load<i32>(filter, FILTER_HASH_SHIFT);
+  const first = firstOffset(filter);
   let out = SURVIVORS;
   let note = firstNote;
   let found = load<i32>(note);
   do {
     const last = load<i32>(note, NOTE_OFFSET) + ctz(found);
     const bytes = load<u64>(DATA + last - 7);
-    let buckets = <i32>load<u8>(PASSES + last) ^ 0xff;
-    do {
-      const key = bytes & load<u64>(filter + (ctz(buckets) << 3), FILTER_KEY_MASKS);
-      const hash = ((<i32>key * HASH_LOW + <i32>(key >> 32) + ctz(buckets)) * HASH_HIGH) >>> shift;
-      store<i32>(out, last + 1);
-      store<i32>(out, hash, 4);
-      out += ((load<i32>(present + ((hash >> 5) << 2)) >> hash) & 1) << 3;
-      buckets &= buckets - 1;
-    } while (buckets !== 0);
+    if (bytes !== load<u64>(DATA + last - 8) || last === first) {
+      let buckets = <i32>load<u8>(PASSES + last) ^ 0xff;
+      do {
+        const key = bytes & load<u64>(filter + (ctz(buckets) << 3), FILTER_KEY_MASKS);
+        const hash = ((<i32>key * HASH_LOW + <i32>(key >> 32) + ctz(buckets)) * HASH_HIGH) >>> shift;
+        store<i32>(out, last + 1);
+        store<i32>(out, hash, 4);
+        out += ((load<i32>(present + ((hash >> 5) << 2)) >> hash) & 1) << 3;
+        buckets &= buckets - 1;
+      } while (buckets !== 0);
+    }
     found &= found - 1;
     const isSpent = (found - 1) >> 31;
     found |= load<i32>(note, NOTE_BYTES) & isSpent;
@@ -173,7 +183,11 @@ export function runFilter(filter: i32): void {
       const slot = slots + ((load<i32>(survivor, 4) >> PRESENT_BITS) << 2);
       const last = windows + load<i32>(slot, 4);
       for (let window = windows + load<i32>(slot); window < last; window += WINDOW_BYTES) {
-        if ((bytes & load<u64>(window, WINDOW_MASK)) === load<u64>(window, WINDOW_VALUE)) hit(window, end);
+        if ((bytes & load<u64>(window, WINDOW_MASK)) !== load<u64>(window, WINDOW_VALUE)) continue;
+        for (let at = end; !isMoot(window); at++) {
+          hit(window, at);
+          if (load<u64>(DATA + at - 7) !== bytes || at >= length) break;
+        }
       }
     }
   }

@@ -33,7 +33,7 @@ function enter(gap: i32, first: i32, last: i32, ends: i32, waiting: i32, firstOn
   let from = max(first, viableFrom);
   while (from <= last && !(firstOnly && load<i32>(ends) !== 0)) {
     openTo = max(openTo, from);
-    if (least >= PROBE_FROM && least <= 64 && openTo === from && last - from >= 64) {
+    if (least >= PROBE_FROM && least <= 64 && openTo === from && last - from >= 4) {
       from = findClearing(gap + GAP_CLOSERS, from, min(last + least, length), least);
       viableFrom = from;
       if (from > last) return;

@@ -6,6 +6,7 @@ import {
   FLAG_DRIVES,
   FLAG_LONG_LEAD,
   FLAG_REPORTS,
+  FLAG_SETTLES,
   FLAG_TRIGGERED,
   KIND_CELLS,
   KIND_DFA,
@@ -13,6 +14,7 @@ import {
   KIND_LITERAL,
   KIND_UNION,
   STAGE_BIT,
+  STAGE_FLAGS,
   STAGE_FRAME,
   STAGE_INPUT,
   STAGE_KIND,
@@ -36,7 +38,14 @@ import {
   frameOf,
 } from "./frames";
 import { runGap } from "./gap";
+import { beyond, horizonOf } from "./horizon";
 import { findBackward, hasByteAt } from "./sets";
+
+/** On a shorter chunk, a horizon saves less than it costs. */
+const WORTH_A_HORIZON = 96;
+
+/** Every stage that could report has run. */
+let isSettling: bool = false;
 
 function kindOf(stage: i32): i32 {
   return load<u8>(stage, STAGE_KIND);
@@ -72,11 +81,20 @@ function startsBeforeHits(stage: i32, frame: i32): i32 {
   return load<i32>(starts);
 }
 
+/** Where a stage without a trigger starts. Beyond a horizon, what it carried no longer matters. */
+function startsAfterInput(stage: i32, frame: i32): i32 {
+  const starts = endsOf(load<i32>(stage, STAGE_INPUT));
+  if (!isSettling || !hasFlag(stage, FLAG_SETTLES)) return starts;
+  const horizon = starts !== 0 && (next(starts) !== 0 || low(starts) < high(starts)) ? horizonOf(stage) : 0;
+  if (horizon <= 0) return starts;
+  store<i32>(frame, 0, FRAME_STATE_WORDS);
+  return beyond(starts, horizon);
+}
+
 function startsOfCells(stage: i32, frame: i32): i32 {
-  const input = load<i32>(stage, STAGE_INPUT);
-  if (!hasFlag(stage, FLAG_TRIGGERED)) return endsOf(input);
+  if (!hasFlag(stage, FLAG_TRIGGERED)) return startsAfterInput(stage, frame);
   if (load<i32>(frame, FRAME_HITS) === 0 && !runsUnwoken(stage)) return 0;
-  const allowed = endsOf(input);
+  const allowed = endsOf(load<i32>(stage, STAGE_INPUT));
   if (allowed === 0) return 0;
   const hits = hasFlag(stage, FLAG_LONG_LEAD) ? startsBeforeHits(stage, frame) : load<i32>(frame, FRAME_HITS);
   const starts = newChain();
@@ -132,7 +150,7 @@ function runStage(stage: i32, frame: i32): void {
     if ((starts | load<i32>(frame, FRAME_STATE_WORDS)) !== 0)
       runCells(stage, frame, starts, hasFlag(stage, FLAG_TRIGGERED));
   } else if (kind === KIND_GAP) {
-    runGap(stage, frame, endsOf(input), !hasFlag(stage, FLAG_REPORTS));
+    runGap(stage, frame, startsAfterInput(stage, frame), !hasFlag(stage, FLAG_REPORTS));
   } else if (kind === KIND_UNION) {
     runUnion(stage, frame);
   } else if (kind === KIND_LITERAL && load<i32>(frame, FRAME_HITS) !== 0) {
@@ -143,10 +161,24 @@ function runStage(stage: i32, frame: i32): void {
   else wake(load<i32>(stage, STAGE_WAKES));
 }
 
-/** Runs every woken stage, and those that these wake. */
-export function runWoken(): void {
+/** Runs each woken stage whose flags under `mask` are `wanted`, and those that these wake. */
+function runEach(mask: i32, wanted: i32): void {
   for (let frame = firstFrame; frame !== 0; frame = load<i32>(frame, FRAME_NEXT)) {
     const stage = load<i32>(frame, FRAME_STAGE);
-    if (load<i32>(frame, FRAME_HAS_RUN) === 0 && (!isLast || hasFlag(stage, FLAG_DRIVES))) runStage(stage, frame);
+    const flags = <i32>load<u8>(stage, STAGE_FLAGS);
+    if (load<i32>(frame, FRAME_HAS_RUN) === 0 && (flags & mask) === wanted) runStage(stage, frame);
   }
+}
+
+export function runWoken(): void {
+  isSettling = false;
+  if (isLast) {
+    runEach(FLAG_DRIVES, FLAG_DRIVES);
+    return;
+  }
+  if (length >= WORTH_A_HORIZON) {
+    runEach(FLAG_SETTLES, 0);
+    isSettling = true;
+  }
+  runEach(0, 0);
 }

@@ -35,8 +35,14 @@ const RECORD_RECENT = 4;
 const RECORD_WORDS = 12;
 const RECORD_BYTES = 16;
 
-function copyWords(to: i32, from: i32, bytes: i32): void {
-  for (let at = 0; at < bytes; at += 4) store<i32>(to + at, load<i32>(from + at));
+/** May write up to fifteen bytes too many, which the arena always has room for. */
+function copyForward(to: i32, from: i32, bytes: i32): void {
+  for (let at = 0; at < bytes; at += 16) v128.store(to + at, v128.load(from + at));
+}
+
+/** May write up to fifteen bytes too many before the start. */
+function copyBackward(toEnd: i32, fromEnd: i32, bytes: i32): void {
+  for (let at = 16; at < bytes + 16; at += 16) v128.store(toEnd - at, v128.load(fromEnd - at));
 }
 
 function restoreRecord(record: i32): void {
@@ -58,7 +64,7 @@ function restoreRecord(record: i32): void {
 /** Gives the address of the word that counts the bytes of the DFA runs after it. */
 export function restoreState(image: i32, start: i32, end: i32): i32 {
   const kept = load<i32>(image, IMAGE_KEPT_BYTES);
-  copyWords(DATA - kept, start, kept);
+  copyBackward(DATA, start + kept, kept);
   const runs = start + kept + 4 + (load<i32>(start + kept) << 3);
   for (let pair = start + kept + 4; pair < runs; pair += 8) setBits(load<i32>(pair), load<i32>(pair, 4));
   let record = runs + 4 + load<i32>(runs);
@@ -86,7 +92,7 @@ function saveRecord(frame: i32): void {
   store<i32>(record, stage);
   store<u64>(record, recent, RECORD_RECENT);
   store<i32>(record, words, RECORD_WORDS);
-  copyWords(record + RECORD_BYTES, load<i32>(frame, FRAME_STATE), words << 2);
+  copyForward(record + RECORD_BYTES, load<i32>(frame, FRAME_STATE), words << 2);
 }
 
 function saveBits(image: i32): void {
@@ -104,12 +110,12 @@ function saveBits(image: i32): void {
 export function saveState(image: i32, bundles: i32, bundleBytes: i32, firstRun: i32, runsEnd: i32): void {
   const kept = load<i32>(image, IMAGE_KEPT_BYTES);
   const start = allocate(bundleBytes + kept);
-  copyWords(start, bundles, bundleBytes);
-  copyWords(start + bundleBytes, DATA + length - kept, kept);
+  copyForward(start, bundles, bundleBytes);
+  copyForward(start + bundleBytes, DATA + length - kept, kept);
   saveBits(image);
   const runs = allocate(4);
   for (let run = firstRun; run < runsEnd; run += RUN_BYTES) {
-    if (isAlive(run)) copyWords(allocate(RUN_BYTES), run, RUN_BYTES);
+    if (isAlive(run)) copyForward(allocate(RUN_BYTES), run, RUN_BYTES);
   }
   store<i32>(runs, allocate(0) - runs - 4);
   for (let frame = firstFrame; frame !== 0; frame = load<i32>(frame, FRAME_NEXT)) saveRecord(frame);

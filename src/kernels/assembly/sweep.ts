@@ -3,25 +3,27 @@
 
 import {
   CELLS_JUMPS,
-  CELLS_MASKS,
   CELLS_SWEEP,
   MASK_ACCEPTS_AT_ONCE,
   MASK_JUMP,
   MASK_LOOP,
   MASK_SHIFT,
-  NO_SET,
-  SWEEP_ACCEPTS,
+  SWEEP_ACCEPTING,
+  SWEEP_CELL_BYTES,
+  SWEEP_ENTERING,
+  SWEEP_MASKS,
   SWEEP_OFFSETS,
   SWEEP_SET_WORDS,
-  SWEEP_SETS,
+  SWEEP_TWIN,
 } from "../layout";
 import { lowBits, membersAt } from "./sets";
 
 /** After `sweep`: a bit for each offset at which a match ends. */
 export let sweptEnds: u64 = 0;
 
-function bitOf(machine: i32, mask: i32, cell: i32): u64 {
-  return (load<u64>(machine + 8 * mask, CELLS_MASKS) >> <u64>cell) & 1;
+/** All ones if the cell's `masks` have this one. */
+function isIn(masks: i32, mask: i32): u64 {
+  return <u64>(((<i64>masks) << (63 - mask)) >> 63);
 }
 
 /**
@@ -36,29 +38,31 @@ export function sweep(machine: i32, at: i32, size: i32, active: u64, entries: u6
   let after: u64 = 0;
   for (let waiting = active | entries; waiting !== 0; waiting &= waiting - 1) {
     const cell = <i32>ctz(waiting);
-    const set = <i32>load<u8>(table + (cell << 1));
-    if (set !== NO_SET && ((knownSets >> <u64>set) & 1) === 0) {
-      knownSets |= (<u64>1) << (<u64>set);
-      store<u64>(set << 3, membersAt(load<i32>(table + (set << 2), SWEEP_SETS), at) & valid, SWEEP_SET_WORDS);
+    const bit = waiting & -waiting;
+    const row = table + cell * SWEEP_CELL_BYTES;
+    const masks = <i32>load<u8>(row, SWEEP_MASKS);
+    const twin = <i32>load<u8>(row, SWEEP_TWIN);
+    if (((knownSets >> <u64>twin) & 1) === 0) {
+      const set = load<i32>(row, SWEEP_ENTERING);
+      knownSets |= (<u64>1) << (<u64>twin);
+      store<u64>(twin << 3, set === 0 ? valid : membersAt(set, at) & valid, SWEEP_SET_WORDS);
     }
-    const members = set === NO_SET ? valid : load<u64>(set << 3, SWEEP_SET_WORDS);
+    const members = load<u64>(twin << 3, SWEEP_SET_WORDS);
     const wasActive = (active >> <u64>cell) & 1;
-    const loops = bitOf(machine, MASK_LOOP, cell);
-    const isEntry = (entries >> <u64>cell) & 1;
-    let entered = (load<u64>(cell << 3, SWEEP_OFFSETS) | (wasActive & loops) | -isEntry) & members;
+    const loops = isIn(masks, MASK_LOOP);
+    const isEntry = -((entries >> <u64>cell) & 1);
+    let entered = (load<u64>(cell << 3, SWEEP_OFFSETS) | (wasActive & loops) | isEntry) & members;
     store<u64>(cell << 3, 0, SWEEP_OFFSETS);
-    entered |= ((entered + members) ^ members) & members & -loops;
-    after |= ((entered >> <u64>(size - 1)) & ~isEntry) << (<u64>cell);
+    entered |= ((entered + members) ^ members) & members & loops;
+    after |= (entered >> <u64>(size - 1)) << (<u64>cell);
     const offsets = ((entered << 1) | wasActive) & valid;
-    if (offsets === 0) continue;
-
-    ends |= offsets & -bitOf(machine, MASK_ACCEPTS_AT_ONCE, cell);
-    const accepts = <i32>load<u8>(table + (cell << 1), SWEEP_ACCEPTS);
-    if (accepts !== NO_SET) ends |= offsets & membersAt(load<i32>(table + (accepts << 2), SWEEP_SETS), at);
-    const shifts = bitOf(machine, MASK_SHIFT, cell);
-    store<u64>(cell << 3, load<u64>(cell << 3, SWEEP_OFFSETS + 8) | (offsets & -shifts), SWEEP_OFFSETS + 8);
-    waiting |= (shifts << 1) << (<u64>cell);
-    if (bitOf(machine, MASK_JUMP, cell) === 0) continue;
+    const shifted = offsets & isIn(masks, MASK_SHIFT);
+    store<u64>(cell << 3, load<u64>(cell << 3, SWEEP_OFFSETS + 8) | shifted, SWEEP_OFFSETS + 8);
+    waiting |= select<u64>(bit << 1, 0, shifted !== 0);
+    ends |= offsets & isIn(masks, MASK_ACCEPTS_AT_ONCE);
+    const accepting = load<i32>(row, SWEEP_ACCEPTING);
+    if (accepting !== 0 && offsets !== 0) ends |= offsets & membersAt(accepting, at);
+    if ((offsets & isIn(masks, MASK_JUMP)) === 0) continue;
     let targets = load<u64>(load<i32>(machine, CELLS_JUMPS) + (cell << 3));
     for (waiting |= targets; targets !== 0; targets &= targets - 1) {
       const target = (<i32>ctz(targets)) << 3;
@@ -66,5 +70,5 @@ export function sweep(machine: i32, at: i32, size: i32, active: u64, entries: u6
     }
   }
   sweptEnds = ends;
-  return after;
+  return after & ~entries;
 }
