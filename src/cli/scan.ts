@@ -2,8 +2,7 @@
 import { accessSync, constants, statSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { type Alert, CaptureError, type RuleSet } from "../detect/index.js";
-import { loadRuleSet } from "../detect/rule-set.js";
+import { type Alert, CaptureError, loadRules, type RuleSet } from "../detect/index.js";
 import { FORMATS } from "../output/formats.js";
 import { printableJson } from "../output/text.js";
 import { causeOf, EXIT, Failure } from "./failure.js";
@@ -71,15 +70,14 @@ function parseThreads(text: string): number {
 
 async function scan(captures: string[], options: ScanOptions): Promise<void> {
   const sizes = captures.map(sizeOf);
-  const expected = { threads: options.threads, bytes: sizes.reduce((sum: number, size = 0) => sum + size, 0) };
-  const rules = loadRuleSet(options.rules, loadOptions(options), expected);
+  const rules = loadRules(options.rules, loadOptions(options));
   requireRules(rules, options.rules);
   if (options.summary) checkSummaryPath(options.summary, [...captures, ...options.rules]);
   const notes = noteLines(rules);
   for (const line of notes.slice(0, NOTES_SHOWN)) say(line);
   if (notes.length > NOTES_SHOWN) say(`... and ${notes.length - NOTES_SHOWN} more, which "fyke check" lists`);
 
-  const totalBytes = sizes.includes(undefined) ? undefined : expected.bytes;
+  const totalBytes = sizes.includes(undefined) ? undefined : sizes.reduce((sum = 0, size = 0) => sum + size);
   const summary = await scanAll(rules, captures, totalBytes, options);
 
   if (summary.captures.length > 0) for (const line of summary.lines(performance.now() / 1000)) say(line);

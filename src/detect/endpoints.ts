@@ -3,7 +3,7 @@
 import type { Address, Traffic } from "../capture/index.js";
 import type { Endpoint, Header, Ranges } from "../rules/rule.js";
 import { getOrMake } from "./memo.js";
-import { hasPort } from "./ports.js";
+import { hasPort, type Ports } from "./ports.js";
 
 /** Address ranges as sorted 32-bit words, eight to a range, so that a lookup needs no bigint. */
 export class AddressTable {
@@ -45,12 +45,16 @@ function tableFor({ addresses }: Endpoint): AddressTable | undefined {
 }
 
 export class Endpoints {
-  readonly #header: Header;
+  readonly #bidirectional: boolean;
+  readonly #sourcePorts: Ports;
+  readonly #destinationPorts: Ports;
   readonly #sources: AddressTable | undefined;
   readonly #destinations: AddressTable | undefined;
 
   constructor(header: Header) {
-    this.#header = header;
+    this.#bidirectional = header.bidirectional;
+    this.#sourcePorts = header.source.ports;
+    this.#destinationPorts = header.destination.ports;
     this.#sources = tableFor(header.source);
     this.#destinations = tableFor(header.destination);
   }
@@ -58,13 +62,12 @@ export class Endpoints {
   admit({ source, sourcePort, destination, destinationPort }: Traffic, heedPorts: boolean): boolean {
     return (
       this.#admitOneWay(source, sourcePort, destination, destinationPort, heedPorts) ||
-      (this.#header.bidirectional && this.#admitOneWay(destination, destinationPort, source, sourcePort, heedPorts))
+      (this.#bidirectional && this.#admitOneWay(destination, destinationPort, source, sourcePort, heedPorts))
     );
   }
 
   #admitOneWay(from: Address, fromPort: number, to: Address, toPort: number, heedPorts: boolean): boolean {
-    const { source, destination } = this.#header;
-    if (heedPorts && !(hasPort(source.ports, fromPort) && hasPort(destination.ports, toPort))) return false;
+    if (heedPorts && !(hasPort(this.#sourcePorts, fromPort) && hasPort(this.#destinationPorts, toPort))) return false;
     return (this.#sources?.has(from) ?? true) && (this.#destinations?.has(to) ?? true);
   }
 }

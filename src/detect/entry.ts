@@ -8,28 +8,24 @@ import { type Scope, scopeOf } from "./scope.js";
 
 export class Entry {
   readonly scope: Scope;
+  readonly fastPattern: FastPattern | undefined;
   #compiled?: CompiledRule;
-  #fastPattern?: { chosen: FastPattern | undefined };
   #glance?: { chosen: Glance | undefined };
 
   constructor(
     /** Rules are evaluated in this order. */
     readonly order: number,
     readonly rule: Rule,
-    private readonly chooser: FastPatternChooser,
+    chooser: FastPatternChooser,
     private readonly workspace: Workspace,
   ) {
     this.scope = scopeOf(rule);
+    this.fastPattern = chooser.choose(rule);
   }
 
   get compiled(): CompiledRule {
     this.#compiled ??= new CompiledRule(this.rule, this.scope, this.workspace);
     return this.#compiled;
-  }
-
-  get fastPattern(): FastPattern | undefined {
-    this.#fastPattern ??= { chosen: this.chooser.choose(this.rule) };
-    return this.#fastPattern.chosen;
   }
 
   get glance(): Glance | undefined {

@@ -46,9 +46,9 @@ export class FastPatternChooser {
   /** Undefined for a rule that is better evaluated on all the traffic of its group. */
   choose(rule: Rule): FastPattern | undefined {
     const candidates = candidatesOf(rule);
-    const [best] = candidates.sort((a, b) => this.#score(b.content) - this.#score(a.content));
-    if (!best) return undefined;
-    const { buffer, content } = best;
+    if (candidates.length === 0) return undefined;
+    const scores = candidates.length > 1 ? candidates.map(({ content }) => this.#score(content)) : [0];
+    const { buffer, content } = candidates[scores.indexOf(Math.max(...scores))];
     const bits = surprise(content);
     // The sieve, or a glance at a fixed place, turns such a rule down for less than a search for a common literal costs.
     const failsFast = candidates.some(({ content }) => !content.relative && content.depth !== undefined);

@@ -110,7 +110,10 @@ export class RuleIndex {
     admit(onAnyPort, "any");
     for (const [index, ports] of clientPorts.entries()) if (ports) admit(byHeader[index], ports);
     const features = [clientPortFeature(sieved, this.#ports), ...this.#features];
-    return { sieve: new Sieve([...sieved.keys()], features), searches: this.#searches.covering(searched, situation) };
+    return {
+      sieve: new Sieve([...sieved.keys()], features),
+      searches: this.#searches.covering(searched, situation.toServer),
+    };
   }
 }
 

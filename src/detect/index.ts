@@ -1,8 +1,12 @@
 /** `fyke/ids`: loads Snort or Suricata rules and runs them over captures. */
 import type { Dialect } from "../rules/dialect.js";
-import type { LoadOptions, RuleNote } from "../rules/load.js";
+import { readRuleFiles } from "../rules/files.js";
+import { type LoadOptions, parseRuleFiles, type RuleNote } from "../rules/load.js";
 import type { Alert } from "./alert.js";
-import { loadRuleSet } from "./rule-set.js";
+import { Rulebook } from "./rulebook.js";
+import { SERVICE_NAMES } from "./services.js";
+import { Crews } from "./shards/crew.js";
+import { Scan } from "./shards/scan.js";
 
 export { CaptureError } from "../capture/index.js";
 export { LoadError } from "../rules/errors.js";
@@ -51,5 +55,15 @@ export interface RuleSet {
 
 /** Throws `LoadError` for a source that cannot be read or a variable that cannot be parsed, but not for a bad rule. */
 export function loadRules(sources: RuleSource | readonly RuleSource[], options: LoadOptions = {}): RuleSet {
-  return loadRuleSet([sources].flat(), options);
+  const parsed = parseRuleFiles(readRuleFiles([sources].flat()), SERVICE_NAMES, options);
+  const { dialect, loaded, skipped, warnings } = parsed;
+  const crews = new Crews(new Rulebook(parsed));
+  return {
+    dialect,
+    loaded,
+    skipped,
+    warnings,
+    scan: async (capture, onAlert, { onProgress, threads = 1 } = {}) =>
+      new Scan(crews, threads, onAlert).run(capture, onProgress),
+  };
 }

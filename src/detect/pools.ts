@@ -1,5 +1,5 @@
 // Gives each group one literal search for each buffer. Most groups see too little traffic to repay the building of their
-// own, so they start on a pooled search, which holds the literals of all groups of one transport and direction.
+// own, so they start on a pooled search, which holds the literals of all groups of one direction.
 import type { Span, Traffic } from "../capture/index.js";
 import type { Workspace } from "../engine/workspace.js";
 import { type BufferReader, bufferKey, bufferReader } from "./buffers.js";
@@ -7,7 +7,7 @@ import type { Candidates, Entry } from "./entry.js";
 import type { FastPattern } from "./fast-pattern.js";
 import { getOrMake } from "./memo.js";
 import { Prefilter } from "./prefilter.js";
-import type { Situation } from "./scope.js";
+import type { Scope } from "./scope.js";
 
 /** What building a search costs, in the bytes that the pooled one can be slower on for the same time. */
 const BUILDING = { search: 1 << 17, literal: 1 << 11 };
@@ -69,20 +69,27 @@ export class BufferSearch {
 }
 
 export class Searches {
-  readonly #pools = new Map<string, Map<string, Prefilter>>();
+  readonly #toServer: Map<string, Prefilter>;
+  readonly #toClient: Map<string, Prefilter>;
   readonly #byMembers = new Map<string, BufferSearch>();
 
   constructor(
     private readonly entries: readonly Entry[],
-    private readonly workspace: Workspace,
-  ) {}
+    workspace: Workspace,
+  ) {
+    const poolsWithout = (direction: Scope["direction"]): Map<string, Prefilter> => {
+      const pooled = byBuffer(entries.filter(({ scope, fastPattern }) => fastPattern && scope.direction !== direction));
+      return new Map([...pooled].map(([buffer, members]) => [buffer, new Prefilter(members, workspace)]));
+    };
+    this.#toServer = poolsWithout("to_client");
+    this.#toClient = poolsWithout("to_server");
+    // Any capture needs these two, and a live one should not wait for them.
+    for (const pools of [this.#toServer, this.#toClient]) pools.get(ALIASES[0])?.build();
+  }
 
   /** Searches that between them wake each of the members, which all have a fast pattern, once. */
-  covering(members: readonly Entry[], situation: Situation): BufferSearch[] {
-    const pools = getOrMake(this.#pools, `${situation.transport} ${situation.toServer}`, () => {
-      const pooled = byBuffer(this.entries.filter((entry) => mayMeet(entry, situation) && entry.fastPattern));
-      return new Map([...pooled].map(([buffer, entries]) => [buffer, new Prefilter(entries, this.workspace)]));
-    });
+  covering(members: readonly Entry[], toServer: boolean): BufferSearch[] {
+    const pools = toServer ? this.#toServer : this.#toClient;
     return [...byBuffer(members)].map(([buffer, entries]) => {
       const key = entries.map(({ order }) => order).join();
       const make = (): BufferSearch => new BufferSearch(entries, pools.get(buffer) as Prefilter, this.entries.length);
@@ -92,12 +99,6 @@ export class Searches {
 }
 
 const patternOf = (entry: Entry): FastPattern => entry.fastPattern as FastPattern;
-
-/** Holds of every rule that fits the situation, whatever its service and view. */
-function mayMeet({ rule: { protocol }, scope }: Entry, { transport, toServer }: Situation): boolean {
-  if (scope.direction === (toServer ? "to_client" : "to_server")) return false;
-  return protocol === transport || protocol === "ip" || protocol === "service" || scope.services.length > 0;
-}
 
 function sortedBy(entries: readonly Entry[], keyOf: (pattern: FastPattern) => string): Map<string, Entry[]> {
   const sorted = new Map<string, Entry[]>();

@@ -8,7 +8,7 @@ import { getOrMake } from "./memo.js";
 export class Prefilter {
   /** For each literal, the orders of its rules. */
   #wakes: number[][] = [];
-  /** Built at the first search. */
+  /** Built at the first search, if not before. */
   #literals: LiteralSet | undefined = undefined;
 
   /** The entries all have a fast pattern. */
@@ -19,7 +19,7 @@ export class Prefilter {
 
   /** How many of the literals occur. */
   search({ bytes, start, end }: Span): number {
-    return (this.#literals ?? this.#build()).search(bytes, start, end);
+    return (this.#literals ?? this.build()).search(bytes, start, end);
   }
 
   /** Adds the rules of what the last search found, if their `marks` have that bit. So it can serve many groups. */
@@ -31,7 +31,7 @@ export class Prefilter {
     }
   }
 
-  #build(): LiteralSet {
+  build(): LiteralSet {
     const patterns: FastPattern[] = [];
     const wakes = new Map<string, number[]>();
     for (const { fastPattern, order } of this.entries) {

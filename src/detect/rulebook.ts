@@ -1,40 +1,48 @@
 // Parsed rules, numbered so that threads and machines can speak of them.
+import { Deserializer, Serializer } from "node:v8";
 import type { Dialect } from "../rules/dialect.js";
-import type { RuleFile } from "../rules/files.js";
-import { type LoadedRules, type LoadOptions, parseRuleFiles } from "../rules/load.js";
+import type { LoadedRules } from "../rules/load.js";
 import type { Rule } from "../rules/rule.js";
 import { type AlertRule, describeRule } from "./alert.js";
 import { RuleIndex } from "./groups.js";
 import { getOrMake } from "./memo.js";
-import { SERVICE_NAMES } from "./services.js";
-
-/** Plain data, from which every thread and machine makes the same `Rulebook`. */
-export interface Recipe {
-  files: readonly RuleFile[];
-  options: LoadOptions;
-}
 
 export class Rulebook {
-  readonly parsed: LoadedRules;
   readonly dialect: Dialect;
+  readonly rules: readonly Rule[];
   readonly #descriptions = new Map<Rule, AlertRule>();
   #index?: RuleIndex;
   #numbers?: Map<Rule, number>;
 
-  /** Throws `LoadError` for a variable that cannot be parsed. */
-  constructor({ files, options }: Recipe) {
-    this.parsed = parseRuleFiles(files, SERVICE_NAMES, options);
-    this.dialect = this.parsed.dialect;
+  /** The same files and options give the same numbers everywhere. */
+  constructor({ dialect, rules }: Pick<LoadedRules, "dialect" | "rules">) {
+    this.dialect = dialect;
+    this.rules = rules;
   }
 
+  static unpack(bytes: Uint8Array): Rulebook {
+    const deserializer = new Deserializer(bytes);
+    deserializer.readHeader();
+    return new Rulebook(deserializer.readValue());
+  }
+
+  /** For another thread, which unpacks the rules in a tenth of the time that it would take to parse them. Not for storage. */
+  pack(): Uint8Array {
+    const serializer = new Serializer();
+    serializer.writeHeader();
+    serializer.writeValue({ dialect: this.dialect, rules: this.rules });
+    return serializer.releaseBuffer();
+  }
+
+  /** Built at first use, so that checking rules and merging shards do without it. */
   get index(): RuleIndex {
-    this.#index ??= new RuleIndex(this.parsed.rules);
+    this.#index ??= new RuleIndex(this.rules);
     return this.#index;
   }
 
-  /** The rule's place in `parsed.rules`. A sid would not do, since one of the user's rules can become two. */
+  /** The rule's place in `rules`. A sid would not do, since one of the user's rules can become two. */
   numberOf(rule: Rule): number {
-    this.#numbers ??= new Map(this.parsed.rules.map((one, number) => [one, number]));
+    this.#numbers ??= new Map(this.rules.map((one, number) => [one, number]));
     return this.#numbers.get(rule) as number;
   }
 

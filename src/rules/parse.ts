@@ -33,6 +33,11 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
       inspections: [],
       changes: [],
       silent: false,
+      // Given now, so that all rules have one shape and the code that reads them stays fast.
+      direction: undefined,
+      category: undefined,
+      detectionFilter: undefined,
+      threshold: undefined,
     },
     surroundings,
   );

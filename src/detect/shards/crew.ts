@@ -2,16 +2,15 @@
 // far the slowest can fall behind, and so how many candidates wait for it.
 import { Worker } from "node:worker_threads";
 import { CHUNK_BYTES, type Share } from "../../capture/index.js";
-import type { Recipe } from "../rulebook.js";
+import type { Rulebook } from "../rulebook.js";
 import type { Batch } from "./shard.js";
 
 export interface Assignment {
-  recipe: Recipe;
   share: Share;
   ring: Uint8Array;
 }
 
-/** A worker answers each with a batch. After an "end", the next chunk starts another capture. */
+/** These follow the packed rules. A worker answers each with a batch. After an "end", the next chunk starts another capture. */
 export type Order = { kind: "chunk"; start: number; end: number } | { kind: "end"; cutShort: string | undefined };
 
 const SLOTS = 24;
@@ -27,17 +26,19 @@ export class Crew {
   #wake = (): void => {};
 
   constructor(
-    recipe: Recipe,
+    rulebook: Rulebook,
     readonly shards: number,
   ) {
     this.#answered = new Array(shards - 1).fill(0);
     this.#workers = this.#answered.map((_, at) => {
-      const workerData: Assignment = { recipe, share: { index: at + 1, count: shards }, ring: this.#ring };
+      const workerData: Assignment = { share: { index: at + 1, count: shards }, ring: this.#ring };
       return new Worker(new URL("./worker.js", import.meta.url), { workerData, execArgv: [] })
         .on("message", (batch: Batch) => this.#receive(at, batch))
         .on("error", (error) => this.#fail(error))
         .on("exit", (code) => this.#fail(new Error(`a scanning thread exited with code ${code}`)));
     });
+    const rules = rulebook.pack();
+    for (const worker of this.#workers) worker.postMessage(rules);
   }
 
   /** What `onBatch` throws rejects the next `write` or `end`. */
@@ -101,22 +102,27 @@ export class Crew {
 }
 
 const IDLE_MS = 10_000;
+/** One thread is through this many bytes in about the time that another takes to start and warm up. */
+export const WORTH_THREADS = 64 << 20;
 
 /** The crews of one rule set. One is kept for a while after its scan, with its rules loaded and its code compiled. */
 export class Crews {
+  /** Read since a crew was last let go. Many small captures are worth threads too. */
+  bytesRead = 0;
   #resting: Crew | undefined;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly recipe: Recipe) {}
+  constructor(readonly rulebook: Rulebook) {}
 
-  hasResting(shards: number): boolean {
-    return this.#resting?.shards === shards;
+  areWorthIt(bytesToCome: number): boolean {
+    return this.#resting !== undefined || this.bytesRead + bytesToCome >= WORTH_THREADS;
   }
 
   hire(shards: number): Crew {
     const crew = this.#resting;
-    if (crew?.shards !== shards) return new Crew(this.recipe, shards);
+    if (crew?.shards !== shards) return new Crew(this.rulebook, shards);
     this.#resting = undefined;
+    clearTimeout(this.#timer);
     return crew;
   }
 
@@ -131,5 +137,6 @@ export class Crews {
     clearTimeout(this.#timer);
     this.#resting?.dismiss();
     this.#resting = undefined;
+    this.bytesRead = 0;
   }
 }

@@ -57,7 +57,7 @@ export class Merger {
     const inlet = this.#inlets[shard];
     for (const candidate of candidates) {
       if (candidate.step <= inlet.step) continue;
-      const rule = rulebook.parsed.rules[candidate.rule];
+      const rule = rulebook.rules[candidate.rule];
       const alert = Object.assign({ rule: rulebook.describe(rule) }, candidate.sighting);
       inlet.waiting.push({ step: candidate.step, rule, alert });
     }

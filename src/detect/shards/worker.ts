@@ -5,20 +5,22 @@ import { Rulebook } from "../rulebook.js";
 import type { Assignment, Order } from "./crew.js";
 import { type Batch, Shard } from "./shard.js";
 
-const { recipe, share, ring } = workerData as Assignment;
-const rulebook = new Rulebook(recipe);
+const { share, ring } = workerData as Assignment;
 /** Copies out of shared memory are slow unless they are aligned, so each chunk is copied once and not each payload. */
 const own = new Uint8Array(CHUNK_BYTES);
-let shard = new Shard(rulebook, share);
 
-function obey(order: Order): Batch {
-  if (order.kind === "chunk") {
-    own.set(ring.subarray(order.start, order.end));
-    return shard.write(own.subarray(0, order.end - order.start));
-  }
-  const last = shard.end(order.cutShort);
-  shard = new Shard(rulebook, share);
-  return last;
+function serve(rulebook: Rulebook): void {
+  let shard = new Shard(rulebook, share);
+  const obey = (order: Order): Batch => {
+    if (order.kind === "chunk") {
+      own.set(ring.subarray(order.start, order.end));
+      return shard.write(own.subarray(0, order.end - order.start));
+    }
+    const last = shard.end(order.cutShort);
+    shard = new Shard(rulebook, share);
+    return last;
+  };
+  parentPort?.on("message", (order: Order) => parentPort?.postMessage(obey(order)));
 }
 
-parentPort?.on("message", (order: Order) => parentPort?.postMessage(obey(order)));
+parentPort?.once("message", (rules: Uint8Array) => serve(Rulebook.unpack(rules)));

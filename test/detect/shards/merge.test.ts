@@ -1,13 +1,15 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Rulebook } from "../../../src/detect/rulebook.js";
+import { SERVICE_NAMES } from "../../../src/detect/services.js";
 import { Merger } from "../../../src/detect/shards/merge.js";
 import { Shard } from "../../../src/detect/shards/shard.js";
+import { parseRuleFiles } from "../../../src/rules/load.js";
 import { Conversation, pcap, START_TIME } from "../../support/index.js";
 import { crowd, RULES } from "./traffic.js";
 
 const rulebookOf = (text: string, dialect = "snort") =>
-  new Rulebook({ files: [{ name: "test.rules", text }], options: { dialect } });
+  new Rulebook(parseRuleFiles([{ name: "test.rules", text }], SERVICE_NAMES, { dialect }));
 const capture = pcap(crowd(60));
 
 /** As they would arrive from another machine. */
@@ -51,6 +53,11 @@ describe.each(["snort", "suricata"])("with %s rules", (dialect) => {
     });
     fc.assert(property, { seed: 4, numRuns: 5 });
   });
+});
+
+test("rules come out of their packing as they went in", () => {
+  const rulebook = rulebookOf(RULES.suricata, "suricata");
+  expect(Rulebook.unpack(rulebook.pack())).toStrictEqual(rulebook);
 });
 
 test("a shard that is run again repeats no alert", () => {

@@ -2,14 +2,14 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { CaptureError, loadRules } from "../../../dist/detect/index.js";
-import { WORTH_THREADS } from "../../../dist/detect/shards/scan.js";
+import { WORTH_THREADS } from "../../../dist/detect/shards/crew.js";
 import { inChunks } from "../../capture/observe.js";
 import { fyke, scratchFolder } from "../../cli/run.js";
 import { pcap } from "../../support/index.js";
 import { crowd, RULES } from "./traffic.js";
 
 /** Frames that carry no IP make it large, with alerts before and after the point where a stream gets its threads. */
-const ballast = Buffer.alloc(Math.ceil((1.5 * WORTH_THREADS) / 250));
+const ballast = Buffer.alloc(Math.ceil((1.25 * WORTH_THREADS) / 250));
 const frames = crowd(100);
 const large = pcap(
   frames.flatMap((entry, index) => (index % Math.floor(frames.length / 250) ? [entry] : [entry, ballast])),
