@@ -15,6 +15,7 @@ import type { Data, Limit, OnMatch, Stream } from "./types.js";
 /** Enough to turn into a string index an end that is reported late. */
 const LEAST_HISTORY = 8;
 const NO_LIMITS: Limit[] = [];
+const NO_LANES: readonly Lane[] = [];
 
 /** A stream's pass over one tier, for those of its entries that came after the serial `after`. */
 class Lane extends Pass {
@@ -58,7 +59,7 @@ class Lane extends Pass {
 }
 
 export class OpenStream implements Stream {
-  private lanes: Lane[] = [];
+  private lanes = NO_LANES;
   private readonly outbox = new Outbox();
   private version = -1;
   private serial = -1;
@@ -99,7 +100,7 @@ export class OpenStream implements Stream {
       this.deliver("ended");
     } finally {
       this.state = "ended";
-      this.lanes = [];
+      this.lanes = NO_LANES;
       this.tiers = undefined;
       this.history = undefined;
     }
@@ -117,11 +118,11 @@ export class OpenStream implements Stream {
   private follow(tiers: Tiers): void {
     // Until it has read a byte, a stream has nothing to lose by starting over.
     const after = this.offset === 0 ? -1 : this.serial;
-    this.lanes = this.offset === 0 ? [] : this.lanes.filter((lane) => !lane.isSpent);
-    for (const tier of tiers.since(after)) {
-      this.lanes.push(new Lane(tier, after, this.once, this.outbox, this.offset, this.previous));
+    const joined = tiers.since(after).map((tier) => {
       if (tier.needsHistory) this.keepHistory(this.settings.history);
-    }
+      return new Lane(tier, after, this.once, this.outbox, this.offset, this.previous);
+    });
+    this.lanes = this.offset === 0 ? joined : [...this.lanes.filter((lane) => !lane.isSpent), ...joined];
     this.version = tiers.version;
     this.serial = tiers.serial;
   }

@@ -10,6 +10,7 @@ const { REPORT_PATTERN, SPAN_HIGH, SPAN_LOW, SPAN_NEXT } = layout;
 /** At worst every stage has a span for every other byte of a chunk, so many stages take shorter chunks. */
 const STAGE_BYTES_PER_CHUNK = 1 << 25;
 const SHORTEST_CHUNK = 2048;
+const NO_STATE = new Array<number>(0);
 
 export class Tables {
   readonly address: number;
@@ -50,7 +51,7 @@ export class Tables {
 
 /** One input's way through one set of tables. Its state lives here, so that an abandoned pass is plain garbage. */
 export class Pass {
-  private readonly state: number[] = [];
+  private state: number[] = NO_STATE;
   private stateWords = 0;
   protected readonly joinedAt: number;
 
@@ -106,10 +107,11 @@ export class Pass {
   }
 
   private keepState(): void {
-    const { state } = this;
     const { words } = this.tables.machine;
     const base = words[RESULT_STATE >> 2] >> 2;
     const count = words[RESULT_STATE_WORDS >> 2];
+    if (count > this.state.length) this.state = new Array<number>(count + (count >> 1));
+    const { state } = this;
     for (let index = 0; index < count; index++) state[index] = words[base + index];
     this.stateWords = count;
   }

@@ -69,6 +69,8 @@ export const FLAG_REPORTS = 1;
 export const FLAG_TRIGGERED = 2;
 /** The trigger may come too long after the start for a stream's kept bytes to hold both. */
 export const FLAG_LONG_LEAD = 4;
+/** Such a stage runs at a chunk's end only after this many bytes that could all be its lead. Fewer are kept. */
+export const KEPT_OF_LONG_LEAD = 31;
 /** Can lead to a report with no further trigger. In a last chunk, the others run only when asked. */
 export const FLAG_DRIVES = 8;
 /** Shifted left by a mode: in that mode only the stage's first end matters. */

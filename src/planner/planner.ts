@@ -141,7 +141,8 @@ class Planner {
       if (nfa && isTame(nfa, false, options)) this.floating.push({ stage, tree: piece.tree, nfa, life: 0 });
     }
     const machine = sleeps ? piece : cellsOf(piece.tree, nfaOf(piece), undefined, options);
-    return this.add({ ...machine, input }, presenceAfterPiece(this.presenceOf(input), piece));
+    const before = this.presenceOf(input);
+    return this.add({ ...machine, input }, endsPattern ? before : presenceAfterPiece(before, piece));
   }
 
   private presenceOf(input: number): Presence {

@@ -10,7 +10,7 @@ import { bundlesOf, writeBundles } from "./bundle.js";
 import { writeCells } from "./cells.js";
 import { writeDfa } from "./dfa.js";
 import { type Needle, writeFilter } from "./filter.js";
-import { assignRoles, followsInput, leadOf, type Role } from "./roles.js";
+import { assignRoles, followsInput, keptLeadOf, leadOf, type Role } from "./roles.js";
 import { fillSet } from "./sets.js";
 import { ImageWriter } from "./writer.js";
 
@@ -73,8 +73,7 @@ class Layouter {
     writer.pointer(layout.IMAGE_AWAKE_LAST, this.list(drivers));
     if (roles[0].consumers.length > 0) writer.pointer(layout.IMAGE_ORIGIN, this.addresses[0]);
 
-    const leads = plan.stages.map((stage) => leadOf(stage)?.max ?? 0).filter((lead) => lead <= LONGEST_KEPT_LEAD);
-    const kept = 4 * Math.ceil(leads.reduce((most, lead) => Math.max(most, lead + 1), WINDOW) / 4);
+    const kept = 4 * Math.ceil(plan.stages.reduce((most, stage) => Math.max(most, keptLeadOf(stage) + 1), WINDOW) / 4);
     writer.word(layout.IMAGE_KEPT_BYTES, kept);
 
     const beforeDfas = writer.length;

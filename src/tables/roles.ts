@@ -26,6 +26,12 @@ export function leadOf(stage: Stage): { min: number; max: number } | undefined {
   return stage.kind === "cells" ? stage.trigger?.lead : undefined;
 }
 
+/** How many bytes before a chunk the stage may read again. */
+export function keptLeadOf(stage: Stage): number {
+  const lead = leadOf(stage)?.max ?? 0;
+  return lead > LONGEST_KEPT_LEAD ? layout.KEPT_OF_LONG_LEAD : lead;
+}
+
 /** Whether the stage has to run when its input has ends, with no word from the filter. */
 export const followsInput = ({ flags }: Role): boolean =>
   (flags & layout.FLAG_TRIGGERED) === 0 || (flags & layout.FLAG_LONG_LEAD) !== 0;
@@ -55,7 +61,7 @@ export function assignRoles({ stages, patterns }: Plan): { roles: Role[]; bits: 
       if (input === EVERYWHERE) continue;
       const source = roles[input];
       source.consumers.push(index);
-      source.memory = Math.max(source.memory, stage.kind === "union" ? REPORT_MEMORY : isLong ? 1 : lead + 1);
+      source.memory = Math.max(source.memory, stage.kind === "union" ? REPORT_MEMORY : keptLeadOf(stage) + 1);
       if (lead === 0) source.flags |= role.flags & layout.FLAG_DRIVES;
     }
   }

@@ -61,10 +61,10 @@ describe.each(Object.entries(MACHINES))("%s", (_, switches) => {
   });
 });
 
-test("a weak head that a stream runs only near a chunk's end loses no match", () => {
+test("heads and long leads that a stream runs only near a chunk's end lose no match", () => {
   const head = fc.constantFrom("a", "(?m)^", "\\b", "[ab]+c", "(?:a|b\\w*!)", "^a", "a?", "(?:a.*b|c[^a]+)");
   const gap = fc.constantFrom(".*", "[^!]+", "[^a]{26,}", "[^c]{0,40}", "(?s:.{30})", "[^Z]*[ab]c?[^\\n]{3,}", "");
-  const tail = fc.constantFrom("ZAZA", "[ab]{0,2}ZAZA$", "(?:ZAZA|AZAZ).*!ZA");
+  const tail = fc.constantFrom("ZAZA", "[ab]{0,2}ZAZA$", "c[b-]*ZAZA", "\\b[^!\\n]+ZAZA", "(?:ZAZA|AZAZ).*!ZA");
   const patterns = fc.array(
     fc.tuple(head, gap, tail).map((parts) => parts.join("")),
     { minLength: 1, maxLength: 4 },
@@ -75,7 +75,7 @@ test("a weak head that a stream runs only near a chunk's end loses no match", ()
     fc.property(patterns, subject, (patterns, data) => {
       const expected = scanned(compileWith(patterns, {}, MACHINES["cell arrays alone"]), data);
       const set = compileWith(patterns, {}, MACHINES["gaps and the filter"]);
-      for (let size = 96; size < 160; size++) expect(streamed(set, data, [size])).toEqual(expected);
+      for (let size = 1; size < 180; size += 3) expect(streamed(set, data, [size])).toEqual(expected);
     }),
     seeded(60),
   );

@@ -8,6 +8,7 @@ import {
   FLAG_REPORTS,
   FLAG_SETTLES,
   FLAG_TRIGGERED,
+  KEPT_OF_LONG_LEAD,
   KIND_CELLS,
   KIND_DFA,
   KIND_GAP,
@@ -39,7 +40,7 @@ import {
 } from "./frames";
 import { runGap } from "./gap";
 import { beyond, horizonOf } from "./horizon";
-import { findBackward, hasByteAt } from "./sets";
+import { findBackward, hasByteAt, membersAt } from "./sets";
 
 /** On a shorter chunk, a horizon saves less than it costs. */
 const WORTH_A_HORIZON = 96;
@@ -51,12 +52,17 @@ function kindOf(stage: i32): i32 {
   return load<u8>(stage, STAGE_KIND);
 }
 
+/** Whether the chunk may end in the lead of a trigger that is yet to come, and that lead outgrows the kept bytes. */
+function endsInLongLead(stage: i32): bool {
+  if (isLast || !hasFlag(stage, FLAG_LONG_LEAD) || length - floor < KEPT_OF_LONG_LEAD) return false;
+  const outside = load<i32>(load<i32>(stage, STAGE_MACHINE), CELLS_OUTSIDE_LEAD);
+  return !hasByteAt(outside, length - 1) && membersAt(outside, length - 64) >> (64 - KEPT_OF_LONG_LEAD) === 0;
+}
+
 /** Whether the stage can find something although nothing has woken it. */
 function runsUnwoken(stage: i32): bool {
-  if (!hasFlag(stage, FLAG_TRIGGERED)) return kindOf(stage) === KIND_CELLS || kindOf(stage) > KIND_DFA;
-  if (isLast || !hasFlag(stage, FLAG_LONG_LEAD)) return false;
-  // The chunk may end in the lead of a trigger that is yet to come.
-  return !hasByteAt(load<i32>(load<i32>(stage, STAGE_MACHINE), CELLS_OUTSIDE_LEAD), length - 1);
+  if (hasFlag(stage, FLAG_TRIGGERED)) return endsInLongLead(stage);
+  return kindOf(stage) === KIND_CELLS || kindOf(stage) > KIND_DFA;
 }
 
 /** The first span of a stage's ends. Stage zero ends everywhere. */
@@ -72,8 +78,8 @@ function endsOf(stage: i32): i32 {
 function startsBeforeHits(stage: i32, frame: i32): i32 {
   const outside = load<i32>(load<i32>(stage, STAGE_MACHINE), CELLS_OUTSIDE_LEAD);
   const starts = newChain();
-  if (!isLast) append(frame + FRAME_HITS, length, length);
-  let covered = 0;
+  if (endsInLongLead(stage)) append(frame + FRAME_HITS, length, length);
+  let covered = max(floor, -KEPT_OF_LONG_LEAD);
   for (let hit = load<i32>(frame, FRAME_HITS); hit !== 0; hit = next(hit)) {
     append(starts, findBackward(outside, max(covered, low(hit) - load<i32>(stage, STAGE_LEAD)), low(hit)), high(hit));
     covered = high(hit);
