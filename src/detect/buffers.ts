@@ -10,7 +10,7 @@ import {
 } from "../capture/index.js";
 import type { BufferChoice } from "../rules/rule.js";
 import { type FieldBuffer, fieldOf, isFieldBuffer } from "../rules/suricata/fields.js";
-import { fieldReader } from "./suricata/buffers.js";
+import { fieldReader, joinedFieldReader } from "./suricata/buffers.js";
 import { compileTransform, UNFINISHED } from "./suricata/transforms.js";
 
 /** Undefined where the traffic has no such buffer. */
@@ -43,6 +43,7 @@ export function instancesReader(
 /** Where there are several instances, it gives them joined, which is good for a prefilter alone. */
 export function bufferReader(choice: BufferChoice): BufferReader {
   if (isFieldBuffer(choice.name)) {
+    if (!choice.transforms) return joinedFieldReader(choice.name);
     const read = instancesReader(choice.name, choice);
     return (traffic) => {
       const instances = read(traffic);

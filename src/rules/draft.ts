@@ -19,6 +19,8 @@ export interface Surroundings {
   /** Undefined where neither the rule nor its file gives it away. */
   syntax: Syntax | undefined;
   classifications: ReadonlyMap<string, Classification>;
+  /** Metadata by its text. Thousands of rules repeat the same few items, and share one copy of each. */
+  metadata: Map<string, Rule["metadata"][number]>;
   warn(message: string): void;
 }
 

@@ -2,7 +2,7 @@
 import { type Classification, DEFAULTS } from "./defaults.js";
 import { DIALECTS, type Dialect, detectDialect, dialectOf } from "./dialect.js";
 import { applyDirective, isDirective } from "./directives.js";
-import type { Syntax } from "./draft.js";
+import type { Surroundings, Syntax } from "./draft.js";
 import { LoadError, RuleError } from "./errors.js";
 import type { RuleFile } from "./files.js";
 import { applyFilters, type Filter, isFilter, parseFilter } from "./filters.js";
@@ -73,6 +73,7 @@ class Loader {
   readonly #filters: Filter[] = [];
   /** Thousands of rules share a few headers, and so share their ranges too. */
   readonly #headers = new Map<string, ParsedHeader>();
+  readonly #metadata: Surroundings["metadata"] = new Map();
   readonly #rules = new Map<string, Rule>();
   readonly #skipped: RuleNote[] = [];
   readonly #warnings: RuleNote[] = [];
@@ -143,7 +144,7 @@ class Loader {
     if (file.assumedEncoding && text.options.some(matchesNonAscii)) {
       warn(`the file was read as ${file.assumedEncoding} and its text matches as UTF-8; write other bytes in hex`);
     }
-    const surroundings = { dialect, syntax, classifications: this.#classifications, warn };
+    const surroundings = { dialect, syntax, classifications: this.#classifications, metadata: this.#metadata, warn };
     const header = this.#headers.get(text.header) ?? parseHeader(text.header, this.#variables, this.services, dialect);
     this.#headers.set(text.header, header);
     this.#keepNewest(parseRule(origin, header, text.options, surroundings));

@@ -34,10 +34,11 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
       changes: [],
       silent: false,
       // Given now, so that all rules have one shape and the code that reads them stays fast.
-      direction: undefined,
       category: undefined,
       detectionFilter: undefined,
       threshold: undefined,
+      suppressions: undefined,
+      suricata: undefined,
     },
     surroundings,
   );
@@ -52,5 +53,14 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
   }
   const rule = draft.finish();
   if (rule.sid === 0) throw new RuleError("the rule has no sid");
-  return draft.isSuricata ? finishRule(rule, draft.traits, header.excludesAddresses) : rule;
+  return compact(draft.isSuricata ? finishRule(rule, draft.traits, header.excludesAddresses) : rule);
+}
+
+/** An array that was pushed to keeps room for sixteen more items; its copy does not. */
+function compact(rule: Rule): Rule {
+  rule.references = rule.references.slice();
+  rule.services = rule.services.slice();
+  rule.tests = rule.tests.slice();
+  rule.inspections = rule.inspections.map(({ buffer, steps }) => ({ buffer, steps: steps.slice() }));
+  return rule;
 }

@@ -138,6 +138,16 @@ const NONE: readonly Span[] = [];
 
 const toSpan = (found: Span | string): Span => (typeof found === "string" ? concat([found]) : found);
 
+/** Gives the instances of the field joined, which is good for a prefilter alone. */
+export function joinedFieldReader(name: FieldBuffer): (traffic: Traffic) => Span | undefined {
+  const find = FINDERS[name];
+  return (traffic) => {
+    const found = find(traffic);
+    if (!Array.isArray(found)) return found === undefined ? undefined : toSpan(found);
+    return found.length === 1 && found[0] ? toSpan(found[0]) : concat(found.filter((one) => one !== undefined));
+  };
+}
+
 /** Gives every instance of the field in the traffic. Its direction has been seen to by the rule's. */
 export function fieldReader(name: FieldBuffer): (traffic: Traffic) => readonly Span[] {
   const find = FINDERS[name];

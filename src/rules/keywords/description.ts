@@ -38,9 +38,14 @@ export const descriptionKeywords: Family = {
     rule.references.push(parseText(value));
   },
   metadata(draft, value) {
-    for (const [key, text] of splitList(parseText(value)).map(splitArgument)) {
-      draft.rule.metadata.push([key, text]);
-      if (draft.isSuricata) continue;
+    const { metadata } = draft.surroundings;
+    const items = splitList(parseText(value)).map((item) => {
+      if (!metadata.has(item)) metadata.set(item, splitArgument(item));
+      return metadata.get(item) as [string, string];
+    });
+    draft.rule.metadata = draft.rule.metadata.concat(items);
+    if (draft.isSuricata) return;
+    for (const [key, text] of items) {
       if (key === "service") addService(draft, text);
       // Such a rule has no conditions of its own, and would alert on everything.
       if (key === "soid" || (key === "rule-type" && text !== "detect")) {

@@ -19,7 +19,10 @@ export function arrangeRules(rules: readonly SuricataRule[], refuse: (rule: Rule
       return [];
     }
   });
-  return arranged.sort((a, b) => stageOf(a) - stageOf(b) || a.priority - b.priority || a.sid - b.sid);
+  return arranged
+    .map((rule) => ({ rule, stage: stageOf(rule), priority: rule.priority, sid: rule.sid }))
+    .sort((a, b) => a.stage - b.stage || a.priority - b.priority || a.sid - b.sid)
+    .map(({ rule }) => rule);
 }
 
 /** As with flowbits, a rule that writes goes before one that reads, so that both can match one packet. */
