@@ -10,7 +10,7 @@ const SNORT_2_MODIFIER = /;\s*(?:nocase|depth|offset|distance|within|fast_patter
 
 const ONLY_SURICATA = new RegExp(
   [
-    "^\\w+\\s+(?:tcp-pkt|tcp-stream|http1|smb|ipv?[46]|icmpv[46])\\s|^[^(]*=>",
+    "^\\w+\\s+(?:tcp-pkt|tcp-stream|http1|smb|ipv?[46]|icmpv[46]|\\w+:\\w+)\\s|^[^(]*=>",
     "[(;]\\s*(?:[a-z\\d]+\\.[\\w.]+|startswith|endswith|bsize|xbits|hostbits|flowint|app-layer-\\w+|(?:dns|tls|ja3|ssh)_\\w+)\\s*[;:]",
     "[(;]\\s*http_(?:host|raw_host|user_agent|server_body|header_names|request_line|response_line|content_\\w+)\\s*;",
     "track\\s+by_flow",

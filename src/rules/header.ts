@@ -7,6 +7,7 @@ import { lookUp, parseChoice } from "./values.js";
 import { splitItems, type Variables } from "./variables.js";
 
 export interface ParsedHeader extends Header, suricata.Protocol {
+  /** It negates an address, which keeps Suricata from treating a rule as address-only. */
   excludesAddresses: boolean;
 }
 
@@ -67,5 +68,8 @@ function snortProtocol(name: string, services: readonly string[]): suricata.Prot
 
 function suricataProtocol(name: string): suricata.Protocol {
   if (suricata.UNRECOGNISED.test(name)) throw new RuleError(`the protocol "${name}" is not supported`);
+  if (name.includes(":") && !Object.hasOwn(suricata.PROTOCOLS, name)) {
+    throw new RuleError(`the hook ${quote(name)} is not supported`);
+  }
   return lookUp("protocol", name, suricata.PROTOCOLS);
 }

@@ -151,11 +151,12 @@ class Loader {
     for (const warning of warnings) this.#warnings.push(note(origin, warning));
   }
 
-  /** Of two rules with one sid the higher revision wins, and then the later one, as in Snort. */
+  /** Of two rules with one sid the higher revision wins, and then the later one in Snort, the earlier in Suricata. */
   #keepNewest(rule: Rule): void {
     const key = `${rule.gid}:${rule.sid}`;
     const earlier = this.#rules.get(key);
-    const [kept, dropped] = earlier && earlier.rev > rule.rev ? [earlier, rule] : [rule, earlier];
+    const stays = ({ rev }: Rule): boolean => (this.dialect === "suricata" ? rev >= rule.rev : rev > rule.rev);
+    const [kept, dropped] = earlier && stays(earlier) ? [earlier, rule] : [rule, earlier];
     this.#rules.set(key, kept);
     if (!dropped) return;
     this.#skipped.push(note(dropped, `duplicate sid: rev ${kept.rev} at ${kept.file}:${kept.line} is used`));

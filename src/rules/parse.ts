@@ -29,6 +29,7 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
       references: [],
       metadata: [],
       services: [...(header.services ?? [])],
+      direction: header.side,
       tests: header.test ? [header.test] : [],
       inspections: [],
       changes: [],
@@ -53,7 +54,7 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
   }
   const rule = draft.finish();
   if (rule.sid === 0) throw new RuleError("the rule has no sid");
-  return compact(draft.isSuricata ? finishRule(rule, draft.traits, header.excludesAddresses) : rule);
+  return compact(draft.isSuricata ? finishRule(rule, draft.traits, header) : rule);
 }
 
 /** An array that was pushed to keeps room for sixteen more items; its copy does not. */

@@ -22,6 +22,10 @@ it.each([
   expect(load(text)).toMatchObject({ dialect, loaded: 1 });
 });
 
+it("keeps the first of two Suricata rules with one sid and revision", () => {
+  expect(load(`${rule("")}\n${rule("")}`, "suricata").skipped).toMatchObject([{ line: 2 }]);
+});
+
 it("says which dialect a skipped rule needs", () => {
   expect(load(rule('http.uri; content:"a";'), "snort").skipped[0].reason).toContain("--dialect suricata");
 });
@@ -29,6 +33,7 @@ it("says which dialect a skipped rule needs", () => {
 it.each([
   [rule("lua:a.lua;"), 'the keyword "lua" is not supported'],
   [rule('http.urii; content:"a";'), 'did you mean "http.uri"'],
+  [rule("", "tls:server_cert_done"), "hook"],
   [rule("", "mqtt"), 'the protocol "mqtt" is not supported'],
   [rule('http.uri; content:"a"; dns.query; content:"b";'), "no protocol has all"],
   [rule('http.uri; content:"a"; http.stat_code; content:"b";'), "write =>"],

@@ -5,7 +5,7 @@ import { boundaryOf, MimeWalker } from "../protocols/mime.js";
 import { MAX_PDU, OVERLAP, type Resources, type Stream } from "../protocols/parser.js";
 import { Span } from "../span.js";
 import { narrow, type WideCharset, wideCharsetOf } from "./charset.js";
-import { CODECS, type Codec, decompress } from "./decompress.js";
+import { type Codec, codecOf, decompress } from "./decompress.js";
 import type { Head } from "./head.js";
 import { Section } from "./section.js";
 
@@ -34,7 +34,7 @@ export class Body {
     this.compressed = new ByteQueue(resources.pool);
     this.streamStart = this.streamEnd = stream.position;
     const encoding = head.fields.text("content-encoding");
-    this.codec = CODECS.get(encoding);
+    this.codec = codecOf(encoding);
     if (!this.codec && encoding !== "" && encoding !== "identity") resources.losses.add(Loss.unknownEncoding);
   }
 

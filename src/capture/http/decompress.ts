@@ -2,7 +2,7 @@
  * Undoes a body's content encoding. Node's zlib is synchronous only for whole inputs, and yields nothing if they are
  * damaged or expand too far. So the longest prefix that it accepts is found by bisection.
  */
-import { brotliDecompressSync, constants, gunzipSync, inflateRawSync, inflateSync } from "node:zlib";
+import { brotliDecompressSync, constants, inflateRawSync, unzipSync } from "node:zlib";
 import { plain, u16be } from "../bytes.js";
 import { Loss } from "../losses.js";
 
@@ -11,23 +11,35 @@ export type Codec = (input: Uint8Array, maxOutputLength: number) => Uint8Array;
 // Flushing, not finishing, lets a body that is cut off give what it has.
 const finishFlush = constants.Z_SYNC_FLUSH;
 
-const gzip: Codec = (input, maxOutputLength) => gunzipSync(input, { finishFlush, maxOutputLength });
+/** Takes a zlib header too, as browsers do. */
+const gzip: Codec = (input, maxOutputLength) => unzipSync(input, { finishFlush, maxOutputLength });
 
-/** Servers disagree on whether "deflate" has a zlib header. */
+/** Servers disagree on whether "deflate" has a zlib header, a gzip header or none. */
 const deflate: Codec = (input, maxOutputLength) => {
-  const hasHeader = (input[0] & 15) === 8 && u16be(input, 0) % 31 === 0;
-  return (hasHeader ? inflateSync : inflateRawSync)(input, { finishFlush, maxOutputLength });
+  const hasHeader = u16be(input, 0) === 0x1f8b || ((input[0] & 15) === 8 && u16be(input, 0) % 31 === 0);
+  return (hasHeader ? unzipSync : inflateRawSync)(input, { finishFlush, maxOutputLength });
 };
 
 const brotli: Codec = (input, maxOutputLength) =>
   brotliDecompressSync(input, { finishFlush: constants.BROTLI_OPERATION_FLUSH, maxOutputLength });
 
-export const CODECS: ReadonlyMap<string, Codec> = new Map([
+const CODECS: ReadonlyMap<string, Codec> = new Map([
   ["gzip", gzip],
   ["x-gzip", gzip],
   ["deflate", deflate],
   ["br", brotli],
 ]);
+
+const MAX_LAYERS = 4;
+
+/** For a `Content-Encoding` in lower case, which may list several. Undefined unless all are known. */
+export function codecOf(encoding: string): Codec | undefined {
+  if (!encoding.includes(",")) return CODECS.get(encoding);
+  const names = encoding.split(/ ?, ?/).filter((name) => name !== "identity");
+  const layers = names.flatMap((name) => CODECS.get(name) ?? []);
+  if (layers.length < names.length || layers.length > MAX_LAYERS) return undefined;
+  return (input, limit) => layers.reduceRight((bytes, codec) => codec(bytes, limit), input);
+}
 
 export interface Decompressed {
   output: Uint8Array;

@@ -13,6 +13,9 @@ import { Section } from "./section.js";
 
 const MAX_HEAD = 2 * MAX_PDU;
 const UNTIL_CLOSE = Number.POSITIVE_INFINITY;
+/** Snort takes a `Content-Length` only if it is clean and its repeats agree. Suricata takes its first number. */
+const AGREED_LENGTH = /^(\d{1,15})(?:, ?\1)*$/;
+const FIRST_LENGTH = /^\D*0*(\d{1,15})(?!\d)/;
 
 /** The message whose head has been delivered. */
 interface OpenMessage {
@@ -138,7 +141,7 @@ class HttpParser implements StreamParser {
 
   private expectBody(head: Head, request: Head | undefined, lengthIfUnstated: number): void {
     const isChunked = head.fields.text("transfer-encoding").endsWith("chunked");
-    const stated = /^(\d{1,15})(?:, ?\1)*$/.exec(head.fields.text("content-length"));
+    const stated = (this.resources.forSuricata ? FIRST_LENGTH : AGREED_LENGTH).exec(head.fields.text("content-length"));
     const remaining = isChunked ? 0 : stated ? Number(stated[1]) : lengthIfUnstated;
     if (!isChunked && remaining === 0) return;
     this.message = { head, request, body: undefined, expects: isChunked ? "chunk size" : "content", remaining };

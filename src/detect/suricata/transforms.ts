@@ -1,7 +1,7 @@
 // Suricata's transforms, each a function from a buffer to another.
 import { createHash } from "node:crypto";
 import { hexValue, plain, toLower } from "../../capture/bytes.js";
-import { CODECS, decompress } from "../../capture/http/decompress.js";
+import { codecOf, decompress } from "../../capture/http/decompress.js";
 import { concat, Span } from "../../capture/index.js";
 import { OVER_BUDGET, Searcher } from "../../program/searcher.js";
 import type { PlainTransform, Transform } from "../../rules/suricata/traits.js";
@@ -89,7 +89,7 @@ function fromBase64(input: Span, { offset, limit, mode }: Of<"from_base64">): Sp
 const MAX_EXPANSION = 1032;
 
 function inflate(bytes: Uint8Array, { kind, limit }: Of<"gunzip" | "zlib_deflate">): Uint8Array {
-  const codec = CODECS.get(kind === "gunzip" ? "gzip" : "deflate");
+  const codec = codecOf(kind === "gunzip" ? "gzip" : "deflate");
   const output = codec && decompress(codec, bytes, 2 * limit + 2 * MAX_EXPANSION).output;
   return !output || output === bytes ? new Uint8Array(0) : output.subarray(0, limit);
 }

@@ -1,5 +1,6 @@
 // Works out what follows from a Suricata rule as a whole: its services, its direction and what it runs on.
 import { RuleError } from "../errors.js";
+import type { ParsedHeader } from "../header.js";
 import type { Inspection, Rule, Step, Test } from "../rule.js";
 import { DCERPC, type Field, fieldOf, NUMBERS } from "./fields.js";
 import { ipProtocol } from "./protocols.js";
@@ -15,8 +16,7 @@ export function fieldOfTest(test: Test): Field | undefined {
 
 export const sideOf = ({ buffer }: Inspection): Field["side"] => buffer.side ?? fieldOf(buffer.name)?.side;
 
-/** `excludesAddresses`: the header negates an address, which keeps Suricata from treating a rule as address-only. */
-export function finishRule(rule: Rule, traits: Traits, excludesAddresses: boolean): Rule {
+export function finishRule(rule: Rule, traits: Traits, { side, excludesAddresses }: ParsedHeader): Rule {
   rule.inspections = rule.inspections.filter(({ buffer, steps }) => steps.length > 0 || buffer.name !== "payload");
   for (const { buffer, steps } of rule.inspections) {
     if (buffer.absent === "only" && steps.length > 0)
@@ -25,7 +25,7 @@ export function finishRule(rule: Rule, traits: Traits, excludesAddresses: boolea
   if (traits.sharedBits.some(isBitTest)) requireDeferrable(rule, traits);
 
   const fields = [...rule.inspections.map(({ buffer }) => fieldOf(buffer.name)), ...rule.tests.map(fieldOfTest)];
-  const isTransaction = fields.some((field) => field?.services);
+  const isTransaction = side !== undefined || fields.some((field) => field?.services);
   if (isTransaction) narrowServices(rule, fields);
   if (!rule.transactional) rule.direction = directionOf(rule);
   else if (!isTransaction) throw new RuleError("=> needs keywords that read a request and its response");

@@ -1,11 +1,13 @@
 // The protocols that a Suricata header can name, in terms of a transport, services and tests.
-import type { Header, Test } from "../rule.js";
+import type { Header, Rule, Test } from "../rule.js";
 import { equalTo } from "../values.js";
 
 export interface Protocol {
   protocol: Header["protocol"];
   services?: readonly string[];
   test?: Test;
+  /** Set where the header names a hook: a stage of a request or a response. */
+  side?: Rule["direction"];
 }
 
 /** Suricata's name for each application protocol that is recognised, and Snort's, which the capture layer uses. */
@@ -36,6 +38,15 @@ export function ipVersion(version: number): Test {
   return { kind: "number", name: "ip.version", intervals: [equalTo(version)], quantifier: "any" };
 }
 
+/** A rule at any of a message's stages alerts once for the message, as soon as it matches. */
+function hooks(name: string, stages: string[]): [string, Protocol][] {
+  const base = { protocol: "service", services: SERVICES[name] } as const;
+  return stages.flatMap((stage): [string, Protocol][] => [
+    [`${name}:request_${stage}`, { ...base, side: "to_server" }],
+    [`${name}:response_${stage}`, { ...base, side: "to_client" }],
+  ]);
+}
+
 export const PROTOCOLS: Readonly<Record<string, Protocol>> = {
   ip: { protocol: "ip" },
   ip4: { protocol: "ip", test: ipVersion(4) },
@@ -51,6 +62,8 @@ export const PROTOCOLS: Readonly<Record<string, Protocol>> = {
   icmpv6: { protocol: "icmp", test: ipProtocol(58) },
   igmp: { protocol: "ip", test: ipProtocol(2) },
   ...Object.fromEntries(Object.entries(SERVICES).map(([name, services]) => [name, { protocol: "service", services }])),
+  ...Object.fromEntries(hooks("http1", ["started", "line", "headers", "body", "trailer", "complete"])),
+  ...Object.fromEntries(hooks("dns", ["started", "complete"])),
 };
 
 /** Suricata's other protocols, which must not be reported as typing errors. */

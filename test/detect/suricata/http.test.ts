@@ -1,6 +1,6 @@
 import { connect, createServer } from "node:http2";
 import { Duplex } from "node:stream";
-import { gzipSync } from "node:zlib";
+import { deflateSync, gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { bytes, Conversation, HTTP2_PREFACE, http2Fields, http2Frame, u32 } from "../../support/index.js";
 import { count, exactly, exchange, rule, scan, sids } from "./scan.js";
@@ -80,6 +80,21 @@ it.each(["GET /a", "PUT /a", "GET /a JUNK"])("reads the fields after the line %j
   expect(
     await count("http", `http.host; ${exactly("h")}`, exchange(80, `GET / HTTP/1.1\r\n\r\n${line}\r\nHost: h\r\n\r\n`)),
   ).toBe(1);
+});
+
+it("alerts once at a hook", async () => {
+  expect(await count("http1:request_line", 'http.uri; content:"/b";', FRAMES)).toBe(1);
+  expect(await count("http1:response_complete", "", FRAMES)).toBe(1);
+});
+
+it.each([
+  ["Content-Encoding: deflate, gzip", gzipSync(deflateSync("evil"))],
+  ["Content-Encoding: gzip", deflateSync("evil")],
+  ["Content-Encoding: deflate", gzipSync("evil")],
+  ["Content-Length: +4\r\nContent-Length: 9", "evil"],
+])("finds the body under %j", async (fields, body) => {
+  const request = bytes(`POST / HTTP/1.1\r\n${fields}\r\nContent-Length: ${body.length}\r\n\r\n`, body);
+  expect(await count("http", `http.request_body; ${exactly("evil")}`, exchange(80, request))).toBe(1);
 });
 
 it("counts a trailer among the headers, and alerts on the head only once", async () => {
