@@ -4,6 +4,7 @@ import { basename } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { readCapture } from "../dist/capture/index.js";
 import { readPatternFile } from "../dist/cli/pattern-file.js";
+import { below, many, word } from "./made-up.js";
 
 export const nameOf = (path) => basename(path).replace(/\..*/, "");
 export const patternSetOf = (path) => ({ name: nameOf(path), patterns: readPatternFile(path) });
@@ -47,16 +48,6 @@ export async function readPayloads(paths) {
   }
   return trafficOf("captures", Buffer.concat(records));
 }
-
-let seed = 1;
-function below(limit) {
-  seed = (seed * 48271) % 0x7fffffff;
-  return seed % limit;
-}
-const many = (count, make) => Array.from({ length: count }, (_, index) => make(index));
-const LETTERS = "eeeetttaaooiinnsshrdlcumwfgypbvkjxqz";
-const WORDS = many(5000, () => many(3 + below(7), () => LETTERS[below(LETTERS.length)]).join(""));
-const word = () => WORDS[below(WORDS.length)];
 
 const SHAPES = [
   () => `${word()}/${word()}`,

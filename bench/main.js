@@ -6,8 +6,9 @@ import { Argument, program } from "commander";
 import { benchEngine } from "./engine.js";
 import { madeUpSets, madeUpTraffic, patternSetOf, readPayloads, readRecords } from "./inputs.js";
 import { benchPapers } from "./papers.js";
+import { benchScan } from "./scan.js";
 
-const PARTS = { engine: benchEngine, papers: benchPapers };
+const PARTS = { engine: benchEngine, papers: benchPapers, scan: benchScan };
 
 program
   .name("npm run bench --")

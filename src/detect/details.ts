@@ -10,16 +10,20 @@ import {
   type TlsRecords,
 } from "../capture/index.js";
 import { RECORD_TYPES, RESPONSE_CODES } from "../rules/suricata/numbers.js";
+import { getOrMake } from "./memo.js";
 
 /** At most one of these is set. A fact that the traffic lacks is undefined. */
 export type Details = Partial<Record<"http" | "dns" | "tls" | "ssh", Record<string, unknown>>>;
 
+/** One long message can raise hundreds of alerts, which must not each hold a copy of it. */
+const described = new WeakMap<object, Details>();
+
 export function detailsOf(message: Message | undefined): Details | undefined {
   switch (message?.protocol) {
     case "http":
-      return { http: describeHttp(message) };
+      return getOrMake(described, message.head, () => ({ http: describeHttp(message) }));
     case "dns":
-      return { dns: describeDns(message) };
+      return getOrMake(described, message, () => ({ dns: describeDns(message) }));
     case "ssl":
       return message.client && { tls: describeTls(message) };
     case "ssh":

@@ -30,7 +30,11 @@ export interface Regex {
    * Gives its end as an index into `data`, or `NO_MATCH`, or `OVER_BUDGET`.
    */
   search(data: Uint8Array, start: number, end: number, from?: number): number;
+  /** As `search` from the subject's start, but any match gives `end`. That can spare the processor. */
+  test(data: Uint8Array, start: number, end: number): number;
   readonly matchStart: number;
+  /** Of a pattern that is `retried` and anchored: the steps that its last search took. Otherwise 0. */
+  readonly anchoredSteps: number;
 }
 
 /** The steps that one search may take, besides those that its length earns. */
@@ -39,7 +43,7 @@ const BUDGET = 1_000_000;
 const WORTH_KERNELS = 48;
 
 /** Building a pattern's tables takes about as long as the processor does over this many bytes or steps. */
-const WORTH_TABLES = 1 << 18;
+const WORTH_TABLES = 1 << 17;
 
 const install = (plan: Plan, machine: Machine): Tables =>
   new Tables(layOutPlan(plan).image, plan.stages.length, machine);
@@ -88,37 +92,59 @@ class InstalledLiterals implements LiteralSet {
 class InstalledRegex implements Regex {
   private searcher: Searcher | undefined;
   private tables: Tables | undefined;
-  /** What the processor has spent on subjects that the automata might have turned down. */
+  private areTablesExact = false;
+  /** What the processor has spent on subjects that the automata might have settled. */
   private work = 0;
 
   constructor(
     private readonly tree: Node,
     private readonly machine: Machine,
+    private readonly retried: boolean,
   ) {}
+
+  get anchoredSteps(): number {
+    return this.retried && this.searcher?.anchored ? this.searcher.steps : 0;
+  }
 
   get matchStart(): number {
     return this.searcher?.matchStart ?? 0;
   }
 
   search(data: Uint8Array, start: number, end: number, from: number = start): number {
+    return this.find(data, start, end, from, true);
+  }
+
+  test(data: Uint8Array, start: number, end: number): number {
+    const found = this.find(data, start, end, start, false);
+    return found < 0 ? found : end;
+  }
+
+  private find(data: Uint8Array, start: number, end: number, from: number, needsEnd: boolean): number {
     this.searcher ??= new Searcher(this.tree, BUDGET, true);
     const { searcher } = this;
-    // The automata turn most subjects down. They would see a later `from` as the subject's start.
-    const suitsKernels = from === start && !searcher.anchored && end - start >= WORTH_KERNELS;
+    // The automata settle most subjects. They would see a later `from` as the subject's start.
+    const suitsKernels = from === start && !(searcher.anchored && this.retried) && end - start >= WORTH_KERNELS;
     const asksFirst = suitsKernels && this.work >= WORTH_TABLES;
-    if (asksFirst && this.isTurnedDown(data, start, end)) return NO_MATCH;
+    const answer = asksFirst ? this.askKernels(data, start, end, needsEnd) : undefined;
+    if (answer !== undefined) return answer;
     searcher.begin(data, start, end);
     const found = searcher.first(from, end);
     searcher.finish();
     if (!suitsKernels || asksFirst) return found;
-    this.work += end - start + searcher.steps;
+    this.work += searcher.steps + (searcher.anchored ? 0 : end - start);
     // The answer must not depend on what was searched before.
-    return found === OVER_BUDGET && this.isTurnedDown(data, start, end) ? NO_MATCH : found;
+    return found === OVER_BUDGET ? (this.askKernels(data, start, end, needsEnd) ?? found) : found;
   }
 
-  private isTurnedDown(data: Uint8Array, start: number, end: number): boolean {
-    this.tables ??= install(planSet([this.tree]), this.machine);
-    return this.tables.matching(data, start, end) === 0;
+  /** Undefined where only the processor can tell. */
+  private askKernels(data: Uint8Array, start: number, end: number, needsEnd: boolean): number | undefined {
+    if (!this.tables) {
+      const plan = planSet([this.tree]);
+      this.areTablesExact = plan.patterns[0].confirmed === undefined;
+      this.tables = install(plan, this.machine);
+    }
+    if (this.tables.matching(data, start, end) === 0) return NO_MATCH;
+    return this.areTablesExact && !needsEnd ? end : undefined;
   }
 }
 
@@ -130,8 +156,11 @@ export class Workspace {
     return new InstalledLiterals(literals, this.machine);
   }
 
-  /** Throws `PatternError`. The tables are built once they would have paid. */
-  regex(source: string, flags: string): Regex {
-    return new InstalledRegex(parsePattern(source, flags), this.machine);
+  /**
+   * Throws `PatternError`. The tables are built once they would have paid. They read the whole subject, so an anchored
+   * pattern that is `retried` from many places in a buffer does without them.
+   */
+  regex(source: string, flags: string, retried = false): Regex {
+    return new InstalledRegex(parsePattern(source, flags), this.machine, retried);
   }
 }

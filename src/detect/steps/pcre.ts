@@ -6,23 +6,29 @@ import type { Context, Matcher, Subject } from "./context.js";
 
 /** What a call into the engine costs, in bytes' worth. */
 const ATTEMPT_COST = 32;
-/** An anchored pattern mostly fails within a few bytes, so it is not charged for all that it might have read. */
+/** An anchored pattern mostly fails within a few bytes, so past this it is charged only for the steps that it took. */
 const ANCHORED_REACH = 128;
 
 export function compilePcre(step: Pcre, link: Link, subject: Subject, context: Context, next: Matcher): Matcher {
   const anchored = step.flags.includes("A");
   const reach = anchored || (step.source.startsWith("^") && !step.flags.includes("m")) ? ANCHORED_REACH : 2 ** 30;
+  const needsEnd = link.worthRetrying && !step.negated;
   // Most patterns are never reached, because a content before them fails.
   let regex: Regex | undefined;
 
   return (cursor) => {
-    regex ??= context.workspace.regex(step.source, step.flags);
+    regex ??= context.workspace.regex(step.source, step.flags, step.relative);
     // The subject of a relative pattern starts at the cursor, so that `^` matches there.
     const start = step.relative ? cursor : subject.start;
     for (let from = start; from <= subject.end && context.budget >= 0; ) {
-      const end = regex.search(subject.bytes, start, subject.end, from);
+      const end = needsEnd
+        ? regex.search(subject.bytes, start, subject.end, from)
+        : regex.test(subject.bytes, start, subject.end);
       if (end === OVER_BUDGET) context.budget = -1;
-      else context.budget -= ATTEMPT_COST + Math.min(reach, (end === NO_MATCH ? subject.end : end) - from);
+      else {
+        const read = Math.min(reach, (end === NO_MATCH ? subject.end : end) - from);
+        context.budget -= ATTEMPT_COST + Math.max(read, regex.anchoredSteps);
+      }
 
       if (step.negated) return end === NO_MATCH && next(cursor);
       if (end < 0) return false;
