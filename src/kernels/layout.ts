@@ -226,7 +226,9 @@ export const FILTER_PRESENT = 28;
 export const PRESENT_BITS = 3;
 /** 64 bits for each bucket. */
 export const FILTER_KEY_MASKS = 32;
-export const FILTER_BYTES = 96;
+/** For each bucket, a byte with a bit for each bucket that has its key mask. One look-up serves them all. */
+export const FILTER_ALIKE = 96;
+export const FILTER_BYTES = 104;
 export const BUCKETS = 8;
 export const HASH_LOW = 0x2c1b3c6d;
 export const HASH_HIGH = 0x297a2d39;

@@ -48,13 +48,13 @@ function markPairs(writer: ImageWriter, pairs: number, bits: number, bucket: num
 }
 
 /** The same hash as the kernel's, of the window's last `core` bytes. */
-function hashOf(window: Window, core: number, bucket: number): number {
+function hashOf(window: Window, core: number, alike: number): number {
   const halves = [0, 0];
   for (let back = 0; back < core; back++) {
     const place = WINDOW - 1 - back;
     halves[place >> 2] |= (window[window.length - 1 - back].members[0] & WITHOUT_CASE) << (8 * (place & 3));
   }
-  return Math.imul(Math.imul(halves[0], layout.HASH_LOW) + halves[1] + bucket, layout.HASH_HIGH);
+  return Math.imul(Math.imul(halves[0], layout.HASH_LOW) + halves[1] + alike, layout.HASH_HIGH);
 }
 
 function writeWindow(writer: ImageWriter, at: number, { window, text, target }: Needle): void {
@@ -101,14 +101,17 @@ export function writeFilter(writer: ImageWriter, all: readonly Needle[]): number
     writer.bytes.copyWithin(pairs + filled, pairs, pairs + filled);
 
   const present = writer.reserve(1 << (hashBits + layout.PRESENT_BITS - 3));
+  const bucketCores = ends.map((_, bucket) => cores[ends[bucket - 1] ?? 0]);
   const hashes: number[] = [];
   buckets.forEach((members, bucket) => {
-    const core = cores[hashes.length];
+    const core = bucketCores[bucket];
+    const alike = bucketCores.reduce((bits, other, index) => bits | (Number(other === core) << index), 0);
+    writer.bytes[at + layout.FILTER_ALIKE + bucket] = alike;
     const keyMask = at + layout.FILTER_KEY_MASKS + 8 * bucket;
     writer.bytes.fill(WITHOUT_CASE, keyMask + WINDOW - core, keyMask + WINDOW);
     markPairs(writer, pairs, bits, bucket, members);
     for (const { window } of members) {
-      const hash = hashOf(window, core, bucket) >>> (32 - hashBits - layout.PRESENT_BITS);
+      const hash = hashOf(window, core, alike) >>> (32 - hashBits - layout.PRESENT_BITS);
       writer.setBit(present, hash);
       hashes.push(hash >> layout.PRESENT_BITS);
     }

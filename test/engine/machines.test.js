@@ -80,3 +80,17 @@ test("heads and long leads that a stream runs only near a chunk's end lose no ma
     seeded(60),
   );
 });
+
+test("literals that end alike each report once", () => {
+  fc.assert(
+    fc.property(fc.stringMatching(/^[a-z]{8}$/), (word) => {
+      const set = compileWith(
+        [0, 2, 4, 5].map((from) => `${word.slice(from)}!`),
+        {},
+        {},
+      );
+      expect(scanned(set, `--${word}!--`)).toEqual([0, 1, 2, 3].map((id) => [id, 11]));
+    }),
+    seeded(50),
+  );
+});

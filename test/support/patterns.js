@@ -41,7 +41,10 @@ function grammar(irregular) {
 
 export function randomPattern({ irregular = false } = {}) {
   const pattern = joined(fc.array(grammar(irregular).item, { minLength: 1, maxLength: 5 }));
-  return fc.record({ pattern, flags: fc.constantFrom("", "s", "m", "i", "ms") });
+  return fc.record({
+    pattern: fc.oneof({ arbitrary: pattern, weight: 4 }, literal),
+    flags: fc.constantFrom("", "s", "m", "i", "ms"),
+  });
 }
 
 const word = fc.constantFrom(

@@ -7,6 +7,7 @@
 
 import {
   DATA,
+  FILTER_ALIKE,
   FILTER_HASH_SHIFT,
   FILTER_KEY_MASKS,
   FILTER_LONGEST_TAIL,
@@ -156,11 +157,12 @@ function siftCandidates(filter: i32, firstNote: i32, notesEnd: i32): i32 {
       let buckets = <i32>load<u8>(PASSES + last) ^ 0xff;
       do {
         const key = bytes & load<u64>(filter + (ctz(buckets) << 3), FILTER_KEY_MASKS);
-        const hash = ((<i32>key * HASH_LOW + <i32>(key >> 32) + ctz(buckets)) * HASH_HIGH) >>> shift;
+        const alike = <i32>load<u8>(filter + ctz(buckets), FILTER_ALIKE);
+        const hash = ((<i32>key * HASH_LOW + <i32>(key >> 32) + alike) * HASH_HIGH) >>> shift;
         store<i32>(out, last + 1);
         store<i32>(out, hash, 4);
         out += ((load<i32>(present + ((hash >> 5) << 2)) >> hash) & 1) << 3;
-        buckets &= buckets - 1;
+        buckets &= ~alike;
       } while (buckets !== 0);
     }
     found &= found - 1;
@@ -171,6 +173,14 @@ function siftCandidates(filter: i32, firstNote: i32, notesEnd: i32): i32 {
   return out;
 }
 
+/** Two keys of one offset can share a slot, whose windows must still hit only once. */
+function repeatsSlot(survivor: i32): bool {
+  for (let other = survivor - 8; other >= SURVIVORS && load<i32>(other) === load<i32>(survivor); other -= 8) {
+    if ((load<i32>(other, 4) ^ load<i32>(survivor, 4)) >> PRESENT_BITS === 0) return true;
+  }
+  return false;
+}
+
 export function runFilter(filter: i32): void {
   const notesEnd = findCandidates(filter);
   const slots = load<i32>(filter, FILTER_SLOTS);
@@ -178,6 +188,7 @@ export function runFilter(filter: i32): void {
   for (let note = NOTES; note < notesEnd; note += NOTES_AT_ONCE * NOTE_BYTES) {
     const survivorsEnd = siftCandidates(filter, note, min(note + NOTES_AT_ONCE * NOTE_BYTES, notesEnd));
     for (let survivor = SURVIVORS; survivor < survivorsEnd; survivor += 8) {
+      if (repeatsSlot(survivor)) continue;
       const end = load<i32>(survivor);
       const bytes = load<u64>(DATA + end - 8);
       const slot = slots + ((load<i32>(survivor, 4) >> PRESENT_BITS) << 2);
