@@ -5,6 +5,7 @@ import { decodeEscapes } from "./normalise.js";
 
 const COLON = 0x3a;
 const COMMA = 0x2c;
+const WORTH_KEEPING = 64;
 
 export class Fields {
   /** Without the line breaks at its end. */
@@ -12,6 +13,9 @@ export class Fields {
   /** Where each field starts, and then where the last one ends. A folded field has several lines. */
   private readonly starts: number[] = [];
   private normalisedBlock: Span | undefined;
+  private decoded: Span | undefined;
+  /** Hundreds of rules may ask for one long field. */
+  private values: Map<string, Span> | undefined;
 
   /** `cookieField` is left out of the normalised block, having buffers of its own. */
   constructor(
@@ -37,9 +41,20 @@ export class Fields {
     return this.value(this.cookieField);
   }
 
+  get decodedCookie(): Span | undefined {
+    const cookie = this.decoded ? undefined : this.cookie;
+    if (cookie) this.decoded = decodeEscapes(cookie);
+    return this.decoded;
+  }
+
   /** The field's values joined by commas, each with its white space trimmed and squeezed. */
   value(name: string): Span | undefined {
-    return this.join(name, true);
+    const value = this.values?.get(name) ?? this.join(name, true);
+    if (value && value.length >= WORTH_KEEPING) {
+      this.values ??= new Map();
+      this.values.set(name, value);
+    }
+    return value;
   }
 
   rawValue(name: string): Span | undefined {

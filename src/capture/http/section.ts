@@ -49,10 +49,8 @@ export class Section implements HttpSection {
         return head?.fields.normalised;
       case "raw_header":
         return head?.fields.raw;
-      case "cookie": {
-        const cookie = head?.fields.cookie;
-        return cookie && decodeEscapes(cookie);
-      }
+      case "cookie":
+        return head?.fields.decodedCookie;
       case "raw_cookie":
         return head?.fields.cookie;
       case "version":
