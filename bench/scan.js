@@ -133,15 +133,16 @@ async function benchProcesses(rules, scenes, { snort, megabytes, folder }) {
   );
 }
 
-/** In nanoseconds for each byte of capture: the first pass, which also builds tables, and the best. */
+/** In nanoseconds of CPU time for each byte of capture: the first pass, which also builds tables, and the best. */
 async function costOf(ruleSet, scenes, bytes) {
   const capture = Buffer.concat([...captureOf(scenes, bytes)]);
   const costs = [];
   let overBudget = 0;
   while (costs.length < HOSTILE.passes) {
-    const started = performance.now();
+    const started = process.cpuUsage();
     const { skipped } = await ruleSet.scan(capture, () => {});
-    costs.push(((performance.now() - started) * 1e6) / capture.length);
+    const { user, system } = process.cpuUsage(started);
+    costs.push(((user + system) * 1e3) / capture.length);
     overBudget = Object.entries(skipped).reduce((sum, [reason, count]) => sum + (/budget/.test(reason) ? count : 0), 0);
   }
   return { first: costs[0], best: Math.min(...costs), overBudget };

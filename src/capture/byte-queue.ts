@@ -24,7 +24,7 @@ export class BufferPool {
   }
 
   give(buffer: Uint8Array): void {
-    this.bytesInUse -= buffer.length;
+    this.bytesInUse -= buffer.length | 0;
     const spare = this.spare[31 - Math.clz32(buffer.length)];
     if ((spare.length + 1) * buffer.length <= SPARE_BYTES_PER_CLASS) spare.push(buffer);
   }

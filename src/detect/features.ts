@@ -1,5 +1,5 @@
 // The features of traffic by which a sieve turns rules down: each is quick to read and takes few values.
-import type { Packet, Pdu } from "../capture/index.js";
+import { IpProtocol, type Packet, type Pdu } from "../capture/index.js";
 import { union } from "../rules/ranges.js";
 import type { BufferName, Content, Endpoint, Ranges, Rule } from "../rules/rule.js";
 import { bufferReader } from "./buffers.js";
@@ -37,6 +37,14 @@ function fieldFeature(field: keyof typeof FIELDS): Feature {
       return test && "field" in test ? valueTest(test) : undefined;
     },
   };
+}
+
+/** The transport settles `ip_proto`, which then needs no look at each packet. */
+export function fitsTransport({ tests }: Rule, transport: Packet["transport"]): boolean {
+  if (transport !== "tcp" && transport !== "udp") return true;
+  return tests.every(
+    (test) => test.kind !== "field" || test.field !== "ip_proto" || valueTest(test)(IpProtocol[transport]),
+  );
 }
 
 function firstByteFeature(name: BufferName): Feature {

@@ -41,10 +41,13 @@ const startOf = ({ relative, offset }: Content): number =>
 const isFixed = (content: Content): boolean =>
   !content.relative && content.offset === startOf(content) && content.depth === content.bytes.length;
 
+const isPlain = ({ buffer }: { buffer: BufferChoice }): boolean =>
+  PLAIN_BUFFERS.includes(buffer.name) && !buffer.transforms?.length;
+
+export const needsPayload = (rule: Rule): boolean => candidatesOf(rule).some(isPlain);
+
 export function glanceFor(rule: Rule): Glance | undefined {
-  const plain = candidatesOf(rule).filter(
-    ({ buffer }) => PLAIN_BUFFERS.includes(buffer.name) && !buffer.transforms?.length,
-  );
+  const plain = candidatesOf(rule).filter(isPlain);
   const best = plain.find(({ content }) => isFixed(content)) ?? plain.at(0);
   return best && new Glance(best.buffer, best.content);
 }

@@ -6,7 +6,8 @@ import type { Rule } from "../rules/rule.js";
 import { transportOf } from "./alert.js";
 import { Candidates, Entry } from "./entry.js";
 import { FastPatternChooser } from "./fast-pattern.js";
-import { clientPortFeature, type Feature, featuresOf } from "./features.js";
+import { clientPortFeature, type Feature, featuresOf, fitsTransport } from "./features.js";
+import { needsPayload } from "./glance.js";
 import { getOrMake } from "./memo.js";
 import { type BufferSearch, Searches } from "./pools.js";
 import { clientPortsOf, isNarrow, PortClasses, type Ports } from "./ports.js";
@@ -42,6 +43,10 @@ export class RuleIndex {
   readonly #features: Feature[];
   readonly #lanesWithoutService = noLanes();
   readonly #lanesByService = new Map<string, (Lane | undefined)[]>();
+  readonly #byView = new Map<string, Entry[]>();
+  /** Packets of one service come in runs. */
+  #lastService = "";
+  #lanesOfLastService = noLanes();
 
   constructor(rules: readonly Rule[]) {
     const [workspace, chooser] = [new Workspace(), new FastPatternChooser(rules)];
@@ -56,7 +61,7 @@ export class RuleIndex {
   /** The entries that may match, in order. The result holds until the next call. */
   candidatesFor(traffic: Packet | Pdu, view: View): Candidates {
     const { toServer } = traffic;
-    const lane = this.#laneFor(transportOf(traffic), traffic.service, toServer, view);
+    const lane = this.#laneFor(traffic, view);
     const port = this.#ports.classOf[toServer ? traffic.destinationPort : traffic.sourcePort];
     const { sieve, searches } = lane.groups[port] ?? this.#addGroup(lane, port);
     const candidates = this.#candidates;
@@ -67,24 +72,39 @@ export class RuleIndex {
     return candidates;
   }
 
-  #laneFor(transport: Packet["transport"], service: string | undefined, toServer: boolean, view: View): Lane {
-    const lanes = service === undefined ? this.#lanesWithoutService : getOrMake(this.#lanesByService, service, noLanes);
-    const slot = (placeOf(view, VIEWS) * TRANSPORTS.length + placeOf(transport, TRANSPORTS)) * 2 + (toServer ? 1 : 0);
-    lanes[slot] ??= this.#newLane({ transport, service, toServer, view });
+  #laneFor(traffic: Packet | Pdu, view: View): Lane {
+    const { service, toServer } = traffic;
+    const transport = transportOf(traffic);
+    const isEmpty = traffic.kind === "packet" && traffic.payload.length === 0;
+    if (service !== undefined && service !== this.#lastService) {
+      this.#lastService = service;
+      this.#lanesOfLastService = getOrMake(this.#lanesByService, service, noLanes);
+    }
+    const lanes = service === undefined ? this.#lanesWithoutService : this.#lanesOfLastService;
+    const kind = placeOf(view, VIEWS) * TRANSPORTS.length + placeOf(transport, TRANSPORTS);
+    const slot = 4 * kind + (toServer ? 2 : 0) + (isEmpty ? 1 : 0);
+    lanes[slot] ??= this.#newLane({ transport, service, toServer, view }, isEmpty);
     return lanes[slot];
   }
 
-  #newLane(situation: Situation): Lane {
+  /** A third of all packets have no payload, and few rules can match those. */
+  #newLane(situation: Situation, isEmpty: boolean): Lane {
     const onAnyPort: Entry[] = [];
     const byHeader = new Map<number, Kin>();
-    for (const entry of this.entries) {
+    for (const entry of this.#inView(situation, isEmpty)) {
       const { rule, scope } = entry;
-      if (!fitsSituation(rule, scope, situation)) continue;
+      if (!fitsSituation(rule, scope, situation) || !fitsTransport(rule, situation.transport)) continue;
       if (!heedsPorts(rule, scope, situation.service)) onAnyPort.push(entry);
       else getOrMake(byHeader, this.#ports.headerOf(rule), (): Kin => []).push(entry);
     }
     const groups = new Array(this.#ports.lowest.length).fill(undefined);
     return { situation, onAnyPort, byHeader: [...byHeader.values()], groups, byRules: new Map() };
+  }
+
+  #inView({ view }: Situation, isEmpty: boolean): Entry[] {
+    return getOrMake(this.#byView, `${view} ${isEmpty}`, () =>
+      this.entries.filter((entry) => entry.scope.views.includes(view) && !(isEmpty && needsPayload(entry.rule))),
+    );
   }
 
   #addGroup(lane: Lane, port: number): Group {
@@ -117,7 +137,7 @@ export class RuleIndex {
   }
 }
 
-const noLanes = (): (Lane | undefined)[] => new Array(VIEWS.length * TRANSPORTS.length * 2).fill(undefined);
+const noLanes = (): (Lane | undefined)[] => new Array(VIEWS.length * TRANSPORTS.length * 4).fill(undefined);
 
 /** `indexOf` is a call into the runtime, which compares the strings' contents. */
 function placeOf(name: string, names: readonly string[]): number {

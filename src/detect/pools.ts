@@ -10,7 +10,7 @@ import { Prefilter } from "./prefilter.js";
 import type { Scope } from "./scope.js";
 
 /** What building a search costs, in the bytes that the pooled one can be slower on for the same time. */
-const BUILDING = { search: 1 << 17, literal: 1 << 11 };
+const BUILDING = { search: 1 << 19, literal: 1 << 12 };
 /** With more than this share of the pool's literals, a search of its own would be no quicker. */
 const MOST_OF_THE_POOL = 0.9;
 

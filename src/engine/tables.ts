@@ -10,6 +10,8 @@ const { REPORT_PATTERN, SPAN_HIGH, SPAN_LOW, SPAN_NEXT } = layout;
 /** At worst every stage has a span for every other byte of a chunk, so many stages take shorter chunks. */
 const STAGE_BYTES_PER_CHUNK = 1 << 25;
 const SHORTEST_CHUNK = 2048;
+/** `set` needs a view of the source, which costs about as much as a loop over this many bytes. */
+const SHORT_COPY = 40;
 const NO_STATE = new Array<number>(0);
 
 export class Tables {
@@ -44,8 +46,13 @@ export class Tables {
   }
 
   load(data: Uint8Array, start: number, end: number): void {
+    const { bytes } = this.machine;
+    if (end - start <= SHORT_COPY) {
+      for (let at = start; at < end; at++) bytes[DATA + at - start] = data[at];
+      return;
+    }
     const isWhole = end - start === data.length;
-    this.machine.bytes.set(isWhole ? data : new Uint8Array(data.buffer, data.byteOffset + start, end - start), DATA);
+    bytes.set(isWhole ? data : new Uint8Array(data.buffer, data.byteOffset + start, end - start), DATA);
   }
 }
 

@@ -11,35 +11,40 @@ const APP_PROTOCOLS: Readonly<Record<string, string>> = { ssl: "tls", "netbios-s
 /** Suricata's priority for a rule that states none. */
 const DEFAULT_SEVERITY = 3;
 
+/** For values that need no escaping: numbers, addresses and fyke's own names. */
+const numeric = (name: string, value: number | undefined): string => (value === undefined ? "" : `,"${name}":${value}`);
+const quoted = (name: string, value: string | undefined): string =>
+  value === undefined ? "" : `,"${name}":"${value}"`;
+
 export function eveLine(alert: Alert, capture: string): string {
-  const { rule, flow } = alert;
+  const { rule, flow, icmp, details } = alert;
   const name = flow && nameOf(alert);
-  const traffic = JSON.stringify({
-    timestamp: `${isoTime(alert)}+0000`,
-    flow_id: flow && name && flowId(flow.id, name.hash),
-    pcap_cnt: alert.packet,
-    event_type: "alert",
-    src_ip: alert.source,
-    src_port: alert.sourcePort,
-    dest_ip: alert.destination,
-    dest_port: alert.destinationPort,
-    proto: protocolName(alert),
-    icmp_type: alert.icmp?.type,
-    icmp_code: alert.icmp?.code,
-    community_id: name?.communityId,
-  });
-  const details = alert.details ? `${printableJson(alert.details).slice(1, -1)},` : "";
-  const context = printableJson({
-    app_proto: flow?.service && (APP_PROTOCOLS[flow.service] ?? flow.service),
-    direction: flow && (flow.toServer ? "to_server" : "to_client"),
-    pcap_filename: capture,
-  });
-  return `${traffic.slice(0, -1)},"alert":${ruleJson(rule)},${details}${context.slice(1)}`;
+  if (capture !== lastCapture.name) [lastCapture.name, lastCapture.json] = [capture, printableJson(capture)];
+  return [
+    `{"timestamp":"${isoTime(alert)}+0000"`,
+    numeric("flow_id", flow && name && flowId(flow.id, name.hash)),
+    numeric("pcap_cnt", alert.packet),
+    quoted("event_type", "alert"),
+    quoted("src_ip", alert.source),
+    numeric("src_port", alert.sourcePort),
+    quoted("dest_ip", alert.destination),
+    numeric("dest_port", alert.destinationPort),
+    quoted("proto", protocolName(alert)),
+    numeric("icmp_type", icmp?.type),
+    numeric("icmp_code", icmp?.code),
+    quoted("community_id", name?.communityId),
+    `,"alert":${ruleJson(rule)}`,
+    details ? `,${printableJson(details).slice(1, -1)}` : "",
+    quoted("app_proto", flow?.service && (APP_PROTOCOLS[flow.service] ?? flow.service)),
+    quoted("direction", flow && (flow.toServer ? "to_server" : "to_client")),
+    `,"pcap_filename":${lastCapture.json}}`,
+  ].join("");
 }
 
 // What is the same in many alerts is worked out once, since a noisy rule can raise one for every packet.
 const ruleJsons = new WeakMap<AlertRule, string>();
 const names = new Map<string, FlowName>();
+const lastCapture = { name: "", json: '""' };
 const NAMES_KEPT = 1024;
 
 function ruleJson(rule: AlertRule): string {

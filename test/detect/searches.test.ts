@@ -36,7 +36,7 @@ it.each(["b[^!]{3}!", "^[^!]*!a", "(a|b)!\\1A", "(?>a+)aA|b{4}", "!b$"])(
 describe("rules are woken", () => {
   it("alike before and after their group gets a search of its own", async () => {
     const rules = [7, 8, 9].map((port) => `alert udp any any -> any ${port} (content:"for ${port}"; sid:${port};)`);
-    const frames = Array.from({ length: 300 }, () => datagram("for 7, for 8".padEnd(1400), { destinationPort: 7 }));
+    const frames = Array.from({ length: 500 }, () => datagram("for 7, for 8".padEnd(1400), { destinationPort: 7 }));
     expect(await sids(rules.join("\n"), frames)).toEqual(frames.map(() => 7));
   });
 

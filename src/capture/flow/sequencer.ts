@@ -44,7 +44,7 @@ export class Sequencer {
 
   /** Sequence numbers wrap. One that is further ahead than any window reaches is taken to lie behind. */
   offsetOf(seq: number): number {
-    const distance = (seq - this.firstSeq - this.offset) | 0;
+    const distance = (((seq - this.firstSeq) | 0) - (this.offset | 0)) | 0;
     return this.offset + (distance < MAX_WINDOW ? distance : -MAX_WINDOW);
   }
 

@@ -53,7 +53,7 @@ export class FlowTracker {
 
   expire(now: number): void {
     this.position.step++;
-    for (const flow of this.table.list()) if (now > flow.expiresAt) this.end(flow);
+    this.table.expire(now, (flow) => this.end(flow));
   }
 
   flush(): void {
