@@ -12,7 +12,7 @@ import { say, watchStandardStreams } from "./terminal.js";
 const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
 
 const program = new Command("fyke")
-  .description("Runs Snort rules over packet captures, and large sets of patterns over files.")
+  .description("Runs Snort and Suricata rules over packet captures, and large sets of patterns over files.")
   .version(version)
   .configureOutput({
     outputError: (message) =>
