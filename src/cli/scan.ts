@@ -6,6 +6,7 @@ import { type Alert, CaptureError, loadRules, type RuleSet } from "../detect/ind
 import { FORMATS } from "../output/formats.js";
 import { printableJson } from "../output/text.js";
 import { causeOf, EXIT, Failure } from "./failure.js";
+import { keepHeapSmall } from "./heap.js";
 import { progressLine } from "./progress.js";
 import {
   dialectOption,
@@ -78,6 +79,7 @@ async function scan(captures: string[], options: ScanOptions): Promise<void> {
   if (notes.length > NOTES_SHOWN) say(`... and ${notes.length - NOTES_SHOWN} more, which "fyke check" lists`);
 
   const totalBytes = sizes.includes(undefined) ? undefined : sizes.reduce((sum = 0, size = 0) => sum + size);
+  keepHeapSmall();
   const summary = await scanAll(rules, captures, totalBytes, options);
 
   if (summary.captures.length > 0) for (const line of summary.lines(performance.now() / 1000)) say(line);

@@ -10,6 +10,8 @@ export type CaptureSource = string | Uint8Array | AsyncIterable<Uint8Array>;
 type Chunks = AsyncIterable<Uint8Array>;
 
 export const CHUNK_BYTES = 1 << 20;
+/** The first byte of gzip data, and of no capture format. */
+const GZIP = 0x1f;
 
 const REASONS: Record<string, string> = {
   ENOENT: "no such file",
@@ -28,10 +30,19 @@ export function captureChunks(source: CaptureSource, onProgress?: OnProgress): C
   return gunzipped(withProgress(chunksOf(source), onProgress));
 }
 
-/** The size as stored. Zero for a stream, and for a file that reading will complain about. */
-export async function knownSize(source: CaptureSource): Promise<number> {
-  if (typeof source !== "string") return source instanceof Uint8Array ? source.length : 0;
-  return (await stat(source).catch(() => undefined))?.size ?? 0;
+/** Undefined for a stream or gzip, and for a file that reading will complain about. */
+export async function knownSize(source: CaptureSource): Promise<number | undefined> {
+  if (typeof source === "string") return sizeOfFile(source).catch(() => undefined);
+  return source instanceof Uint8Array && source[0] !== GZIP ? source.length : undefined;
+}
+
+async function sizeOfFile(path: string): Promise<number | undefined> {
+  const stats = await stat(path);
+  // A pipe would lose the byte.
+  if (!stats.isFile()) return undefined;
+  const file = await open(path);
+  const { buffer } = await file.read(new Uint8Array(1), 0, 1, 0).finally(() => file.close());
+  return buffer[0] === GZIP ? undefined : stats.size;
 }
 
 async function* withProgress(chunks: Chunks, onProgress?: OnProgress): Chunks {
@@ -76,12 +87,12 @@ async function* readFile(path: string): Chunks {
   }
 }
 
-/** Passes the chunks on, decompressed if they start as gzip does. No capture format starts with that byte. */
+/** Passes the chunks on, decompressed if they start as gzip does. */
 async function* gunzipped(chunks: Chunks): Chunks {
   let gunzip: Gunzip | undefined;
   let first = true;
   for await (const chunk of chunks) {
-    if (first && chunk[0] === 0x1f) gunzip = new Gunzip();
+    if (first && chunk[0] === GZIP) gunzip = new Gunzip();
     first = false;
     if (gunzip) yield* gunzip.write(chunk);
     else yield chunk;

@@ -102,8 +102,8 @@ export class Crew {
 }
 
 const IDLE_MS = 10_000;
-/** One thread is through this many bytes in about the time that another takes to start and warm up. */
-export const WORTH_THREADS = 64 << 20;
+/** A worker has to build its tables and compile its code afresh. One thread is through about this much by then. */
+export const WORTH_THREADS = 256 << 20;
 
 /** The crews of one rule set. One is kept for a while after its scan, with its rules loaded and its code compiled. */
 export class Crews {

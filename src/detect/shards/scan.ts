@@ -7,6 +7,9 @@ import type { Crew, Crews } from "./crew.js";
 import { Merger } from "./merge.js";
 import { Shard } from "./shard.js";
 
+/** A stream that passes this length is taken to be large. */
+export const LONG_STREAM = 64 << 20;
+
 export class Scan {
   readonly #rulebook: Rulebook;
   readonly #shards: number;
@@ -17,7 +20,8 @@ export class Scan {
    * A stream's size shows only as it is read, and flows cannot move between threads. So it starts on one thread, and
    * if it proves large, the shards start over from these copies of its first chunks.
    */
-  readonly #kept: Uint8Array[] = [];
+  #kept: Uint8Array[] | undefined;
+  #keptBytes = 0;
 
   constructor(
     private readonly crews: Crews,
@@ -34,7 +38,7 @@ export class Scan {
 
   async run(source: CaptureSource, onProgress?: OnProgress): Promise<ScanSummary> {
     try {
-      if (this.#shards > 1 && this.crews.areWorthIt(await knownSize(source))) await this.#divide();
+      if (this.#shards > 1) await this.#plan(await knownSize(source));
       const cutShort = await pump(source, (chunk) => this.#read(chunk), onProgress);
       await Promise.all([this.#crew?.end(cutShort), this.#endOwnShard(cutShort)]);
     } catch (error) {
@@ -50,10 +54,16 @@ export class Scan {
     return this.#own;
   }
 
+  async #plan(size: number | undefined): Promise<void> {
+    if (this.crews.areWorthIt(size ?? 0)) await this.#divide();
+    else if (size === undefined) this.#kept = [];
+  }
+
   async #read(chunk: Uint8Array): Promise<boolean> {
-    if (this.#shards > 1 && !this.#crew) {
-      this.crews.bytesRead += chunk.length;
-      if (this.crews.areWorthIt(0)) await this.#divide();
+    this.crews.bytesRead += chunk.length;
+    if (this.#kept) {
+      this.#keptBytes += chunk.length;
+      if (this.#keptBytes > LONG_STREAM) await this.#divide();
       else this.#kept.push(new Uint8Array(chunk));
     }
     await this.#write(chunk);
@@ -70,7 +80,8 @@ export class Scan {
     this.#crew.begin((shard, batch) => this.#merger.add(shard, batch, this.#rulebook));
     this.#merger.divide(this.#shards);
     this.#own = undefined;
-    for (const chunk of this.#kept.splice(0)) await this.#write(chunk);
+    for (const chunk of this.#kept ?? []) await this.#write(chunk);
+    this.#kept = undefined;
   }
 
   async #endOwnShard(cutShort: string | undefined): Promise<void> {
