@@ -1,12 +1,13 @@
 // The engine as a rule set uses it: many small matchers, each asked about a part of a buffer.
 
+import { irregularity } from "../automata/simplify.js";
 import { Machine } from "../kernels/machine.js";
 import { planLiteral } from "../planner/literals.js";
 import { EVERYWHERE, type Plan, type Stage } from "../planner/plan.js";
 import { planSet } from "../planner/planner.js";
 import { NO_MATCH, OVER_BUDGET, Searcher } from "../program/searcher.js";
 import { parsePattern } from "../syntax/parse.js";
-import { CASELESS_BYTES, EXACT_BYTES, type Node, sequence } from "../syntax/tree.js";
+import { CASELESS_BYTES, choice, EXACT_BYTES, type Node, optionsOf, sequence } from "../syntax/tree.js";
 import { layOutPlan } from "../tables/image.js";
 import { Tables } from "./tables.js";
 
@@ -89,10 +90,18 @@ class InstalledLiterals implements LiteralSet {
   }
 }
 
+/** Of a choice in which only some options need the processor, the others. */
+function regularPartOf(tree: Node): Node[] {
+  if (tree.kind === "capture") return regularPartOf(tree.body);
+  const regular = optionsOf(tree).filter((option) => irregularity(option) === undefined);
+  return regular.length > 0 && regular.length < optionsOf(tree).length ? [choice(regular)] : [];
+}
+
 class InstalledRegex implements Regex {
   private searcher: Searcher | undefined;
   private tables: Tables | undefined;
-  private areTablesExact = false;
+  /** The tables hold the pattern, perhaps loosened, and then its regular part. The last proves a match, if it is exact. */
+  private matchesThatProve = Infinity;
   /** What the processor has spent on subjects that the automata might have settled. */
   private work = 0;
 
@@ -139,12 +148,14 @@ class InstalledRegex implements Regex {
   /** Undefined where only the processor can tell. */
   private askKernels(data: Uint8Array, start: number, end: number, needsEnd: boolean): number | undefined {
     if (!this.tables) {
-      const plan = planSet([this.tree]);
-      this.areTablesExact = plan.patterns[0].confirmed === undefined;
+      const plan = planSet([this.tree, ...regularPartOf(this.tree)]);
+      const isExact = plan.patterns.at(-1)?.confirmed === undefined;
+      this.matchesThatProve = isExact ? plan.patterns.length : Infinity;
       this.tables = install(plan, this.machine);
     }
-    if (this.tables.matching(data, start, end) === 0) return NO_MATCH;
-    return this.areTablesExact && !needsEnd ? end : undefined;
+    const matches = this.tables.matching(data, start, end);
+    if (matches === 0) return NO_MATCH;
+    return matches === this.matchesThatProve && !needsEnd ? end : undefined;
   }
 }
 

@@ -18,7 +18,7 @@ it("a needle is found where indexOf finds it", () => {
   fc.assert(property, { seed: 1, numRuns: 2000 });
 });
 
-it.each(["b[^!]{3}!", "^[^!]*!a", "(a|b)!\\1A", "(?>a+)aA|b{4}", "!b$"])(
+it.each(["b[^!]{3}!", "^[^!]*!a", "(a|b)!\\1A", "(?>a+)aA|b{4}", "!b$", "((a|b)!\\2A|b{4})"])(
   "%s gives the same answers once it has tables",
   (source) => {
     const seasoned = new Workspace().regex(source, "");
