@@ -1,10 +1,7 @@
 // The patterns that `fyke hardware` builds: from a pattern file, or from the `content` and `pcre` options of rules.
-import { loadRules } from "../detect/index.js";
-import { SERVICE_NAMES } from "../detect/services.js";
+import { parseRules } from "../detect/rule-set.js";
 import type { HardwarePattern } from "../hardware/design.js";
 import { counted } from "../output/text.js";
-import { readRuleFiles } from "../rules/files.js";
-import { parseRuleFiles } from "../rules/load.js";
 import type { BufferName, Content, Pcre, Rule } from "../rules/rule.js";
 import { showByte } from "../syntax/byte-set.js";
 import { parsePattern } from "../syntax/parse.js";
@@ -59,12 +56,10 @@ function distinctPatterns(rules: readonly Rule[]): HardwarePattern[] {
 }
 
 export function patternsOfRules(paths: readonly string[], options: RuleOptions): HardwarePattern[] {
-  const settings = { variables: options.var };
-  const loaded = loadRules(paths, settings);
+  const loaded = parseRules(paths, { variables: options.var });
   requireRules(loaded, paths);
   for (const line of noteLines(loaded)) say(line);
-  // A rule set keeps its rules to itself.
-  const { rules } = parseRuleFiles(readRuleFiles(paths), SERVICE_NAMES, settings);
+  const { rules } = loaded;
 
   const warn = (test: (rule: Rule) => boolean, what: string): void => {
     const count = rules.filter(test).length;

@@ -31,7 +31,7 @@ export function variableOption(): Option {
 }
 
 /** One line for each skipped rule, then one for each warning. */
-export function noteLines({ skipped, warnings }: RuleSet): string[] {
+export function noteLines({ skipped, warnings }: Pick<RuleSet, "skipped" | "warnings">): string[] {
   return [...skipped.map((note) => noteLine(note, "skipped")), ...warnings.map((note) => noteLine(note, "warning"))];
 }
 
@@ -39,7 +39,7 @@ function noteLine({ file, line, sid, reason }: RuleNote, verdict: string): strin
   return `${file}:${line}: ${sid === null ? "" : `sid ${sid} `}${verdict}: ${reason}`;
 }
 
-export function requireRules(rules: RuleSet, paths: readonly string[]): void {
+export function requireRules(rules: Pick<RuleSet, "loaded" | "skipped">, paths: readonly string[]): void {
   if (rules.loaded > 0) return;
   const [first] = rules.skipped;
   const others = rules.skipped.length > 1 ? ` (and ${rules.skipped.length - 1} more)` : "";

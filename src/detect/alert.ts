@@ -3,6 +3,7 @@ import type { Packet, Pdu } from "../capture/index.js";
 import { IpProtocol } from "../capture/index.js";
 import type { Action, Rule } from "../rules/rule.js";
 import { type Details, detailsOf } from "./details.js";
+import type { Evidence } from "./evidence.js";
 
 export interface AlertRule {
   readonly action: Action;
@@ -39,6 +40,8 @@ export interface Alert {
   flow?: { id: number; toServer: boolean; service?: string };
   /** The `http`, `dns`, `tls` or `ssh` object of Suricata's EVE format, for the message that raised the alert. */
   details?: Details;
+  /** @internal Only in a scan that is probed for it. */
+  evidence?: Evidence;
 }
 
 /** What an alert says of the traffic. */

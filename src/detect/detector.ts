@@ -5,6 +5,7 @@ import { transportOf } from "./alert.js";
 import type { CompiledRule } from "./compiled-rule.js";
 import { FlowState } from "./flow-state.js";
 import type { RuleIndex } from "./groups.js";
+import type { Evaluator } from "./probe.js";
 import type { View } from "./scope.js";
 import { SuricataDetector } from "./suricata/detector.js";
 
@@ -14,6 +15,7 @@ export class Detector implements TrafficListener {
     public rules: RuleIndex,
     private readonly countLoss: (reason: string) => void,
     private readonly report: (rule: Rule, traffic: Packet | Pdu) => void,
+    private readonly probe?: Evaluator,
   ) {}
 
   packet(packet: Packet): void {
@@ -41,7 +43,7 @@ export class Detector implements TrafficListener {
   }
 
   #matches(compiled: CompiledRule, traffic: Packet | Pdu, skip: number): boolean {
-    const outcome = compiled.evaluate(traffic, skip);
+    const outcome = this.probe ? this.probe.evaluate(compiled, traffic, skip) : compiled.evaluate(traffic, skip);
     if (outcome === "over budget") this.countLoss(`evaluations of sid ${compiled.rule.sid} that ran over budget`);
     return outcome === "match";
   }

@@ -1,12 +1,9 @@
 /** `fyke/ids`: loads Snort or Suricata rules and runs them over captures. */
 import type { Dialect } from "../rules/dialect.js";
-import { readRuleFiles } from "../rules/files.js";
-import { type LoadOptions, parseRuleFiles, type RuleNote } from "../rules/load.js";
+import type { LoadOptions, RuleNote } from "../rules/load.js";
 import type { Alert } from "./alert.js";
-import { Rulebook } from "./rulebook.js";
-import { SERVICE_NAMES } from "./services.js";
-import { Crews } from "./shards/crew.js";
-import { Scan } from "./shards/scan.js";
+import type { RuleCost } from "./probe.js";
+import { parseRules, ruleSetOf } from "./rule-set.js";
 
 export { CaptureError } from "../capture/index.js";
 export { LoadError } from "../rules/errors.js";
@@ -38,6 +35,8 @@ export interface ScanSummary {
   skipped: Record<string, number>;
   /** Damage that ended the reading early, such as a file cut off in mid-packet. */
   warnings: string[];
+  /** @internal Only in a scan that is probed for it. */
+  profile?: RuleCost[];
 }
 
 export interface RuleSet {
@@ -55,15 +54,5 @@ export interface RuleSet {
 
 /** Throws `LoadError` for a source that cannot be read or a variable that cannot be parsed, but not for a bad rule. */
 export function loadRules(sources: RuleSource | readonly RuleSource[], options: LoadOptions = {}): RuleSet {
-  const parsed = parseRuleFiles(readRuleFiles([sources].flat()), SERVICE_NAMES, options);
-  const { dialect, loaded, skipped, warnings } = parsed;
-  const crews = new Crews(new Rulebook(parsed));
-  return {
-    dialect,
-    loaded,
-    skipped,
-    warnings,
-    scan: async (capture, onAlert, { onProgress, threads = 1 } = {}) =>
-      new Scan(crews, threads, onAlert).run(capture, onProgress),
-  };
+  return ruleSetOf(parseRules([sources].flat(), options));
 }

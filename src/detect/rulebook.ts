@@ -6,18 +6,22 @@ import type { Rule } from "../rules/rule.js";
 import { type AlertRule, describeRule } from "./alert.js";
 import { RuleIndex } from "./groups.js";
 import { getOrMake } from "./memo.js";
+import type { Probing } from "./probe.js";
 
 export class Rulebook {
   readonly dialect: Dialect;
   readonly rules: readonly Rule[];
+  /** What its shards gather besides alerts. */
+  readonly probing: Probing | undefined;
   readonly #descriptions = new Map<Rule, AlertRule>();
   #index?: RuleIndex;
   #numbers?: Map<Rule, number>;
 
   /** The same files and options give the same numbers everywhere. */
-  constructor({ dialect, rules }: Pick<LoadedRules, "dialect" | "rules">) {
+  constructor({ dialect, rules, probing }: Pick<LoadedRules, "dialect" | "rules"> & { probing?: Probing }) {
     this.dialect = dialect;
     this.rules = rules;
+    this.probing = probing;
   }
 
   static unpack(bytes: Uint8Array): Rulebook {
@@ -30,7 +34,7 @@ export class Rulebook {
   pack(): Uint8Array {
     const serializer = new Serializer();
     serializer.writeHeader();
-    serializer.writeValue({ dialect: this.dialect, rules: this.rules });
+    serializer.writeValue({ dialect: this.dialect, rules: this.rules, probing: this.probing });
     return serializer.releaseBuffer();
   }
 

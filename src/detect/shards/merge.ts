@@ -1,9 +1,9 @@
 // Puts the candidates of all shards in the order of an undivided scan, and only then applies what counts across flows:
 // shared bits, detection filters and thresholds.
-import type { CaptureSummary } from "../../capture/index.js";
 import type { Rule } from "../../rules/rule.js";
 import type { Alert } from "../alert.js";
 import type { ScanSummary } from "../index.js";
+import { sumCosts } from "../probe.js";
 import { RateFilter } from "../rates.js";
 import type { Rulebook } from "../rulebook.js";
 import type { Batch } from "./shard.js";
@@ -19,7 +19,7 @@ class Inlet {
   waiting: Waiting[] = [];
   /** The index of the first that is still waiting. */
   next = 0;
-  totals: CaptureSummary | undefined;
+  totals: Batch["totals"];
 
   constructor(public step: number) {}
 }
@@ -75,7 +75,9 @@ export class Merger {
     const losses = [...shards.map(({ skipped }) => skipped), this.#losses].flatMap((counts) => Object.entries(counts));
     const skipped: Record<string, number> = {};
     for (const [reason, count] of losses.sort()) skipped[reason] = (skipped[reason] ?? 0) + count;
-    return { ...shards[0], flows: shards.reduce((sum, { flows }) => sum + flows, 0), alerts: this.#alerts, skipped };
+    const flows = shards.reduce((sum, shard) => sum + shard.flows, 0);
+    const profile = shards[0].profile && { profile: sumCosts(shards.flatMap((shard) => shard.profile ?? [])) };
+    return { ...shards[0], flows, alerts: this.#alerts, skipped, ...profile };
   }
 
   #release(): void {

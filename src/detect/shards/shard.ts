@@ -11,6 +11,7 @@ import {
 import type { Rule } from "../../rules/rule.js";
 import { type Sighting, sightingOf } from "../alert.js";
 import { DETECTORS } from "../detector.js";
+import { Probe, type RuleCost } from "../probe.js";
 import type { Rulebook } from "../rulebook.js";
 
 /** A match, which becomes an alert unless what counts across flows holds it back. */
@@ -29,7 +30,7 @@ export interface Batch {
   /** The shard has no more to say up to and including this step. */
   step: number;
   /** Only in the last batch. */
-  totals?: CaptureSummary;
+  totals?: CaptureSummary & { profile?: RuleCost[] };
 }
 
 /** Shards agree on their steps as long as they get the same calls between the same bytes, however those are chunked. */
@@ -39,6 +40,7 @@ export class Shard {
   readonly #detector: InstanceType<(typeof DETECTORS)[keyof typeof DETECTORS]>;
   readonly #feed: CaptureFeed;
   readonly #losses: Record<string, number> = {};
+  readonly #probe: Probe | undefined;
   #rulebook: Rulebook;
   #candidates: Candidate[] = [];
 
@@ -47,9 +49,9 @@ export class Shard {
     const countLoss = (reason: string): void => {
       this.#losses[reason] = (this.#losses[reason] ?? 0) + 1;
     };
-    this.#detector = new DETECTORS[rulebook.dialect](rulebook.index, countLoss, (rule, traffic) =>
-      this.#add(rule, traffic),
-    );
+    const report = (rule: Rule, traffic: Packet | Pdu): void => this.#add(rule, traffic);
+    this.#probe = rulebook.probing && new Probe(rulebook.probing);
+    this.#detector = new DETECTORS[rulebook.dialect](rulebook.index, countLoss, report, this.#probe);
     this.#feed = new CaptureFeed(this.#detector, { shard: share, limits });
   }
 
@@ -76,12 +78,16 @@ export class Shard {
   /** `cutShort` is why the bytes stopped early, if they did. */
   end(cutShort?: string): Batch {
     const totals = this.#feed.end(cutShort);
-    return { ...this.#batch(), totals: { ...totals, skipped: { ...totals.skipped, ...this.#losses } } };
+    const profile = this.#probe?.costsOf(this.#rulebook.index.entries);
+    const skipped = { ...totals.skipped, ...this.#losses };
+    return { ...this.#batch(), totals: { ...totals, skipped, ...(profile && { profile }) } };
   }
 
   #add(rule: Rule, traffic: Packet | Pdu): void {
     const { step } = this.#feed.analyser.position;
-    this.#candidates.push({ step, rule: this.#rulebook.numberOf(rule), sighting: sightingOf(traffic) });
+    const [sighting, evidence] = [sightingOf(traffic), this.#probe?.evidenceFor(rule)];
+    if (evidence) sighting.evidence = evidence;
+    this.#candidates.push({ step, rule: this.#rulebook.numberOf(rule), sighting });
   }
 
   #batch(): Batch {

@@ -18,10 +18,11 @@ const SPARE_PASSES = 32;
 /** Shorter buffers get the budget of one this long. */
 const MIN_BUDGET_LENGTH = 4096;
 
-export function compileChain(chain: Chain, context: Context): () => boolean {
+/** A tracer gives a `compile` that watches each step. */
+export function compileChain(chain: Chain, context: Context, compile = compileLink): () => boolean {
   const passes = chain.reduce((sum, { links }) => sum + PASSES_PER_STEP * links.length, SPARE_PASSES);
   return chain.reduceRight(
-    (rest, segment, index) => compileSegment(segment, context, rest, index === 0 ? passes : 0),
+    (rest, segment, index) => compileSegment(segment, context, rest, index === 0 ? passes : 0, compile),
     (): boolean => true,
   );
 }
@@ -32,9 +33,10 @@ function compileSegment(
   context: Context,
   rest: () => boolean,
   passes: number,
+  compile: typeof compileLink,
 ): () => boolean {
   const subject = new Subject();
-  const first = links.reduceRight<Matcher>((next, link) => compileLink(link, subject, context, next), rest);
+  const first = links.reduceRight<Matcher>((next, link) => compile(link, subject, context, next), rest);
   const run = (): boolean => {
     subject.visit++;
     if (passes > 0) context.budget = passes * Math.max(subject.length, MIN_BUDGET_LENGTH);
@@ -52,7 +54,7 @@ function compileSegment(
   };
 }
 
-function compileLink(link: Link, subject: Subject, context: Context, next: Matcher): Matcher {
+export function compileLink(link: Link, subject: Subject, context: Context, next: Matcher): Matcher {
   const { step } = link;
   switch (step.kind) {
     case "content":

@@ -86,7 +86,7 @@ function scale(
   return (Math.ceil((Math.imul(value, multiplier) >>> 0) / align) * align) >>> 0;
 }
 
-class NumberReader {
+export class NumberReader {
   /** Just past the number that was read last. */
   end = 0;
   readonly #offset: { value: number };

@@ -4,6 +4,7 @@ import type { Rule } from "../../rules/rule.js";
 import type { Form, Traits } from "../../rules/suricata/traits.js";
 import type { CompiledRule } from "../compiled-rule.js";
 import type { RuleIndex } from "../groups.js";
+import type { Evaluator } from "../probe.js";
 import type { View } from "../scope.js";
 import { addMark, SuricataFlow } from "./state.js";
 
@@ -17,6 +18,7 @@ export class SuricataDetector implements TrafficListener {
     public rules: RuleIndex,
     private readonly countLoss: (reason: string) => void,
     private readonly report: (rule: Rule, traffic: Packet | Pdu) => void,
+    private readonly probe?: Evaluator,
   ) {}
 
   packet(packet: Packet): void {
@@ -77,7 +79,7 @@ export class SuricataDetector implements TrafficListener {
   }
 
   #matches(compiled: CompiledRule, traffic: Packet | Pdu, skip: number): boolean {
-    const outcome = compiled.evaluate(traffic, skip);
+    const outcome = this.probe ? this.probe.evaluate(compiled, traffic, skip) : compiled.evaluate(traffic, skip);
     if (outcome === "over budget") this.countLoss(`evaluations of sid ${compiled.rule.sid} that ran over budget`);
     return outcome === "match";
   }

@@ -1,0 +1,25 @@
+// Rule sets for the command line, which unlike `fyke/ids` may see the rules and probe the scan.
+import { readRuleFiles } from "../rules/files.js";
+import { type LoadedRules, type LoadOptions, parseRuleFiles } from "../rules/load.js";
+import type { RuleSet, RuleSource } from "./index.js";
+import type { Probing } from "./probe.js";
+import { Rulebook } from "./rulebook.js";
+import { SERVICE_NAMES } from "./services.js";
+import { Crews } from "./shards/crew.js";
+import { Scan } from "./shards/scan.js";
+
+export const parseRules = (sources: readonly RuleSource[], options: LoadOptions): LoadedRules =>
+  parseRuleFiles(readRuleFiles(sources), SERVICE_NAMES, options);
+
+export function ruleSetOf(parsed: LoadedRules, probing?: Probing): RuleSet {
+  const { dialect, loaded, skipped, warnings } = parsed;
+  const crews = new Crews(new Rulebook({ ...parsed, probing }));
+  return {
+    dialect,
+    loaded,
+    skipped,
+    warnings,
+    scan: async (capture, onAlert, { onProgress, threads = 1 } = {}) =>
+      new Scan(crews, threads, onAlert).run(capture, onProgress),
+  };
+}
