@@ -12,7 +12,8 @@ import type { Scope } from "./scope.js";
 /** What building a search costs, in the bytes that the pooled one can be slower on for the same time. */
 const BUILDING = { search: 1 << 19, literal: 1 << 12 };
 /** With more than this share of the pool's literals, a search of its own would be no quicker. */
-const MOST_OF_THE_POOL = 0.9;
+const MOST_OF_THE_POOL = 0.75;
+const LARGE_POOL = 64;
 
 /** These are mostly the very same bytes, so their literals share a search, which then runs once. */
 const ALIASES = (["pkt_data", "payload", "raw_data", "file_data", "http_raw_body", "http_client_body"] as const).map(
@@ -83,8 +84,10 @@ export class Searches {
     };
     this.#toServer = poolsWithout("to_client");
     this.#toClient = poolsWithout("to_server");
-    // Any capture needs these two, and a live one should not wait for them.
-    for (const pools of [this.#toServer, this.#toClient]) pools.get(ALIASES[0])?.build();
+    // Nearly any capture needs the large ones, and a live one should not wait for them.
+    for (const pool of [...this.#toServer.values(), ...this.#toClient.values()]) {
+      if (pool.entries.length >= LARGE_POOL) pool.build();
+    }
   }
 
   /** Searches that between them wake each of the members, which all have a fast pattern, once. */

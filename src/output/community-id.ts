@@ -27,17 +27,30 @@ export function communityDigest(alert: Alert): Buffer {
   const { protocol, icmp } = alert;
   const pair = icmp && ICMP_PAIRS[protocol]?.find((types) => types.includes(icmp.type));
   const counterpart = pair?.find((type) => type !== icmp?.type);
-  const ports = icmp ? [icmp.type, counterpart ?? icmp.code] : [alert.sourcePort, alert.destinationPort];
-  const ends = [alert.source, alert.destination].map((address, index) => ({
-    address: parseAddress(address)
-      .toString(16)
-      .padStart(32, "0")
-      .slice(address.includes(":") ? 0 : -8),
-    port: ports[index]?.toString(16).padStart(4, "0") ?? "",
-  }));
+  const from = endOf(alert.source, icmp ? icmp.type : alert.sourcePort);
+  const to = endOf(alert.destination, icmp ? (counterpart ?? icmp.code) : alert.destinationPort);
   // A message that has no answer keeps its direction.
-  if ((!icmp || pair) && ends[0].address + ends[0].port > ends[1].address + ends[1].port) ends.reverse();
-  const [first, second] = ends;
-  const digits = `0000${first.address}${second.address}${protocol.toString(16).padStart(2, "0")}00${first.port}${second.port}`;
-  return createHash("sha1").update(digits, "hex").digest();
+  const isReversed = (!icmp || pair) && from.address + from.port > to.address + to.port;
+  const [first, second] = isReversed ? [to, from] : [from, to];
+  const bytes = `\0\0${first.address}${second.address}${String.fromCharCode(protocol)}\0${first.port}${second.port}`;
+  return createHash("sha1").update(bytes, "latin1").digest();
 }
+
+/** With a character for each byte. */
+const endOf = (address: string, port: number | undefined): { address: string; port: string } => ({
+  address: address.includes(":") ? ipv6Bytes(address) : ipv4Bytes(address),
+  port: port === undefined ? "" : String.fromCharCode(port >> 8, port & 255),
+});
+
+function ipv4Bytes(address: string): string {
+  let bytes = "";
+  let value = 0;
+  for (let at = 0; at < address.length; at++) {
+    if (address[at] === ".") [bytes, value] = [bytes + String.fromCharCode(value), 0];
+    else value = 10 * value + address.charCodeAt(at) - 48;
+  }
+  return bytes + String.fromCharCode(value);
+}
+
+const ipv6Bytes = (address: string): string =>
+  Buffer.from(parseAddress(address).toString(16).padStart(32, "0"), "hex").toString("latin1");

@@ -10,6 +10,8 @@ export type CaptureSource = string | Uint8Array | AsyncIterable<Uint8Array>;
 type Chunks = AsyncIterable<Uint8Array>;
 
 export const CHUNK_BYTES = 1 << 20;
+/** Each read wakes another thread, which costs as much as scanning tens of kilobytes. */
+const READ_BYTES = 4 * CHUNK_BYTES;
 /** The first byte of gzip data, and of no capture format. */
 const GZIP = 0x1f;
 
@@ -72,15 +74,15 @@ async function* chunksOf(source: CaptureSource): Chunks {
 /** Reads into one buffer while the caller works on the other. */
 async function* readFile(path: string): Chunks {
   const file = await open(path);
-  let [ready, spare] = [Buffer.allocUnsafeSlow(CHUNK_BYTES), Buffer.allocUnsafeSlow(CHUNK_BYTES)];
+  let [ready, spare] = [Buffer.allocUnsafeSlow(READ_BYTES), Buffer.allocUnsafeSlow(READ_BYTES)];
   try {
-    for (let reading = file.read(ready, 0, CHUNK_BYTES, null); ; [ready, spare] = [spare, ready]) {
+    for (let reading = file.read(ready, 0, READ_BYTES, null); ; [ready, spare] = [spare, ready]) {
       const { bytesRead } = await reading;
       if (bytesRead === 0) return;
-      reading = file.read(spare, 0, CHUNK_BYTES, null);
+      reading = file.read(spare, 0, READ_BYTES, null);
       // A failure surfaces when the read is awaited, and is of no interest if the caller stops before.
       reading.catch(() => {});
-      yield ready.subarray(0, bytesRead);
+      yield* piecesOf(ready.subarray(0, bytesRead));
     }
   } finally {
     await file.close();
