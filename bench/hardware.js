@@ -22,6 +22,8 @@ import { parsePattern } from "../dist/syntax/parse.js";
 const SAMPLE_STRIDE = 16;
 const PAYLOAD_STRIDE = 64;
 const SYNTHESISED_PACKET = 2047;
+/** A nearly full device may never route. */
+const ROUTING_MILLISECONDS = 10 * 60_000;
 
 const everyNth = (items, stride) => items.filter((_, at) => at % stride === 0);
 const tally = (names) =>
@@ -34,11 +36,14 @@ const DESIGNS = {
   "processor-one": () => ["processor", SHORT, {}],
   "processor-sample": (all) => ["processor", everyNth(all, SAMPLE_STRIDE), {}],
   "cells-one": () => ["cells", SHORT, { segments: 11 }],
+  "cells-small": () => ["cells", SHORT, { segments: 4 }],
   "cells-sample": (all) => ["cells", everyNth(all, SAMPLE_STRIDE), { segments: 11 }],
   "circuit-sample": (all) => ["circuit", everyNth(all, SAMPLE_STRIDE), {}],
   "hybrid-sample": (all) => ["hybrid", everyNth(all, SAMPLE_STRIDE), { segments: 4, added: SHORT }],
   "circuit-all": (all) => ["circuit", all, {}],
 };
+
+const SYNTHESISED = ["processor-one", "cells-one", "cells-small", "circuit-sample", "hybrid-sample"];
 
 const COLUMNS = {
   processor: (tree) => targetsFor(tree).processor,
@@ -78,7 +83,8 @@ function synthesise(design, folder) {
   console.log(`  iCE40: ${four(/^SB_LUT4/)} LUTs, ${four(/^SB_DFF/)} registers, ${four(/^SB_RAM/)} x 4 kbit`);
   try {
     const device = ["--hx8k", "--package", "ct256", "--seed", "1", "--timing-allow-fail"];
-    run("nextpnr-ice40", ...device, "--json", "netlist.json", "--report", "report.json");
+    const files = ["--json", "netlist.json", "--report", "report.json"];
+    execFileSync("nextpnr-ice40", [...device, ...files], { cwd: folder, stdio: "pipe", timeout: ROUTING_MILLISECONDS });
     console.log(`  HX8K: ${Object.values(JSON.parse(read("report.json")).fmax)[0].achieved.toFixed(1)} MHz`);
   } catch (error) {
     console.log(`  HX8K: ${/ERROR: .*/.exec(error.stderr) ?? error.message}`);
@@ -86,7 +92,7 @@ function synthesise(design, folder) {
 }
 
 function area(file, ...names) {
-  for (const name of names.length > 0 ? names : ["processor-one", "cells-one", "circuit-sample", "hybrid-sample"]) {
+  for (const name of names.length > 0 ? names : SYNTHESISED) {
     const [target, patterns, options] = DESIGNS[name](patternsOfFile(file));
     const design = build(target, patterns, { ...options, maxPacket: SYNTHESISED_PACKET });
     const folder = mkdtempSync(join(tmpdir(), "fyke-"));
