@@ -65,7 +65,9 @@ describe("evidence", () => {
 
 describe("a probed scan", () => {
   const rules =
-    udpRule('content:"needle"; content:"thread";') + udpRule('pcre:"/^\\d/";', 2) + udpRule('content:"absent";', 3);
+    udpRule('content:"needle"; fast_pattern; content:"thread";') +
+    udpRule('pcre:"/^\\d/";', 2) +
+    udpRule('content:"absent";', 3);
   const frames = ["needle", "needle and thread", "hay", "7 needles"].map((text) => datagram(text));
 
   it("counts the evaluations and matches of each rule that was woken", async () => {
