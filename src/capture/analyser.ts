@@ -39,6 +39,10 @@ export class TrafficAnalyser {
   private readonly tracker: FlowTracker;
   private nextSweep = SWEEP_SECONDS;
   private bytes = 0;
+  /** The last record's stamp. */
+  private stamp = 0;
+  /** The last record's number at the last two ticks, and for how long that has stayed the same. */
+  private readonly ticks = { last: 0, previous: 0, silence: 0 };
 
   constructor(listener: TrafficListener, { limits, shard = WHOLE }: AnalyserOptions = {}) {
     this.limits = { ...DEFAULT_LIMITS, ...limits };
@@ -51,12 +55,12 @@ export class TrafficAnalyser {
   add(record: CaptureRecord): void {
     const number = ++this.position.packet;
     this.bytes += record.end - record.start;
+    this.stamp = record.seconds;
     this.advanceTo(record.seconds);
     this.decoder.decode(record, number, this.clock.now);
   }
 
-  /** Lets capture time pass without a packet, as on a quiet link. */
-  advanceTo(seconds: number): void {
+  private advanceTo(seconds: number): void {
     const { clock } = this;
     clock.observe(seconds);
     if (clock.now < this.nextSweep) return;
@@ -64,9 +68,16 @@ export class TrafficAnalyser {
     this.expire(clock.now);
   }
 
-  /** Delivers the data that waits for the end of its PDU. Flows go on, and deliver it again as `repeated` bytes. */
-  flush(): void {
-    this.tracker.flush();
+  /**
+   * For live traffic, every so many `seconds`. Flows that have had no packet since the last tick deliver the data that
+   * waits for the end of its PDU. They go on, and deliver it again as `repeated` bytes. In silence, flows also age.
+   */
+  tick(seconds: number): void {
+    const { ticks, position } = this;
+    this.tracker.flush(ticks.previous, ticks.last);
+    ticks.silence = position.packet === ticks.last ? ticks.silence + seconds : 0;
+    [ticks.previous, ticks.last] = [ticks.last, position.packet];
+    if (position.packet > 0 && ticks.silence >= 1) this.advanceTo(this.stamp + Math.floor(ticks.silence));
   }
 
   /** Ends every flow. */

@@ -1,6 +1,7 @@
 // Exit statuses, and the wording of errors for the user.
 import { getSystemErrorMap } from "node:util";
 import { LoadError } from "../detect/index.js";
+import { SensorError } from "../sensor/parts.js";
 
 export const EXIT = { done: 0, alerts: 1, failed: 2 } as const;
 
@@ -8,7 +9,7 @@ export const EXIT = { done: 0, alerts: 1, failed: 2 } as const;
 export class Failure extends Error {}
 
 export function describeFailure(error: unknown): string {
-  if (error instanceof Failure || error instanceof LoadError) return error.message;
+  if (error instanceof Failure || error instanceof LoadError || error instanceof SensorError) return error.message;
   if (process.env.FYKE_DEBUG) console.error(error);
   return `internal error: ${causeOf(error)} (set FYKE_DEBUG=1 to see where)`;
 }

@@ -7,6 +7,7 @@ import { describeFailure, EXIT } from "./failure.js";
 import { addGrepCommand } from "./grep.js";
 import { addHardwareCommand } from "./hardware.js";
 import { addScanCommand } from "./scan.js";
+import { addSensorCommand } from "./sensor.js";
 import { say, watchStandardStreams } from "./terminal.js";
 
 const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
@@ -27,6 +28,7 @@ const program = new Command("fyke")
   .addHelpText("after", "\nExample:\n  fyke scan -r community.rules traffic.pcap");
 
 addScanCommand(program);
+addSensorCommand(program);
 addCheckCommand(program);
 addGrepCommand(program);
 addHardwareCommand(program);

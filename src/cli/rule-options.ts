@@ -3,6 +3,9 @@ import { InvalidArgumentError, Option } from "commander";
 import type { Dialect, LoadOptions, RuleNote, RuleSet } from "../detect/index.js";
 import { DIALECTS } from "../rules/dialect.js";
 import { Failure } from "./failure.js";
+import { say } from "./terminal.js";
+
+const NOTES_SHOWN = 10;
 
 export interface RuleOptions {
   var?: Record<string, string>;
@@ -33,6 +36,12 @@ export function variableOption(): Option {
 /** One line for each skipped rule, then one for each warning. */
 export function noteLines({ skipped, warnings }: Pick<RuleSet, "skipped" | "warnings">): string[] {
   return [...skipped.map((note) => noteLine(note, "skipped")), ...warnings.map((note) => noteLine(note, "warning"))];
+}
+
+export function sayNotes(rules: Pick<RuleSet, "skipped" | "warnings">): void {
+  const notes = noteLines(rules);
+  for (const line of notes.slice(0, NOTES_SHOWN)) say(line);
+  if (notes.length > NOTES_SHOWN) say(`... and ${notes.length - NOTES_SHOWN} more, which "fyke check" lists`);
 }
 
 function noteLine({ file, line, sid, reason }: RuleNote, verdict: string): string {

@@ -1,34 +1,18 @@
 // `fyke scan`: prints the alerts that rules raise on captures.
 import { accessSync, constants, statSync } from "node:fs";
-import { availableParallelism } from "node:os";
-import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Command } from "commander";
 import { type Alert, CaptureError, loadRules, type RuleSet } from "../detect/index.js";
 import { FORMATS } from "../output/formats.js";
 import { printableJson } from "../output/text.js";
+import { type AlertOptions, withAlertOptions } from "./alert-options.js";
 import { causeOf, EXIT, Failure } from "./failure.js";
 import { keepHeapSmall } from "./heap.js";
 import { progressLine } from "./progress.js";
-import {
-  dialectOption,
-  loadOptions,
-  noteLines,
-  type RuleOptions,
-  requireRules,
-  variableOption,
-} from "./rule-options.js";
+import { loadOptions, requireRules, sayNotes } from "./rule-options.js";
 import { checkSummaryPath, Summary, writeSummary } from "./summary.js";
 import { flush, print, say, showStatus } from "./terminal.js";
 
-interface ScanOptions extends RuleOptions {
-  rules: string[];
-  format: keyof typeof FORMATS;
-  threads: number;
-  summary?: string;
-  failOnAlert?: boolean;
-}
-
 const STANDARD_INPUT = "-";
-const NOTES_SHOWN = 10;
 const PROGRESS_INTERVAL_MS = 200;
 
 const EXAMPLES = `
@@ -41,42 +25,19 @@ Alerts go to standard output, everything else to standard error.
 Exit status: 0 done, 1 alerts under --fail-on-alert, 2 could not be done.`;
 
 export function addScanCommand(program: Command): void {
-  program
-    .command("scan")
+  withAlertOptions(program.command("scan"))
     .description("print the alerts that rules raise on captures")
     .argument("<CAPTURE...>", "pcap or pcapng files; - is standard input")
-    .requiredOption(
-      "-r, --rules <RULES>",
-      "a rule file, folder or .tar.gz archive; may be repeated",
-      (path: string, earlier: string[] = []) => [...earlier, path],
-    )
-    .addOption(new Option("--format <FORMAT>", "how to print alerts").choices(Object.keys(FORMATS)).default("fast"))
-    .addOption(dialectOption())
-    .addOption(variableOption())
-    .addOption(
-      new Option("--threads <N>", "how many threads share a large capture; the alerts do not depend on it")
-        .default(availableParallelism(), "the number of cores")
-        .argParser(parseThreads),
-    )
-    .option("--summary <FILE>", "write counts of packets, alerts and all that was skipped, as JSON")
-    .option("--fail-on-alert", "exit with status 1 when there is an alert")
     .addHelpText("after", EXAMPLES)
     .action(scan);
 }
 
-function parseThreads(text: string): number {
-  if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError("Expected a whole number, 1 or more.");
-  return Number(text);
-}
-
-async function scan(captures: string[], options: ScanOptions): Promise<void> {
+async function scan(captures: string[], options: AlertOptions): Promise<void> {
   const sizes = captures.map(sizeOf);
   const rules = loadRules(options.rules, loadOptions(options));
   requireRules(rules, options.rules);
   if (options.summary) checkSummaryPath(options.summary, [...captures, ...options.rules]);
-  const notes = noteLines(rules);
-  for (const line of notes.slice(0, NOTES_SHOWN)) say(line);
-  if (notes.length > NOTES_SHOWN) say(`... and ${notes.length - NOTES_SHOWN} more, which "fyke check" lists`);
+  sayNotes(rules);
 
   const totalBytes = sizes.includes(undefined) ? undefined : sizes.reduce((sum = 0, size = 0) => sum + size);
   keepHeapSmall();
@@ -92,7 +53,7 @@ async function scanAll(
   rules: RuleSet,
   captures: string[],
   totalBytes: number | undefined,
-  options: ScanOptions,
+  options: AlertOptions,
 ): Promise<Summary> {
   const summary = new Summary(rules);
   const started = performance.now();

@@ -19,7 +19,7 @@ export class Summary {
   readonly rules: { loaded: number; skipped: number };
   readonly skipped: Record<string, number> = {};
 
-  constructor({ loaded, skipped }: RuleSet) {
+  constructor({ loaded, skipped }: Pick<RuleSet, "loaded" | "skipped">) {
     this.rules = { loaded, skipped: skipped.length };
     if (skipped.length > 0) this.skipped["rules that did not load"] = skipped.length;
   }

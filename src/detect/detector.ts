@@ -4,7 +4,7 @@ import type { Rule } from "../rules/rule.js";
 import { transportOf } from "./alert.js";
 import type { CompiledRule } from "./compiled-rule.js";
 import { FlowState } from "./flow-state.js";
-import type { RuleIndex } from "./groups.js";
+import type { RuleFinder } from "./groups.js";
 import type { Evaluator } from "./probe.js";
 import type { View } from "./scope.js";
 import { SuricataDetector } from "./suricata/detector.js";
@@ -12,7 +12,7 @@ import { SuricataDetector } from "./suricata/detector.js";
 export class Detector implements TrafficListener {
   /** `rules` may be replaced between any two packets. */
   constructor(
-    public rules: RuleIndex,
+    public rules: RuleFinder,
     private readonly countLoss: (reason: string) => void,
     private readonly report: (rule: Rule, traffic: Packet | Pdu) => void,
     private readonly probe?: Evaluator,

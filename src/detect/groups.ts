@@ -35,6 +35,9 @@ interface Lane {
 
 const TRANSPORTS = ["tcp", "udp", "icmp", "none"] as const;
 
+/** What a detector asks of its rules. */
+export type RuleFinder = Pick<RuleIndex, "entries" | "candidatesFor">;
+
 export class RuleIndex {
   readonly entries: readonly Entry[];
   readonly #candidates: Candidates;
@@ -50,8 +53,7 @@ export class RuleIndex {
 
   constructor(rules: readonly Rule[]) {
     const [workspace, chooser] = [new Workspace(), new FastPatternChooser(rules)];
-    const ordered = rules.toSorted((a, b) => stageOf(a) - stageOf(b));
-    this.entries = ordered.map((rule, order) => new Entry(order, rule, chooser, workspace));
+    this.entries = inRunningOrder(rules).map((rule, order) => new Entry(order, rule, chooser, workspace));
     this.#candidates = new Candidates(rules.length);
     this.#searches = new Searches(this.entries, workspace);
     this.#ports = new PortClasses(rules);
@@ -145,6 +147,8 @@ function placeOf(name: string, names: readonly string[]): number {
   while (names[place] !== name) place++;
   return place;
 }
+
+export const inRunningOrder = (rules: readonly Rule[]): Rule[] => rules.toSorted((a, b) => stageOf(a) - stageOf(b));
 
 /** Pass rules go first, and a rule that sets a bit before one that tests it, so that both can match one packet. */
 function stageOf({ action, tests, changes }: Rule): number {

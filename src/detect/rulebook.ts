@@ -7,6 +7,8 @@ import { type AlertRule, describeRule } from "./alert.js";
 import { RuleIndex } from "./groups.js";
 import { getOrMake } from "./memo.js";
 import type { Probing } from "./probe.js";
+import { applyRevision, type Revision } from "./revision.js";
+import { reindex, type TwoTiers } from "./two-tiers.js";
 
 export class Rulebook {
   readonly dialect: Dialect;
@@ -14,7 +16,7 @@ export class Rulebook {
   /** What its shards gather besides alerts. */
   readonly probing: Probing | undefined;
   readonly #descriptions = new Map<Rule, AlertRule>();
-  #index?: RuleIndex;
+  #index?: RuleIndex | TwoTiers;
   #numbers?: Map<Rule, number>;
 
   /** The same files and options give the same numbers everywhere. */
@@ -39,9 +41,16 @@ export class Rulebook {
   }
 
   /** Built at first use, so that checking rules and merging shards do without it. */
-  get index(): RuleIndex {
+  get index(): RuleIndex | TwoTiers {
     this.#index ??= new RuleIndex(this.rules);
     return this.#index;
+  }
+
+  /** The next rulebook, which takes over this one's tables. */
+  revised(revision: Revision): Rulebook {
+    const next = new Rulebook({ dialect: this.dialect, rules: applyRevision(this.rules, revision) });
+    next.#index = reindex(this.index, next.rules);
+    return next;
   }
 
   /** The rule's place in `rules`. A sid would not do, since one of the user's rules can become two. */

@@ -13,26 +13,28 @@ const RULES = { kind: "rule file", usage: "fyke scan -r RULES CAPTURE" };
 /** Reads each path: a rule file, gzipped or not, a tar archive, or a folder. A file named twice is read once. */
 export function readRuleFiles(sources: readonly (string | RuleFile)[]): RuleFile[] {
   const seen = new Set<string>();
-
-  function read(path: string): RuleFile[] {
-    return attempt(path, () => {
-      const stats = statSync(path);
-      // A pipe, such as the shell's <(...), has no real path.
-      const identity = stats.isFIFO() ? path : realpathSync(path);
-      if (seen.has(identity)) return [];
-      seen.add(identity);
-      return stats.isDirectory() ? readFolder(path) : unpack(path, readStored(path, RULES));
-    });
-  }
-
-  function readFolder(folder: string): RuleFile[] {
-    const entries = readdirSync(folder).filter((name) => !name.startsWith("."));
-    const paths = entries.sort().map((name) => join(folder, name));
-    return paths.filter((path) => holdsRules(path) || isFolder(path)).flatMap(read);
-  }
-
-  return sources.flatMap((source) => (typeof source === "string" ? read(source) : [source]));
+  return sources.flatMap((source) =>
+    typeof source === "string" ? findRuleFiles(source, seen).flatMap(readRuleFile) : [source],
+  );
 }
+
+/** The paths of the files that one path stands for, less those that have been `seen` under any name. */
+export function findRuleFiles(path: string, seen = new Set<string>()): string[] {
+  return attempt(path, () => {
+    const stats = statSync(path);
+    // A pipe, such as the shell's <(...), has no real path.
+    const identity = stats.isFIFO() ? path : realpathSync.native(path);
+    if (seen.has(identity)) return [];
+    seen.add(identity);
+    if (!stats.isDirectory()) return [path];
+    const entries = readdirSync(path).filter((name) => !name.startsWith("."));
+    const paths = entries.sort().map((name) => join(path, name));
+    return paths.filter((one) => holdsRules(one) || isFolder(one)).flatMap((one) => findRuleFiles(one, seen));
+  });
+}
+
+/** An archive gives several. */
+export const readRuleFile = (path: string): RuleFile[] => attempt(path, () => unpack(path, readStored(path, RULES)));
 
 const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
 

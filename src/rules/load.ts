@@ -1,16 +1,16 @@
 // Loads rule files into rules. Each statement either takes effect or is listed as skipped, with the reason.
 import { type Classification, DEFAULTS } from "./defaults.js";
 import { DIALECTS, type Dialect, detectDialect, dialectOf } from "./dialect.js";
-import { applyDirective, isDirective } from "./directives.js";
+import { applyDirective } from "./directives.js";
 import type { Surroundings, Syntax } from "./draft.js";
 import { LoadError, RuleError } from "./errors.js";
 import type { RuleFile } from "./files.js";
 import { applyFilters, type Filter, isFilter, parseFilter } from "./filters.js";
 import { type ParsedHeader, parseHeader } from "./header.js";
+import { type ParsedRule, type ParseMemory, splitFile } from "./memory.js";
 import { type Option, splitRule } from "./options.js";
 import { type Origin, parseRule } from "./parse.js";
 import type { Rule } from "./rule.js";
-import { splitStatements } from "./statements.js";
 import { arrangeRules, type SuricataRule } from "./suricata/arrange.js";
 import { commonSyntax, dependsOnSyntax, syntaxOf } from "./syntax.js";
 import { Variables } from "./variables.js";
@@ -40,27 +40,23 @@ export interface LoadOptions {
   dialect?: Dialect;
 }
 
-/** `services` are those that the caller can recognise in traffic. */
+/** `services` are those that the caller can recognise in traffic. With a `memory`, only what is new gets parsed. */
 export function parseRuleFiles(
   files: readonly RuleFile[],
   services: readonly string[],
   options: LoadOptions = {},
+  memory?: ParseMemory,
 ): LoadedRules {
-  const statements = files.map(({ name, text }) => splitStatements(text).map((one) => ({ file: name, ...one })));
-  const dialect = options.dialect ?? detectDialect(statements.flat().map(({ text }) => text));
+  const contents = files.map((file) => memory?.split(file) ?? splitFile(file));
+  const dialect = options.dialect ?? detectDialect(contents.flatMap(({ rules }) => rules).map(({ text }) => text));
   if (!DIALECTS.includes(dialect)) throw new LoadError(`the dialect must be ${DIALECTS.join(" or ")}, not ${dialect}`);
-  const loader = new Loader(dialect, services, options.variables ?? {});
-  const directives = statements.flat().filter(({ text }) => isDirective(text));
+  const loader = new Loader(dialect, services, options.variables ?? {}, memory);
+  const directives = contents.flatMap(({ directives }) => directives);
   // Definitions hold for all files, so that the order in which a folder lists them does not matter.
   for (const origin of directives) if (!isFilter(origin.text)) loader.define(origin);
   loader.checkOverrides();
   for (const origin of directives) if (isFilter(origin.text)) loader.addFilter(origin);
-  for (const [index, file] of files.entries()) {
-    loader.addFile(
-      file,
-      statements[index].filter(({ text }) => !isDirective(text)),
-    );
-  }
+  for (const [index, file] of files.entries()) loader.addFile(file, contents[index].rules);
   return loader.result();
 }
 
@@ -77,11 +73,13 @@ class Loader {
   readonly #rules = new Map<string, Rule>();
   readonly #skipped: RuleNote[] = [];
   readonly #warnings: RuleNote[] = [];
+  #definitions = "";
 
   constructor(
     private readonly dialect: Dialect,
     private readonly services: readonly string[],
     private readonly overrides: Readonly<Record<string, string>>,
+    private readonly memory: ParseMemory | undefined,
   ) {
     const { variables, classifications } = DEFAULTS[dialect];
     // Where every address is at home, the stock "all others" would be none.
@@ -91,6 +89,7 @@ class Loader {
   }
 
   define(origin: Origin): void {
+    this.#definitions += `${origin.text}\n`;
     this.#attempt(origin, () => applyDirective(origin.text, this.#variables, this.#classifications));
   }
 
@@ -114,7 +113,11 @@ class Loader {
       common ??= { syntax: commonSyntax(origins.slice(0, VOTERS).map(optionsIfAny)) };
       return common.syntax;
     };
-    for (const origin of origins) this.#attempt(origin, () => this.#addRule(origin, file, syntaxOfFile));
+    const parse = (origin: Origin): ParsedRule => this.#parse(origin, file, syntaxOfFile);
+    const context = (): string =>
+      [this.#definitions, file.assumedEncoding, this.dialect === "snort" && syntaxOfFile()].join();
+    const recall = this.memory?.around(parse, context()) ?? parse;
+    for (const origin of origins) this.#attempt(origin, () => this.#add(recall(origin)));
   }
 
   result(): LoadedRules {
@@ -131,7 +134,12 @@ class Loader {
     return { dialect, rules, loaded, skipped: this.#skipped, warnings: this.#warnings };
   }
 
-  #addRule(origin: Origin, file: RuleFile, syntaxOfFile: () => Syntax | undefined): void {
+  #add({ rule, warnings }: ParsedRule): void {
+    this.#keepNewest(rule);
+    for (const warning of warnings) this.#warnings.push(note(rule, warning));
+  }
+
+  #parse(origin: Origin, file: RuleFile, syntaxOfFile: () => Syntax | undefined): ParsedRule {
     const text = splitRule(origin.text);
     const warnings: string[] = [];
     const warn = (message: string): void => void warnings.push(message);
@@ -147,8 +155,7 @@ class Loader {
     const surroundings = { dialect, syntax, classifications: this.#classifications, metadata: this.#metadata, warn };
     const header = this.#headers.get(text.header) ?? parseHeader(text.header, this.#variables, this.services, dialect);
     this.#headers.set(text.header, header);
-    this.#keepNewest(parseRule(origin, header, text.options, surroundings));
-    for (const warning of warnings) this.#warnings.push(note(origin, warning));
+    return { rule: parseRule(origin, header, text.options, surroundings), warnings };
   }
 
   /** Of two rules with one sid the higher revision wins, and then the later one in Snort, the earlier in Suricata. */

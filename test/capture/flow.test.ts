@@ -149,11 +149,12 @@ describe("flows", () => {
     };
     const analyser = new TrafficAnalyser(listener);
     new CaptureReader((record) => analyser.add(record), 65536).write(pcap(connect().send("waiting", 2).frames));
+    analyser.tick(1);
     expect(events).toEqual([]);
-    analyser.flush();
-    analyser.flush();
+    analyser.tick(1);
+    analyser.tick(1);
     expect(events).toEqual(["waiting"]);
-    analyser.advanceTo(START_TIME + 200);
+    analyser.tick(200);
     expect(events).toEqual(["waiting", "end"]);
   });
 });

@@ -56,9 +56,13 @@ export class FlowTracker {
     this.table.expire(now, (flow) => this.end(flow));
   }
 
-  flush(): void {
+  /** Flushes the flows whose last packet is in this range of numbers. */
+  flush(after: number, upTo: number): void {
     this.position.step++;
-    for (const flow of this.table.list()) flow.connection?.flush();
+    if (after === upTo) return;
+    for (const flow of this.table.list()) {
+      if (flow.lastPacket > after && flow.lastPacket <= upTo) flow.connection?.flush();
+    }
   }
 
   private follow(packet: DecodedPacket, partition: number, context: FlowContext, now: number): void {

@@ -2,6 +2,7 @@
 // far the slowest can fall behind, and so how many candidates wait for it.
 import { Worker } from "node:worker_threads";
 import { CHUNK_BYTES, type Share } from "../../capture/index.js";
+import type { Revision } from "../revision.js";
 import type { Rulebook } from "../rulebook.js";
 import type { Batch } from "./shard.js";
 
@@ -11,7 +12,11 @@ export interface Assignment {
 }
 
 /** These follow the packed rules. A worker answers each with a batch. After an "end", the next chunk starts another capture. */
-export type Order = { kind: "chunk"; start: number; end: number } | { kind: "end"; cutShort: string | undefined };
+export type Order =
+  | { kind: "chunk"; start: number; end: number }
+  | { kind: "tick"; seconds: number }
+  | { kind: "revise"; revision: Revision }
+  | { kind: "end"; cutShort: string | undefined };
 
 const SLOTS = 24;
 
@@ -54,9 +59,13 @@ export class Crew {
     this.#order({ kind: "chunk", start, end: start + chunk.length });
   }
 
-  /** Resolves when the last batches are in. */
   end(cutShort: string | undefined): Promise<void> {
-    this.#order({ kind: "end", cutShort });
+    return this.ask({ kind: "end", cutShort });
+  }
+
+  /** Resolves when the batches of this order, and of all before it, are in. */
+  ask(order: Exclude<Order, { kind: "chunk" }>): Promise<void> {
+    this.#order(order);
     return this.#waitUntilOwed(0);
   }
 

@@ -62,11 +62,11 @@ export class Merger {
       inlet.waiting.push({ step: candidate.step, rule, alert });
     }
     inlet.step = Math.max(inlet.step, step);
-    inlet.totals ??= totals;
+    inlet.totals = totals ?? inlet.totals;
     this.#release();
   }
 
-  /** Once every shard has ended. */
+  /** Once every shard has ended, or ticked. */
   summary(): ScanSummary {
     const shards = this.#inlets.map(({ totals }, shard) => {
       if (!totals) throw new Error(`shard ${shard} has not ended`);

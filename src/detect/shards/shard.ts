@@ -12,6 +12,7 @@ import type { Rule } from "../../rules/rule.js";
 import { type Sighting, sightingOf } from "../alert.js";
 import { DETECTORS } from "../detector.js";
 import { Probe, type RuleCost } from "../probe.js";
+import type { Revision } from "../revision.js";
 import type { Rulebook } from "../rulebook.js";
 
 /** A match, which becomes an alert unless what counts across flows holds it back. */
@@ -29,7 +30,7 @@ export interface Batch {
   candidates: Candidate[];
   /** The shard has no more to say up to and including this step. */
   step: number;
-  /** Only in the last batch. */
+  /** Only in the last batch, and in those of ticks. */
   totals?: CaptureSummary & { profile?: RuleCost[] };
 }
 
@@ -55,11 +56,16 @@ export class Shard {
     this.#feed = new CaptureFeed(this.#detector, { shard: share, limits });
   }
 
-  /** Puts other rules of the same dialect in force. Flows and their bits carry on. */
-  use(rulebook: Rulebook): void {
-    if (rulebook.dialect !== this.#rulebook.dialect) throw new RangeError("a scan cannot change its dialect");
-    this.#rulebook = rulebook;
-    this.#detector.rules = rulebook.index;
+  /** The one by which its candidates are numbered. */
+  get rulebook(): Rulebook {
+    return this.#rulebook;
+  }
+
+  /** Puts changed rules in force. Flows and their bits carry on. */
+  revise(revision: Revision): Batch {
+    this.#rulebook = this.#rulebook.revised(revision);
+    this.#detector.rules = this.#rulebook.index;
+    return this.#batch();
   }
 
   /** Takes the next bytes of a pcap or pcapng file. Throws `CaptureError` if it is neither. */
@@ -68,16 +74,19 @@ export class Shard {
     return this.#batch();
   }
 
-  /** For a quiet link: lets capture time pass, and inspects the data that waits for the end of its PDU. */
-  idle(seconds: number): Batch {
-    this.#feed.analyser.advanceTo(seconds);
-    this.#feed.analyser.flush();
-    return this.#batch();
+  /** For live traffic, every so many `seconds`: inspects what waits in flows that have gone quiet. */
+  tick(seconds: number): Batch {
+    const { analyser } = this.#feed;
+    analyser.tick(seconds);
+    return this.#batchWith({ ...analyser.totals(), warnings: [] });
   }
 
   /** `cutShort` is why the bytes stopped early, if they did. */
   end(cutShort?: string): Batch {
-    const totals = this.#feed.end(cutShort);
+    return this.#batchWith(this.#feed.end(cutShort));
+  }
+
+  #batchWith(totals: CaptureSummary): Batch {
     const profile = this.#probe?.costsOf(this.#rulebook.index.entries);
     const skipped = { ...totals.skipped, ...this.#losses };
     return { ...this.#batch(), totals: { ...totals, skipped, ...(profile && { profile }) } };

@@ -9,18 +9,20 @@ const { share, ring } = workerData as Assignment;
 /** Copies out of shared memory are slow unless they are aligned, so each chunk is copied once and not each payload. */
 const own = new Uint8Array(CHUNK_BYTES);
 
-function serve(rulebook: Rulebook): void {
-  let shard = new Shard(rulebook, share);
+function serve(first: Shard): void {
+  let shard = first;
   const obey = (order: Order): Batch => {
     if (order.kind === "chunk") {
       own.set(ring.subarray(order.start, order.end));
       return shard.write(own.subarray(0, order.end - order.start));
     }
+    if (order.kind === "tick") return shard.tick(order.seconds);
+    if (order.kind === "revise") return shard.revise(order.revision);
     const last = shard.end(order.cutShort);
-    shard = new Shard(rulebook, share);
+    shard = new Shard(shard.rulebook, share);
     return last;
   };
   parentPort?.on("message", (order: Order) => parentPort?.postMessage(obey(order)));
 }
 
-parentPort?.once("message", (rules: Uint8Array) => serve(Rulebook.unpack(rules)));
+parentPort?.once("message", (rules: Uint8Array) => serve(new Shard(Rulebook.unpack(rules), share)));

@@ -3,7 +3,7 @@ import { IpProtocol, type Packet, type Pdu, type TrafficListener } from "../../c
 import type { Rule } from "../../rules/rule.js";
 import type { Form, Traits } from "../../rules/suricata/traits.js";
 import type { CompiledRule } from "../compiled-rule.js";
-import type { RuleIndex } from "../groups.js";
+import type { RuleFinder } from "../groups.js";
 import type { Evaluator } from "../probe.js";
 import type { View } from "../scope.js";
 import { addMark, SuricataFlow } from "./state.js";
@@ -15,7 +15,7 @@ export class SuricataDetector implements TrafficListener {
 
   /** `rules` may be replaced between any two packets. */
   constructor(
-    public rules: RuleIndex,
+    public rules: RuleFinder,
     private readonly countLoss: (reason: string) => void,
     private readonly report: (rule: Rule, traffic: Packet | Pdu) => void,
     private readonly probe?: Evaluator,

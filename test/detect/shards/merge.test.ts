@@ -1,11 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { revisionBetween } from "../../../src/detect/revision.js";
 import { Rulebook } from "../../../src/detect/rulebook.js";
 import { SERVICE_NAMES } from "../../../src/detect/services.js";
 import { Merger } from "../../../src/detect/shards/merge.js";
 import { Shard } from "../../../src/detect/shards/shard.js";
 import { parseRuleFiles } from "../../../src/rules/load.js";
-import { Conversation, pcap, START_TIME } from "../../support/index.js";
+import { Conversation, pcap } from "../../support/index.js";
 import { crowd, RULES } from "./traffic.js";
 
 const rulebookOf = (text: string, dialect = "snort") =>
@@ -83,9 +84,10 @@ test("flows and their bits carry on when the rules change, and a quiet link give
   const sids = [];
   const [shard, merger] = [new Shard(before), new Merger(1, ({ rule }) => sids.push(rule.sid))];
   merger.add(0, shard.write(start), before);
-  shard.use(after);
+  shard.revise(revisionBetween(before.rules, after.rules));
   merger.add(0, shard.write(rest), after);
+  merger.add(0, shard.tick(1), after);
   expect(sids).toEqual([1]);
-  merger.add(0, shard.idle(START_TIME + 1), after);
+  merger.add(0, shard.tick(1), after);
   expect(sids).toEqual([1, 2]);
 });

@@ -1,0 +1,67 @@
+// What one load of rule files leaves for the next, so that a reload parses only the rules that have changed.
+import { isDirective } from "./directives.js";
+import type { RuleFile } from "./files.js";
+import type { Origin } from "./parse.js";
+import type { Rule } from "./rule.js";
+import { splitStatements } from "./statements.js";
+
+export interface Contents {
+  directives: Origin[];
+  rules: Origin[];
+}
+
+export interface ParsedRule {
+  rule: Rule;
+  warnings: string[];
+}
+
+type Parser = (origin: Origin) => ParsedRule;
+
+export function splitFile({ name, text }: RuleFile): Contents {
+  const contents: Contents = { directives: [], rules: [] };
+  for (const statement of splitStatements(text)) {
+    contents[isDirective(statement.text) ? "directives" : "rules"].push({ file: name, ...statement });
+  }
+  return contents;
+}
+
+/** Serves loads of one dialect, with the same overrides of variables. */
+export class ParseMemory {
+  readonly #contents = new WeakMap<RuleFile, Contents>();
+  /** By context, then by text. */
+  readonly #rules = new Map<string, Map<string, ParsedRule & { round: number }>>();
+  #round = 0;
+
+  split(file: RuleFile): Contents {
+    const contents = this.#contents.get(file) ?? splitFile(file);
+    this.#contents.set(file, contents);
+    return contents;
+  }
+
+  /** `context` stands for all that a rule's meaning depends on, besides its text. */
+  around(parse: Parser, context: string): Parser {
+    const byText = this.#rules.get(context) ?? new Map();
+    this.#rules.set(context, byText);
+    return (origin) => {
+      let known = byText.get(origin.text);
+      if (!known) {
+        // A slice of a string keeps the whole alive, which would be one version of the file for each edited rule.
+        const text = structuredClone(origin.text);
+        known = { ...parse({ ...origin, text }), round: this.#round };
+        byText.set(text, known);
+      }
+      known.round = this.#round;
+      // A copy, because filters change it.
+      return { rule: { ...known.rule, file: origin.file, line: origin.line }, warnings: known.warnings };
+    };
+  }
+
+  /** Forgets the rules that no load has asked for since the last call. */
+  prune(): void {
+    for (const [context, byText] of this.#rules) {
+      for (const [text, { round }] of byText) if (round < this.#round) byText.delete(text);
+      if (byText.size === 0) this.#rules.delete(context);
+    }
+    this.#round++;
+  }
+}

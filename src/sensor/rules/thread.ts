@@ -1,0 +1,26 @@
+// Runs the keeper on a thread of its own, so that packets flow while rules are read and parsed.
+import { once } from "node:events";
+import { Worker } from "node:worker_threads";
+import { LoadError, type LoadOptions, type RuleSource } from "../../detect/index.js";
+import type { Update } from "./keeper.js";
+import type { Answer } from "./worker.js";
+
+export class KeeperThread {
+  readonly #worker: Worker;
+
+  constructor(options: LoadOptions) {
+    this.#worker = new Worker(new URL("./worker.js", import.meta.url), { workerData: options, execArgv: [] });
+  }
+
+  /** As `Keeper.load`, one call at a time. */
+  async load(sources: readonly RuleSource[]): Promise<Update> {
+    this.#worker.postMessage(sources);
+    const [answer] = (await once(this.#worker, "message")) as [Answer];
+    if (typeof answer === "string") throw new LoadError(answer);
+    return answer;
+  }
+
+  close(): void {
+    void this.#worker.terminate();
+  }
+}
