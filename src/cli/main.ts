@@ -1,6 +1,5 @@
 #!/usr/bin/env node
 // The `fyke` command: names its subcommands, and turns whatever goes wrong into one line and exit status 2.
-import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { addCheckCommand } from "./check.js";
 import { describeFailure, EXIT } from "./failure.js";
@@ -9,12 +8,11 @@ import { addHardwareCommand } from "./hardware.js";
 import { addScanCommand } from "./scan.js";
 import { addSensorCommand } from "./sensor.js";
 import { say, watchStandardStreams } from "./terminal.js";
-
-const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
+import { VERSION } from "./version.js";
 
 const program = new Command("fyke")
   .description("Runs Snort and Suricata rules over packet captures, and large sets of patterns over files.")
-  .version(version)
+  .version(VERSION)
   .configureOutput({
     outputError: (message) =>
       say(

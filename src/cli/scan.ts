@@ -1,16 +1,24 @@
 // `fyke scan`: prints the alerts that rules raise on captures.
 import { accessSync, constants, statSync } from "node:fs";
 import type { Command } from "commander";
-import { type Alert, CaptureError, loadRules, type RuleSet } from "../detect/index.js";
+import { type Alert, CaptureError, type RuleSet } from "../detect/index.js";
+import { parseRules, ruleSetOf } from "../detect/rule-set.js";
 import { FORMATS } from "../output/formats.js";
 import { printableJson } from "../output/text.js";
 import { type AlertOptions, withAlertOptions } from "./alert-options.js";
 import { causeOf, EXIT, Failure } from "./failure.js";
 import { keepHeapSmall } from "./heap.js";
+import { claimOutput, writeOutput } from "./output-file.js";
 import { progressLine } from "./progress.js";
 import { loadOptions, requireRules, sayNotes } from "./rule-options.js";
-import { checkSummaryPath, Summary, writeSummary } from "./summary.js";
+import type { ReportFile } from "./scan-report.js";
+import { Summary } from "./summary.js";
 import { flush, print, say, showStatus } from "./terminal.js";
+
+interface ScanOptions extends AlertOptions {
+  report?: string;
+  profile?: boolean;
+}
 
 const STANDARD_INPUT = "-";
 const PROGRESS_INTERVAL_MS = 200;
@@ -19,6 +27,7 @@ const EXAMPLES = `
 Examples:
   fyke scan -r community.rules traffic.pcap
   fyke scan -r rules/ --var HOME_NET=10.0.0.0/8 --format eve *.pcapng > eve.json
+  fyke scan -r rules/ --report report.html traffic.pcap
   tcpdump -w - | fyke scan -r local.rules -
 
 Alerts go to standard output, everything else to standard error.
@@ -28,23 +37,31 @@ export function addScanCommand(program: Command): void {
   withAlertOptions(program.command("scan"))
     .description("print the alerts that rules raise on captures")
     .argument("<CAPTURE...>", "pcap or pcapng files; - is standard input")
+    .option("--report <FILE>", "write an HTML report that shows what matched, and where")
+    .option("--profile", "rank the rules by the time that they took")
     .addHelpText("after", EXAMPLES)
     .action(scan);
 }
 
-async function scan(captures: string[], options: AlertOptions): Promise<void> {
+async function scan(captures: string[], options: ScanOptions): Promise<void> {
   const sizes = captures.map(sizeOf);
-  const rules = loadRules(options.rules, loadOptions(options));
+  const { report: evidence, profile } = options;
+  const probing = evidence || profile ? { evidence: Boolean(evidence), profile } : undefined;
+  const rules = ruleSetOf(parseRules(options.rules, loadOptions(options)), probing);
   requireRules(rules, options.rules);
-  if (options.summary) checkSummaryPath(options.summary, [...captures, ...options.rules]);
+  const inputs = [...captures, ...options.rules];
+  if (options.summary) claimOutput("summary", options.summary, inputs);
+  if (options.report) claimOutput("report", options.report, inputs.concat(options.summary ?? []));
+  const report = options.report ? new (await import("./scan-report.js")).ReportFile(options.report, rules) : undefined;
   sayNotes(rules);
 
   const totalBytes = sizes.includes(undefined) ? undefined : sizes.reduce((sum = 0, size = 0) => sum + size);
   keepHeapSmall();
-  const summary = await scanAll(rules, captures, totalBytes, options);
+  const summary = await scanAll(rules, captures, totalBytes, options, report);
 
   if (summary.captures.length > 0) for (const line of summary.lines(performance.now() / 1000)) say(line);
-  if (options.summary) writeSummary(options.summary, `${printableJson(summary, 2)}\n`);
+  if (options.summary) writeOutput("summary", options.summary, [`${printableJson(summary, 2)}\n`]);
+  report?.write(summary);
   if (summary.failed.length > 0) process.exitCode = EXIT.failed;
 }
 
@@ -54,6 +71,7 @@ async function scanAll(
   captures: string[],
   totalBytes: number | undefined,
   options: AlertOptions,
+  report: ReportFile | undefined,
 ): Promise<Summary> {
   const summary = new Summary(rules);
   const started = performance.now();
@@ -66,6 +84,7 @@ async function scanAll(
       // Set now, so that it stands if the reader of the alerts goes away.
       if (summary.alerts++ === 0 && options.failOnAlert) process.exitCode = EXIT.alerts;
       print(FORMATS[options.format](alert, file));
+      report?.add(alert, file);
     };
     const onProgress = async (bytes: number): Promise<void> => {
       bytesRead = before + bytes;

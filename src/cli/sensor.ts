@@ -13,8 +13,9 @@ import { streamInput } from "../sensor/stream-input.js";
 import { type AlertOptions, withAlertOptions } from "./alert-options.js";
 import { causeOf, EXIT, Failure } from "./failure.js";
 import { keepHeapSmall } from "./heap.js";
+import { claimOutput, writeOutput } from "./output-file.js";
 import { loadOptions, requireRules, sayNotes } from "./rule-options.js";
-import { checkSummaryPath, Summary, writeSummary } from "./summary.js";
+import { Summary } from "./summary.js";
 import { flush, print, say } from "./terminal.js";
 
 interface SensorOptions extends AlertOptions {
@@ -53,7 +54,7 @@ function parseListenAddress(text: string): ListenAddress {
 
 async function sense(stream: string | undefined, options: SensorOptions): Promise<void> {
   checkInput(stream, options);
-  if (options.summary) checkSummaryPath(options.summary, options.rules);
+  if (options.summary) claimOutput("summary", options.summary, options.rules);
   const input = options.interface
     ? await interfaceInput(options.interface, options.filter)
     : streamInput("standard input", process.stdin);
@@ -133,5 +134,5 @@ function account(counts: SensorCounts, input: PacketInput, file: string, options
   summary.alerts = counts.alerts;
   for (const warning of counts.warnings) say(`${input.name}: warning: ${warning}`);
   for (const line of summary.lines(performance.now() / 1000)) say(line);
-  if (options.summary) writeSummary(options.summary, `${printableJson(summary, 2)}\n`);
+  if (options.summary) writeOutput("summary", options.summary, [`${printableJson(summary, 2)}\n`]);
 }

@@ -8,16 +8,25 @@ const BATCH_LENGTH = 1 << 16;
 
 let statusShown = false;
 let pending = "";
+let outlivesReader = false;
+let isReaderGone = false;
 
 /** A reader that has gone away, as `head` does, is no error. Any other failure to write loses results, and is. */
 export function watchStandardStreams(): void {
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
     clearStatus();
-    if (error.code === "EPIPE") process.exit();
+    isReaderGone = error.code === "EPIPE";
+    if (isReaderGone && outlivesReader) return;
+    if (isReaderGone) process.exit();
     say(`fyke: cannot write to standard output: ${causeOf(error)}`);
     process.exit(EXIT.failed);
   });
   process.stderr.on("error", () => {});
+}
+
+/** For a command with results elsewhere too: it goes on when the reader of standard output has gone away. */
+export function outliveReader(): void {
+  outlivesReader = true;
 }
 
 /** A line for the user, on standard error. */
@@ -36,13 +45,14 @@ export function print(line: string): void {
 /** Resolves when standard output can take more. */
 export async function flush(): Promise<void> {
   writePending();
-  if (process.stdout.writableNeedDrain) await once(process.stdout, "drain");
+  // An error ends the wait too, and has its own listener.
+  if (process.stdout.writableNeedDrain && !isReaderGone) await once(process.stdout, "drain").catch(() => {});
 }
 
 function writePending(): void {
   if (pending === "") return;
   if (process.stdout.isTTY) clearStatus();
-  process.stdout.write(pending);
+  if (!isReaderGone) process.stdout.write(pending);
   pending = "";
 }
 

@@ -19,6 +19,8 @@ export interface AlertRule {
   readonly metadata: readonly (readonly [key: string, value: string])[];
   readonly file: string;
   readonly line: number;
+  /** As it stands in its file. */
+  readonly text: string;
 }
 
 export interface Alert {
@@ -72,8 +74,8 @@ export function sightingOf(traffic: Packet | Pdu): Sighting {
 
 /** The part of a rule that is public. */
 export function describeRule(rule: Rule): AlertRule {
-  const { action, gid, sid, rev, message, category, priority, references, metadata, file, line } = rule;
-  return { action, gid, sid, rev, message, category, priority, references, metadata, file, line };
+  const { action, gid, sid, rev, message, category, priority, references, metadata, file, line, text } = rule;
+  return { action, gid, sid, rev, message, category, priority, references, metadata, file, line, text };
 }
 
 export function transportOf(traffic: Packet | Pdu): Packet["transport"] {

@@ -1,0 +1,45 @@
+// What a report's file holds for its script. Each part is JSON, gzipped and in base64, so none can be read as markup.
+import type { Evidence } from "../../detect/evidence.js";
+import type { AlertRule, RuleNote } from "../../detect/index.js";
+import type { RuleCost } from "../../detect/probe.js";
+
+/** The page unpacks the particulars of this many alerts when one of them is opened. */
+export const BLOCK_ALERTS = 500;
+export const NO_PORT = -1;
+
+export interface Account {
+  version: string;
+  dialect: string;
+  captures: { file: string; packets: number; bytes: number; flows: number; alerts: number; warnings: string[] }[];
+  failed: { file: string; reason: string }[];
+  alerts: number;
+  rulesLoaded: number;
+  skippedRules: readonly RuleNote[];
+  ruleWarnings: readonly RuleNote[];
+  skipped: Record<string, number>;
+  profile?: RuleCost[];
+}
+
+export interface ReportRule extends AlertRule {
+  /** Those that are not listed count too. */
+  alerts: number;
+}
+
+export const TEXT_COLUMNS = ["capture", "protocol", "service", "source", "destination", "subject"] as const;
+export const NUMBER_COLUMNS = ["rule", "seconds", "microseconds", "packet", "sourcePort", "destinationPort"] as const;
+export type TextColumn = (typeof TEXT_COLUMNS)[number];
+export type Column = TextColumn | (typeof NUMBER_COLUMNS)[number];
+
+export interface Overview extends Account {
+  rules: ReportRule[];
+  texts: string[];
+  /** A number for each listed alert. That of `rule` indexes `rules`, and those of the text columns `texts`. */
+  columns: Record<Column, number[]>;
+}
+
+/** What an alert opens to. */
+export interface Particulars {
+  filter: string;
+  facts: [name: string, value: string][];
+  evidence: Evidence;
+}
