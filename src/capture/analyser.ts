@@ -1,12 +1,13 @@
 /** Records in, events out: joins the decoder to the flow tracker, and keeps the time for both. */
 import { Decoder } from "./decode/decoder.js";
+import type { DecodedPacket } from "./decode/packet.js";
 import type { TrafficListener } from "./events.js";
 import type { CaptureRecord } from "./file/format.js";
 import { Clock } from "./flow/clock.js";
 import { Position } from "./flow/context.js";
 import { type Share, WHOLE } from "./flow/partition.js";
 import { FlowTracker } from "./flow/tracker.js";
-import { DEFAULT_LIMITS, type Limits } from "./limits.js";
+import { DEFAULT_LIMITS, type Limits, SURICATA_LIMITS } from "./limits.js";
 import { Losses } from "./losses.js";
 
 export interface AnalyserOptions {
@@ -45,11 +46,13 @@ export class TrafficAnalyser {
   private readonly ticks = { last: 0, previous: 0, silence: 0 };
 
   constructor(listener: TrafficListener, { limits, shard = WHOLE }: AnalyserOptions = {}) {
-    this.limits = { ...DEFAULT_LIMITS, ...limits };
+    const forSuricata = listener.chunk !== undefined;
+    this.limits = { ...(forSuricata ? SURICATA_LIMITS : DEFAULT_LIMITS), ...limits };
     this.tracker = new FlowTracker(listener, this.limits, this.losses, this.position, shard);
     // Every shard decodes every record, so only the first reports what is lost there.
     const decodingLosses = shard.index === 0 ? this.losses : new Losses();
-    this.decoder = new Decoder((packet) => this.tracker.track(packet, this.clock.now), this.limits, decodingLosses);
+    const sink = (packet: DecodedPacket): void => this.tracker.track(packet, this.clock.now);
+    this.decoder = new Decoder(sink, this.limits, decodingLosses, forSuricata);
   }
 
   add(record: CaptureRecord): void {

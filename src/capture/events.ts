@@ -9,7 +9,7 @@ import type { Message } from "./messages.js";
 import type { Span } from "./span.js";
 
 export interface TrafficListener {
-  /** Every IP packet, innermost layer, before any PDU that it completes. */
+  /** Every IP packet, innermost layer (with `chunk`, every layer), before any PDU that it completes. */
   packet(packet: Packet): void;
   /** Reassembled TCP data, in stream order for each direction. */
   pdu(pdu: Pdu): void;
@@ -51,7 +51,7 @@ export type Service =
 
 /** A conversation: TCP and UDP by addresses and ports, other protocols by addresses alone. */
 export interface Flow {
-  /** The number of its first packet, so unique in a capture. */
+  /** Unique in a capture: the number of its first packet, with higher bits set if that carried a tunnel. */
   readonly id: number;
   readonly protocol: number;
   readonly client: Address;
@@ -119,6 +119,14 @@ export interface Packet extends Traffic {
   /** Its payload is given to TCP reassembly. */
   readonly willBeStreamed: boolean;
 
+  /** With its link layer; inside a tunnel, from its IP header on. */
+  readonly frameLength: number;
+  /** Those of the UDP tunnel around it, unless that was a packet of its own. Otherwise zero. */
+  readonly tunnelSourcePort: number;
+  readonly tunnelDestinationPort: number;
+
+  /** With its options or extension headers. */
+  readonly ipHeader: Span;
   /** Hop limit and traffic class for IPv6. */
   readonly ttl: number;
   readonly tos: number;

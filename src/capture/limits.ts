@@ -18,6 +18,8 @@ export interface Limits {
   /** Seconds of capture time without a packet. */
   tcpTimeout: number;
   datagramTimeout: number;
+  /** For a flow of datagrams in which both sides have spoken. */
+  answeredTimeout: number;
   fragmentTimeout: number;
 }
 
@@ -35,5 +37,8 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   decompressedBytes: 16 * MiB,
   tcpTimeout: 180,
   datagramTimeout: 30,
+  answeredTimeout: 30,
   fragmentTimeout: 60,
 };
+
+export const SURICATA_LIMITS: Readonly<Limits> = { ...DEFAULT_LIMITS, tcpTimeout: 600, answeredTimeout: 300 };

@@ -16,7 +16,6 @@ export const Loss = {
   reorderLimit: "waits for a missing TCP segment given up at the limit",
   lostProtocol: "streams inspected as plain bytes after they broke their protocol",
   encrypted: "bytes of encrypted TLS and SSH",
-  http2: "HTTP/2 flows inspected as plain bytes",
   http2Fields: "HTTP/2 heads that are damaged or over the size limit",
   http2Streams: "HTTP/2 streams closed early because too many were open",
   longHead: "HTTP heads over the size limit",

@@ -34,7 +34,7 @@ export interface Alert {
   protocol: number;
   source: string;
   destination: string;
-  /** Only for TCP and UDP. */
+  /** For TCP and UDP. Under Snort's rules, anything else inside a UDP tunnel has the ports of the tunnel. */
   sourcePort?: number;
   destinationPort?: number;
   icmp?: { type: number; code: number };
@@ -63,8 +63,12 @@ export function sightingOf(traffic: Packet | Pdu): Sighting {
   if (transport === "tcp" || transport === "udp") {
     alert.sourcePort = traffic.sourcePort;
     alert.destinationPort = traffic.destinationPort;
-  } else if (traffic.kind === "packet" && transport === "icmp") {
-    alert.icmp = { type: traffic.icmpType, code: traffic.icmpCode };
+  } else if (traffic.kind === "packet") {
+    if (transport === "icmp") alert.icmp = { type: traffic.icmpType, code: traffic.icmpCode };
+    if (traffic.tunnelSourcePort > 0 || traffic.tunnelDestinationPort > 0) {
+      alert.sourcePort = traffic.tunnelSourcePort;
+      alert.destinationPort = traffic.tunnelDestinationPort;
+    }
   }
   if (flow) alert.flow = { id: flow.id, toServer: traffic.toServer, service: flow.service };
   const details = detailsOf(traffic.message);

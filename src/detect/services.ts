@@ -1,7 +1,7 @@
 // The names that rules give to application protocols.
 import type { Service } from "../capture/index.js";
 
-const FILE_SERVICES: Service[] = ["http", "smtp", "pop3", "imap", "ftp-data", "netbios-ssn"];
+const FILE_SERVICES: Service[] = ["http", "http2", "smtp", "pop3", "imap", "ftp-data", "netbios-ssn"];
 
 /** Every name that a header may use. A rule for it is also one for the services on the right. */
 const RELATED: Readonly<Record<Service | "file" | "tls", Service[]>> = {

@@ -13,6 +13,6 @@ export function fastLine(alert: Alert): string {
 
 function conversation(alert: Alert): string {
   const { source, sourcePort, destination, destinationPort, icmp } = alert;
-  if (sourcePort === undefined) return `{${icmp ? "ICMP" : "IP"}} ${source} -> ${destination}`;
+  if (icmp || sourcePort === undefined) return `{${icmp ? "ICMP" : "IP"}} ${source} -> ${destination}`;
   return `{${protocolName(alert)}} ${source}:${sourcePort} -> ${destination}:${destinationPort}`;
 }

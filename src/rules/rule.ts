@@ -1,5 +1,5 @@
 // What a rule means once its text is parsed. Everything here is plain data, so rules can be sent to a worker.
-import type { FieldBuffer, FieldNumber } from "./suricata/fields.js";
+import type { FieldBuffer, FieldNumber, HttpEvent } from "./suricata/fields.js";
 import type { Quantifier, Traits, Transform } from "./suricata/traits.js";
 
 export type Action = "alert" | "log" | "pass" | "drop" | "block" | "reject";
@@ -70,6 +70,7 @@ export type Test =
   /** A value is in range if it is in any of the intervals. */
   | { kind: "number"; name: FieldNumber; intervals: Interval[]; quantifier: Quantifier }
   | { kind: "flowint"; name: string; operator: CounterComparison; value: Operand }
+  | { kind: "event"; event: HttpEvent }
   /** A bit of the transaction is set. */
   | { kind: "mark"; name: string }
   /** With no services, it asks for data of no known protocol. */

@@ -118,6 +118,8 @@ export function showTest(test: Test): string {
       return `${test.name}:${test.intervals.map(showInterval)}`;
     case "flowint":
       return `flowint:${listed(test.name, test.operator, !test.operator.endsWith("set") && test.value)}`;
+    case "event":
+      return `app-layer-event:http.${test.event}`;
     case "mark":
       return test.name.startsWith(" ") ? "a request that matched" : `xbits:isset,${test.name},track tx`;
     case "service":

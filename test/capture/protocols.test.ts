@@ -198,6 +198,15 @@ describe("DCE/RPC", () => {
     expect(pdus[1]).toMatchObject({ service: "netbios-ssn", message: { ...call, stub: "stub" } });
   });
 
+  test.each([
+    ["SMB 1", bytes("\xffSMB\x25", zeros(27), [10], zeros(14), u16le(55), zeros(6))],
+    ["SMB 2", bytes("\xfeSMB", zeros(8), u16le(11), zeros(82), u32le(112), zeros(12))],
+  ])("joins a response's fragments in a transaction of %s", async (_, header) => {
+    const data = bytes(pdu(2, 1, bytes(zeros(8), "st")), pdu(2, 2, bytes(zeros(8), "ub")));
+    const { pdus } = await observe(connect().reply(bytes(u32(header.length + data.length), header, data)).frames);
+    expect(pdus).toMatchObject([{ message: { stub: "stub" } }]);
+  });
+
   test("over UDP, names its interface in each datagram", async () => {
     const header = bytes(
       [4, 0, 0, 0, 0x10],

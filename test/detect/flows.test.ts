@@ -103,3 +103,8 @@ it("describes the rule and the traffic in an alert", async () => {
     },
   ]);
 });
+
+it("takes a segment of data without a handshake for established", async () => {
+  const text = "alert tcp any any -> any any (flow:established; dsize:4; flags:PA; sid:1;)";
+  expect(await sids(text, new Conversation().send("evil").frames)).toEqual([1]);
+});

@@ -19,6 +19,7 @@ export class Decoder {
     private readonly sink: (packet: DecodedPacket) => void,
     private readonly limits: Limits,
     private readonly losses: Losses,
+    private readonly forSuricata: boolean,
   ) {
     this.fragments = new Defragmenter(limits, losses);
   }
@@ -38,6 +39,8 @@ export class Decoder {
       packet.seconds = record.seconds;
       packet.nanoseconds = record.nanoseconds;
       packet.defragmented = false;
+      packet.frameLength = end - start;
+      packet.tunnelSourcePort = packet.tunnelDestinationPort = 0;
       readIp(packet, bytes, at, end);
       if (packet.truncated) this.losses.add(Loss.truncated);
       this.unwrap(packet, now);
@@ -48,7 +51,7 @@ export class Decoder {
     this.fragments.expire(now);
   }
 
-  /** Works inward from the outermost IP header, and passes on each fragment and the innermost packet. */
+  /** Works inward from the outermost IP header, and passes on each fragment and the innermost packet; for Suricata, every layer. */
   private unwrap(packet: DecodedPacket, now: number): void {
     for (let depth = 1; ; depth++) {
       skipExtensions(packet);
@@ -59,7 +62,7 @@ export class Decoder {
         else if (this.fragments.add(packet, now)) continue;
         return;
       }
-      if (!readTransport(packet)) {
+      if (!readTransport(packet, this.forSuricata)) {
         this.losses.add(Loss.damagedTransport);
         break;
       }
@@ -70,6 +73,15 @@ export class Decoder {
         this.losses.add(Loss.tunnelDepth);
         break;
       }
+      if (this.forSuricata) {
+        packet.outerLayer = depth;
+        this.sink(packet);
+        packet.outerLayer = 0;
+      } else if (packet.transport === "udp") {
+        packet.tunnelSourcePort = packet.sourcePort;
+        packet.tunnelDestinationPort = packet.destinationPort;
+      }
+      packet.frameLength = end - inner;
       readIp(packet, bytes, inner, end);
     }
     this.sink(packet);

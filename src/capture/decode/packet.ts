@@ -9,6 +9,11 @@ export class DecodedPacket implements Packet {
   number = 0;
   seconds = 0;
   nanoseconds = 0;
+  frameLength = 0;
+  /** Where it carries another IP packet, its depth from 1. */
+  outerLayer = 0;
+  tunnelSourcePort = 0;
+  tunnelDestinationPort = 0;
 
   readonly source = new Address();
   readonly destination = new Address();
@@ -50,6 +55,13 @@ export class DecodedPacket implements Packet {
   willBeStreamed = false;
   streamStart = 0;
   streamEnd = 0;
+
+  /** `ipOptions` marks the header's place. A datagram put together from fragments has the header of its last. */
+  get ipHeader(): Span {
+    const { bytes, start, end } = this.ipOptions;
+    if (this.source.family === 4) return new Span(bytes, start - 20, end);
+    return new Span(bytes, start, bytes === this.ipPayload.bytes ? this.ipPayload.start : start + 40);
+  }
 
   get tcpSeq(): number {
     return this.seq >>> 0;

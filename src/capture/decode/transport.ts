@@ -5,7 +5,7 @@ import { isIpHeader } from "./ip.js";
 import type { DecodedPacket } from "./packet.js";
 
 /** Returns false if the packet should have such a header and it is damaged. */
-export function readTransport(packet: DecodedPacket): boolean {
+export function readTransport(packet: DecodedPacket, forSuricata: boolean): boolean {
   switch (packet.protocol) {
     case IpProtocol.tcp:
       return readTcp(packet);
@@ -13,7 +13,7 @@ export function readTransport(packet: DecodedPacket): boolean {
       return readUdp(packet);
     case IpProtocol.icmp:
     case IpProtocol.icmpV6:
-      return readIcmp(packet);
+      return readIcmp(packet, forSuricata);
     default:
       return true;
   }
@@ -58,7 +58,15 @@ function icmpHeaderSize({ protocol, icmpType, payload: { bytes, start, end } }: 
   return 8 + (bytes[quote] >> 4 === 6 ? 40 : (bytes[quote] & 15) * 4);
 }
 
-function readIcmp(packet: DecodedPacket): boolean {
+const TIMESTAMPS = [13, 14];
+
+/** Suricata's payload starts with an error's quote, and after the times of a timestamp message. */
+function suricataIcmpHeaderSize({ protocol, icmpType }: DecodedPacket): number {
+  if (protocol === IpProtocol.icmp) return TIMESTAMPS.includes(icmpType) ? 20 : 8;
+  return ICMP_V6.errors.includes(icmpType) || ICMP_V6.echoes.includes(icmpType) ? 8 : 4;
+}
+
+function readIcmp(packet: DecodedPacket, forSuricata: boolean): boolean {
   const { bytes, start, length } = packet.payload;
   if (length < 8) return false;
   packet.transport = "icmp";
@@ -66,6 +74,6 @@ function readIcmp(packet: DecodedPacket): boolean {
   packet.icmpCode = bytes[start + 1];
   packet.icmpId = u16be(bytes, start + 4);
   packet.icmpSeq = u16be(bytes, start + 6);
-  packet.payload.start += Math.min(icmpHeaderSize(packet), length);
+  packet.payload.start += Math.min((forSuricata ? suricataIcmpHeaderSize : icmpHeaderSize)(packet), length);
   return true;
 }

@@ -29,7 +29,8 @@ export class Connection implements Conversation {
   ) {
     this.request = new Channel(this, true, context);
     this.response = new Channel(this, false, context);
-    const service = context.announced.claim(flow) ? "ftp-data" : serviceOfPort(flow);
+    const byPort = context.forSuricata ? undefined : serviceOfPort(flow);
+    const service = context.announced.claim(flow) ? "ftp-data" : byPort;
     if (service) this.speak(service);
   }
 
@@ -55,7 +56,7 @@ export class Connection implements Conversation {
     const { length } = packet.payload;
     this.followHandshake(packet, own.sequencer, peer.sequencer);
     if (tcpFlags & TcpFlag.ack) {
-      if (this.unconfirmed === peer) this.unconfirmed = undefined;
+      if (this.unconfirmed === peer && !(tcpFlags & TcpFlag.syn)) this.unconfirmed = undefined;
       if (peer.sequencer.started) peer.sequencer.acknowledge(packet.ack);
     }
     // A reset's payload is a diagnostic, and no part of the stream.
@@ -118,7 +119,6 @@ export class Connection implements Conversation {
   private speak(protocol: Protocol): void {
     this.flow.service = protocol === "socks" ? undefined : protocol;
     const parsers = PARSERS[protocol]?.(this.context);
-    if (protocol === "http2" && !parsers) this.context.losses.add(Loss.http2);
     this.request.use(parsers?.toServer);
     this.response.use(parsers?.toClient);
   }
@@ -139,7 +139,7 @@ export class Connection implements Conversation {
 
   private describe(packet: DecodedPacket, own: Channel, hasData: boolean): void {
     const { sequencer } = own;
-    packet.established = this.flow.established;
+    packet.established = this.flow.established || (hasData && this.flow.midstream);
     packet.service = this.unconfirmed ? undefined : this.flow.service;
     if (sequencer.started)
       packet.streamStart = sequencer.offsetOf(packet.seq + (packet.tcpFlags & TcpFlag.syn ? 1 : 0));

@@ -33,7 +33,7 @@ export class TrackedFlow implements Flow {
     fromClient: boolean,
     readonly partition: number,
   ) {
-    this.id = first.number;
+    this.id = first.outerLayer === 0 ? first.number : first.number + first.outerLayer * 2 ** 40;
     this.protocol = first.protocol;
     this.client = (fromClient ? first.source : first.destination).clone();
     this.server = (fromClient ? first.destination : first.source).clone();

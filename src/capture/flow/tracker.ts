@@ -79,8 +79,8 @@ export class FlowTracker {
       flow.connection.receive(packet);
       flow.expiresAt = now + (flow.connection.isOpen ? limits.tcpTimeout : limits.datagramTimeout);
     } else {
-      flow.expiresAt = now + limits.datagramTimeout;
       describeDatagram(packet, flow);
+      flow.expiresAt = now + (flow.established ? limits.answeredTimeout : limits.datagramTimeout);
       listener.packet(packet);
     }
   }
@@ -93,7 +93,9 @@ export class FlowTracker {
     const { tcpFlags } = packet;
     const isTcp = packet.transport === "tcp";
     const isSyn = (tcpFlags & TcpFlag.syn) !== 0;
-    if (isTcp && (tcpFlags & TcpFlag.rst || (!isSyn && packet.payload.length === 0))) return undefined;
+    // Suricata has a flow for any packet, but data shows better than a bare acknowledgement which side is the client.
+    const opens = isSyn || packet.payload.length > 0 || (context.forSuricata && tcpFlags & TcpFlag.fin);
+    if (isTcp && (tcpFlags & TcpFlag.rst || !opens)) return undefined;
     packet.toServer = isSyn ? !(tcpFlags & TcpFlag.ack) : isFromClient(packet, context.forSuricata);
     const flow = new TrackedFlow(packet, packet.toServer, partition);
     this.table.add(flow, packet);

@@ -5,8 +5,9 @@ import { boundaryOf, MimeWalker } from "../protocols/mime.js";
 import { MAX_PDU, OVERLAP, type Resources, type Stream } from "../protocols/parser.js";
 import { Span } from "../span.js";
 import { narrow, type WideCharset, wideCharsetOf } from "./charset.js";
-import { type Codec, codecOf, decompress } from "./decompress.js";
+import { type Codec, codecOf, decompress, isKnownEncoding } from "./decompress.js";
 import type { Head } from "./head.js";
+import { encodingField } from "./lenient.js";
 import { Section } from "./section.js";
 
 export class Body {
@@ -33,9 +34,9 @@ export class Body {
     this.content = new ByteQueue(resources.pool);
     this.compressed = new ByteQueue(resources.pool);
     this.streamStart = this.streamEnd = stream.position;
-    const encoding = head.fields.text("content-encoding");
+    const encoding = encodingField(head, "content-encoding");
     this.codec = codecOf(encoding);
-    if (!this.codec && encoding !== "" && encoding !== "identity") resources.losses.add(Loss.unknownEncoding);
+    if (!isKnownEncoding(encoding)) resources.losses.add(Loss.unknownEncoding);
   }
 
   /** Adds the first `length` bytes of the stream's data. */

@@ -3,7 +3,7 @@
  * damaged or expand too far. So the longest prefix that it accepts is found by bisection.
  */
 import { brotliDecompressSync, constants, inflateRawSync, unzipSync } from "node:zlib";
-import { plain, u16be } from "../bytes.js";
+import { plain, u16be, u16le } from "../bytes.js";
 import { Loss } from "../losses.js";
 
 export type Codec = (input: Uint8Array, maxOutputLength: number) => Uint8Array;
@@ -11,14 +11,28 @@ export type Codec = (input: Uint8Array, maxOutputLength: number) => Uint8Array;
 // Flushing, not finishing, lets a body that is cut off give what it has.
 const finishFlush = constants.Z_SYNC_FLUSH;
 
-/** Takes a zlib header too, as browsers do. */
-const gzip: Codec = (input, maxOutputLength) => unzipSync(input, { finishFlush, maxOutputLength });
+const GZIP_MAGIC = 0x1f8b;
+const GzipFlag = { checksum: 2, extra: 4, name: 8, comment: 16, reserved: 0xe0 } as const;
+
+const hasHeader = (input: Uint8Array): boolean =>
+  u16be(input, 0) === GZIP_MAGIC || ((input[0] & 15) === 8 && u16be(input, 0) % 31 === 0);
+
+function afterGzipHeader(input: Uint8Array): Uint8Array {
+  const flags = input[3];
+  let at = flags & GzipFlag.extra ? 12 + u16le(input, 10) : 10;
+  for (const text of [GzipFlag.name, GzipFlag.comment]) if (flags & text) at = input.indexOf(0, at) + 1 || input.length;
+  return input.subarray(flags & GzipFlag.checksum ? at + 2 : at);
+}
+
+/** As browsers do, it takes a zlib header too, and minds neither reserved flags nor the header's checksum. */
+const gzip: Codec = (input, maxOutputLength) =>
+  u16be(input, 0) === GZIP_MAGIC && input[3] & (GzipFlag.checksum | GzipFlag.reserved)
+    ? inflateRawSync(afterGzipHeader(input), { finishFlush, maxOutputLength })
+    : unzipSync(input, { finishFlush, maxOutputLength });
 
 /** Servers disagree on whether "deflate" has a zlib header, a gzip header or none. */
-const deflate: Codec = (input, maxOutputLength) => {
-  const hasHeader = u16be(input, 0) === 0x1f8b || ((input[0] & 15) === 8 && u16be(input, 0) % 31 === 0);
-  return (hasHeader ? unzipSync : inflateRawSync)(input, { finishFlush, maxOutputLength });
-};
+const deflate: Codec = (input, maxOutputLength) =>
+  hasHeader(input) ? gzip(input, maxOutputLength) : inflateRawSync(input, { finishFlush, maxOutputLength });
 
 const brotli: Codec = (input, maxOutputLength) =>
   brotliDecompressSync(input, { finishFlush: constants.BROTLI_OPERATION_FLUSH, maxOutputLength });
@@ -27,18 +41,44 @@ const CODECS: ReadonlyMap<string, Codec> = new Map([
   ["gzip", gzip],
   ["x-gzip", gzip],
   ["deflate", deflate],
+  ["x-deflate", deflate],
   ["br", brotli],
 ]);
 
 const MAX_LAYERS = 4;
 
-/** For a `Content-Encoding` in lower case, which may list several. Undefined unless all are known. */
+const namesIn = (encoding: string): string[] => (encoding.match(/[\w-]+/g) ?? []).filter((name) => name !== "identity");
+
+export function isKnownEncoding(encoding: string): boolean {
+  if (encoding === "") return true;
+  const names = namesIn(encoding);
+  return names.length <= MAX_LAYERS && names.every((name) => CODECS.has(name));
+}
+
+/** For the known ones among the encodings that a `Content-Encoding` in lower case lists, however it parts them. */
 export function codecOf(encoding: string): Codec | undefined {
-  if (!encoding.includes(",")) return CODECS.get(encoding);
-  const names = encoding.split(/ ?, ?/).filter((name) => name !== "identity");
-  const layers = names.flatMap((name) => CODECS.get(name) ?? []);
-  if (layers.length < names.length || layers.length > MAX_LAYERS) return undefined;
-  return (input, limit) => layers.reduceRight((bytes, codec) => codec(bytes, limit), input);
+  if (encoding === "") return undefined;
+  const layers = namesIn(encoding).flatMap((name) => CODECS.get(name) ?? []);
+  return layers.length > 1 ? layered(layers.slice(-MAX_LAYERS).reverse()) : layers[0];
+}
+
+/** Servers name layers that they never applied, so one that does not fit is passed over if another does. */
+function layered(outermostFirst: Codec[]): Codec {
+  return (input, limit) => {
+    let bytes = input;
+    let failure: unknown;
+    for (const codec of outermostFirst) {
+      try {
+        const output = codec(bytes, limit);
+        if (output.length > 0 || bytes === input) bytes = output;
+      } catch (error) {
+        if (error instanceof RangeError || (bytes !== input && hasHeader(bytes))) throw error;
+        failure = error;
+      }
+    }
+    if (bytes === input) throw failure;
+    return bytes;
+  };
 }
 
 export interface Decompressed {

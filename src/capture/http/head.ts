@@ -1,5 +1,5 @@
 /** The start line and headers of a request or a response. A head owns its bytes, since later sections refer to it. */
-import { beforeLineBreak, isBlank, startsWith, startsWithWord } from "../bytes.js";
+import { beforeLineBreak, isBlank, isWhitespace, startsWith, startsWithWord } from "../bytes.js";
 import { Span } from "../span.js";
 import { Fields } from "./fields.js";
 import { SuricataHead } from "./suricata.js";
@@ -67,10 +67,16 @@ export class Head {
 
   private splitStatusLine(): void {
     const { bytes, line } = this;
-    const at = statusCodeOffset(line);
-    this.version = new Span(bytes, 0, VERSION_LENGTH);
-    this.statusCode = new Span(bytes, at, at + 3);
-    if (at + 4 < line.end) this.reason = new Span(bytes, at + 4, line.end);
+    let at = 0;
+    const word = (): Span => {
+      while (at < line.end && isBlank(bytes[at])) at++;
+      const start = at;
+      while (at < line.end && !isWhitespace(bytes[at])) at++;
+      return new Span(bytes, start, at);
+    };
+    this.version = word();
+    this.statusCode = word();
+    if (at + 1 < line.end) this.reason = new Span(bytes, at + 1, line.end);
   }
 }
 
@@ -84,7 +90,7 @@ export function statusCodeOffset({ bytes, start, end }: Span): number {
   let at = start + VERSION_LENGTH;
   if (at >= end || !isBlank(bytes[at])) return -1;
   while (at < end && isBlank(bytes[at])) at++;
-  return at + 3 === end || (at + 3 < end && isBlank(bytes[at + 3])) ? at : -1;
+  return at + 3 === end || (at + 3 < end && isWhitespace(bytes[at + 3])) ? at : -1;
 }
 
 const IS_TOKEN = Array.from({ length: 256 }, (_, byte) => /[\w!#$%&'*+.^`|~-]/.test(String.fromCharCode(byte)));

@@ -38,14 +38,16 @@ export function dcePduSize(bytes: Uint8Array, at: number, end: number): number {
 /** Follows the binds and calls of one connection, whatever carries it. */
 export class DceAssociation {
   private readonly bindings = new Map<number, Binding>();
-  private readonly fragments: ByteQueue;
+  private readonly request: ByteQueue;
+  private readonly response: ByteQueue;
   private operation = 0;
 
   constructor(private readonly resources: Resources) {
-    this.fragments = new ByteQueue(resources.pool);
+    this.request = new ByteQueue(resources.pool);
+    this.response = new ByteQueue(resources.pool);
   }
 
-  /** Reads one whole PDU. The last fragment of a request yields the stub data of them all. */
+  /** Reads one whole PDU. The last fragment of a request or a response yields the stub data of them all. */
   read(bytes: Uint8Array, at: number, end: number): DceCall | undefined {
     const [type, flags, littleEndian] = [bytes[at + 2], bytes[at + 3], isLittleEndian(bytes, at)];
     if (type === Type.bind || type === Type.alterContext) this.readBind(bytes, at, end, littleEndian);
@@ -56,7 +58,7 @@ export class DceAssociation {
     const credentials = u16(bytes, at + 10, littleEndian);
     const stubStart = Math.min(end, at + CALL_HEADER + (isRequest && flags & Flag.object ? 16 : 0));
     const own = new Span(bytes, stubStart, Math.max(stubStart, credentials > 0 ? end - credentials - 8 : end));
-    const joined = isRequest ? this.join(own, flags) : undefined;
+    const joined = this.join(isRequest ? this.request : this.response, own, flags);
     return {
       protocol: "dcerpc",
       ...(this.bindings.get(u16(bytes, at + 20, littleEndian)) ?? UNBOUND),
@@ -68,11 +70,11 @@ export class DceAssociation {
   }
 
   close(): void {
-    this.fragments.clear();
+    this.request.clear();
+    this.response.clear();
   }
 
-  private join({ bytes, start, end }: Span, flags: number): Span | undefined {
-    const { fragments } = this;
+  private join(fragments: ByteQueue, { bytes, start, end }: Span, flags: number): Span | undefined {
     if (flags & Flag.first) fragments.clear();
     if (flags & Flag.first ? flags & Flag.last : fragments.length === 0) return undefined;
     fragments.append(bytes, start, end);

@@ -1,4 +1,4 @@
-/** HTTP/2 in the clear, for Suricata's rules. Each message is delivered as the sections of an HTTP/1 one would be. */
+/** HTTP/2 in the clear. Each message is delivered as the sections of an HTTP/1 one would be. */
 import { ByteQueue } from "../byte-queue.js";
 import { i32be, plain, startsWith, u16be } from "../bytes.js";
 import { Body } from "../http/body.js";
@@ -144,7 +144,7 @@ class Http2Parser implements StreamParser {
     }
     const exchange = this.exchanges.open(this.frame.id);
     const half = exchange[this.side];
-    const head = half.head ?? headOf([], this.side === 0);
+    const head = half.head ?? headOf([], this.side === 0, this.resources);
     if (!half.head) this.exchanges.setHead(half, head);
     half.body ??= new Body(stream, head, exchange[0].head, this.resources);
     half.body.add(length, false);
@@ -172,7 +172,7 @@ class Http2Parser implements StreamParser {
     const isPromise = opener.type === Type.promise;
     const half = exchange[isPromise ? 0 : this.side];
     const isTrailer = half.head !== undefined && !fields.some(([name]) => name.startsWith(":"));
-    const head = (isTrailer && half.head) || headOf(fields, half === exchange[0]);
+    const head = (isTrailer && half.head) || headOf(fields, half === exchange[0], resources);
     this.exchanges.setHead(half, head);
     if (isTrailer) {
       const text = textOf("", fields);
@@ -180,7 +180,10 @@ class Http2Parser implements StreamParser {
     }
     if (isPromise) half.hasEnded = true;
     else {
-      stream.draft(0).message = new Section(isTrailer ? "trailer" : "head", head, exchange[0].head);
+      const pdu = stream.draft(0);
+      pdu.message = new Section(isTrailer ? "trailer" : "head", head, exchange[0].head);
+      const text = head.trailer?.raw.bytes ?? head.bytes;
+      pdu.raw.set(text, 0, text.length);
       stream.send();
       this.endStreamIfAsked(opener);
     }
@@ -202,18 +205,19 @@ function textOf(startLine: string, fields: readonly Field[]): Uint8Array {
   return plain(Buffer.from(`${startLine}${lines.join("")}\r\n`, "latin1"));
 }
 
-/** The fields as an HTTP/1 head. As in Suricata, those whose names start with a colon stay among them. */
-function headOf(fields: readonly Field[], isRequest: boolean): Head {
+/** The fields as an HTTP/1 head. For Suricata, those whose names start with a colon stay among them. */
+function headOf(fields: readonly Field[], isRequest: boolean, { forSuricata }: Resources): Head {
   const value = (wanted: string): string => onOneLine(fields.find(([name]) => name === wanted)?.[1] ?? "");
   const status = /^\d{3}$/.test(value(":status")) ? value(":status") : "000";
   const line = isRequest ? `${value(":method") || "-"} ${value(":path")} HTTP/2.0\r\n` : `HTTP/2.0 ${status}\r\n`;
-  const head = new Head(textOf(line, fields), line.length, isRequest);
-  if (head.version) head.version = new Span(head.bytes, head.version.start, head.version.end - ".0".length);
+  const shown = forSuricata ? fields : fields.filter(([name]) => !name.startsWith(":"));
+  const head = new Head(textOf(line, shown), line.length, isRequest);
+  if (forSuricata && head.version)
+    head.version = new Span(head.bytes, head.version.start, head.version.end - ".0".length);
   return head;
 }
 
-export function http2Parsers(resources: Resources): ParserPair | undefined {
-  if (!resources.forSuricata) return undefined;
+export function http2Parsers(resources: Resources): ParserPair {
   const exchanges = new Exchanges(resources);
   return { toServer: new Http2Parser(0, exchanges, resources), toClient: new Http2Parser(1, exchanges, resources) };
 }

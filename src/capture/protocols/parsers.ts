@@ -17,7 +17,7 @@ import { sshParsers } from "./ssh.js";
 import { sunRpcParsers } from "./sunrpc.js";
 import { tlsParsers } from "./tls.js";
 
-export const PARSERS: Partial<Record<Protocol, (resources: Resources) => ParserPair | undefined>> = {
+export const PARSERS: Partial<Record<Protocol, (resources: Resources) => ParserPair>> = {
   dcerpc: dceParsers,
   dns: dnsParsers,
   ftp: ftpParsers,

@@ -27,7 +27,7 @@ function smb1Transfer(bytes: Uint8Array, smb: number, end: number, isRequest: bo
     if (command === (isRequest ? Smb1.writeAndX : Smb1.readAndX)) {
       return { offset: u16le(bytes, words + (isRequest ? 22 : 12)), mayBeFile: true };
     }
-    if (isRequest && command === Smb1.transaction) return { offset: u16le(bytes, words + 24), mayBeFile: false };
+    if (command === Smb1.transaction) return { offset: u16le(bytes, words + (isRequest ? 24 : 14)), mayBeFile: false };
     const next = smb + u16le(bytes, words + 2) + 1;
     if (!AND_X.includes(command) || next <= words) break;
     command = bytes[words];
@@ -39,7 +39,8 @@ function smb1Transfer(bytes: Uint8Array, smb: number, end: number, isRequest: bo
 function smb2Transfer(bytes: Uint8Array, smb: number, isRequest: boolean): Transfer | undefined {
   const [command, body] = [u16le(bytes, smb + 12), smb + Smb2.header];
   if (command === (isRequest ? Smb2.write : Smb2.read)) return { offset: u16le(bytes, body + 2), mayBeFile: true };
-  return isRequest && command === Smb2.ioctl ? { offset: u32(bytes, body + 24, true), mayBeFile: false } : undefined;
+  if (command !== Smb2.ioctl) return undefined;
+  return { offset: u32(bytes, body + (isRequest ? 24 : 32), true), mayBeFile: false };
 }
 
 class SmbParser extends FramedParser {

@@ -3,7 +3,7 @@ import { hexValue, plain } from "../bytes.js";
 import { Span } from "../span.js";
 
 export function decodeTransfer(encoding: string, content: Span): Span {
-  if (encoding === "base64") return new Span(plain(Buffer.from(content.toString(), "base64")));
+  if (encoding === "base64") return decodeBase64(content);
   if (encoding === "quoted-printable") return decodeQuotedPrintable(content);
   return encoding.includes("uue") ? decodeUuencode(content) : content;
 }
@@ -15,11 +15,18 @@ export function resumePoint(encoding: string, bytes: Uint8Array, start: number, 
   for (let at = start; at < end; at++) {
     if (at >= from && digits % 4 === 0) return at;
     if (IS_BASE64[bytes[at]]) digits++;
+    else if (bytes[at] === 0x3d) digits = 0;
   }
   return end;
 }
 
 const IS_BASE64 = Array.from({ length: 256 }, (_, byte) => /[\w+/-]/.test(String.fromCharCode(byte)));
+
+/** Padding ends a run of digits, and another may follow it. */
+function decodeBase64(content: Span): Span {
+  const runs = content.toString().split(/=+/);
+  return new Span(plain(Buffer.concat(runs.map((run) => Buffer.from(run, "base64")))));
+}
 
 function decodeQuotedPrintable({ bytes, start, end }: Span): Span {
   const decoded = new Uint8Array(end - start);

@@ -22,7 +22,9 @@ export function compileField(
     const { traffic } = context;
     const instances = read(traffic);
     if (instances.length === 0) {
-      const isToCome = isBody && traffic.message?.protocol === "http" && traffic.message.head.announcesBody;
+      const { message } = traffic;
+      const isToCome =
+        isBody && message?.protocol === "http" && message.section !== "body" && message.head.announcesBody;
       return buffer.absent !== undefined && !isToCome && rest();
     }
     if (buffer.absent === "only") return false;

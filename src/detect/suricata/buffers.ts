@@ -53,13 +53,22 @@ const ssh =
   ({ message, toServer }) =>
     message?.protocol === "ssh" ? (toServer ? message.client : message.server)[name] : undefined;
 
+/** The payload of some ICMPv6 messages starts inside it. */
+const SHORTEST_HEADER = 8;
+
 const transportHeader =
   (protocol: number): Finder =>
   (traffic) => {
     const packet = traffic as Packet | Pdu;
     if (packet.kind !== "packet" || packet.protocol !== protocol || packet.transport === "none") return undefined;
-    return new Span(packet.ipPayload.bytes, packet.ipPayload.start, packet.payload.start);
+    const { bytes, start } = packet.ipPayload;
+    return new Span(bytes, start, Math.max(packet.payload.start, start + SHORTEST_HEADER));
   };
+
+const ipHeader =
+  (family: number): Finder =>
+  (traffic) =>
+    traffic.source.family === family ? (traffic as Partial<Packet>).ipHeader : undefined;
 
 const FINDERS: Readonly<Record<FieldBuffer, Finder>> = {
   "http.method": http(({ head }) => head.method),
@@ -128,6 +137,8 @@ const FINDERS: Readonly<Record<FieldBuffer, Finder>> = {
 
   "dcerpc.stub_data": ({ message }) => (message?.protocol === "dcerpc" ? message.stub : undefined),
 
+  "ipv4.hdr": ipHeader(4),
+  "ipv6.hdr": ipHeader(6),
   "tcp.hdr": transportHeader(6),
   "udp.hdr": transportHeader(17),
   "icmpv4.hdr": transportHeader(1),

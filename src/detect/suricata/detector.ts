@@ -1,7 +1,7 @@
 // Runs Suricata's rules over what the capture layer delivers: on packets, on the raw stream and on transactions.
 import { IpProtocol, type Packet, type Pdu, type TrafficListener } from "../../capture/index.js";
 import type { Rule } from "../../rules/rule.js";
-import type { Form, Traits } from "../../rules/suricata/traits.js";
+import { type Form, isBitTest, type Traits } from "../../rules/suricata/traits.js";
 import type { CompiledRule } from "../compiled-rule.js";
 import type { RuleFinder } from "../groups.js";
 import type { Evaluator } from "../probe.js";
@@ -23,7 +23,8 @@ export class SuricataDetector implements TrafficListener {
 
   packet(packet: Packet): void {
     const state = packet.flow && SuricataFlow.ensure(packet.flow);
-    if (state?.countPacket(packet) ?? true) this.#inspect(packet, "opening");
+    const isFirst = state?.countPacket(packet) ?? true;
+    if (isFirst || !hasFlows(packet.protocol)) this.#inspect(packet, "opening");
     if (packet.payload.length === 0 || packet.disposition === "encrypted") this.#inspect(packet, "bare packet");
     else this.#inspect(packet, packet.willBeStreamed && !packet.flow?.midstream ? "segment" : "datagram");
     if (packet.message) this.#inspectMessage(packet);
@@ -72,9 +73,13 @@ export class SuricataDetector implements TrafficListener {
       for (const change of traits.counters) state?.changeCounter(change);
       for (const name of traits.marks) addMark(traffic, name);
       this.#matched.push(compiled);
-      if (rule.action !== "pass") continue;
-      this.#passed = true;
-      if (state && passesFlow(traits.form, view)) state.passed = true;
+      if (rule.action === "pass") this.#passed = true;
+      if (!state || state.passed || !actsOnFlow(traits.form, view, rule)) continue;
+      if (rule.action === "pass") state.passed = true;
+      else if (dropsAtOnce(rule, traits)) {
+        state.passed = true;
+        this.countLoss("flows no longer inspected after a rule dropped them");
+      }
     }
   }
 
@@ -118,15 +123,28 @@ const readsStream = (form: Form): boolean =>
 /**
  * Chunks come sooner and oftener than Suricata's batches, so that no match waits or is missed. A rule still alerts
  * once a batch. It alerts both on a packet and on its chunk only where Suricata's batch starts with that chunk too.
+ * Without a handshake, packets stand in for the stream of a rule that would otherwise not see them.
  */
 function isRepeat({ id, rule }: CompiledRule, chunk: Pdu, state: SuricataFlow): boolean {
   if (rule.action === "pass") return false;
   const { toServer, streamEnd } = chunk;
   const [streamStart, { batchStart }] = [chunk.streamStart + chunk.repeated, state.sender(chunk)];
-  const mayAlertTwice = streamStart === batchStart && !chunk.flow.midstream;
+  const mayAlertTwice =
+    streamStart === batchStart && (!chunk.flow.midstream || rule.suricata?.form === "packet and stream");
   if (!mayAlertTwice && state.hasMatched(id, "packet", { toServer, streamStart, streamEnd })) return true;
   return !rule.silent && state.hasMatched(id, "pdu", { toServer, streamStart: batchStart, streamEnd });
 }
 
-/** A rule that matched a single packet passes only that. */
-const passesFlow = (form: Form, view: View): boolean => (readsStream(form) ? view === "chunk" : form !== "packet");
+/** A rule that matched a single packet passes or drops only that, unless its header names an application. */
+function actsOnFlow(form: Form, view: View, { protocol, inspections }: Rule): boolean {
+  if (readsStream(form)) return view === "chunk";
+  return form !== "packet" || (protocol === "service" && inspections.length === 0);
+}
+
+/** A rate or a host's bit is weighed later, and may yet hold the drop back. */
+const dropsAtOnce = ({ action, detectionFilter, threshold }: Rule, { sharedBits }: Traits): boolean =>
+  (action === "drop" || action === "reject") && !detectionFilter && !threshold && !sharedBits.some(isBitTest);
+
+/** TCP, UDP, both ICMPs, both IPs, ESP and SCTP. Suricata takes each packet of any other protocol by itself. */
+const WITH_FLOWS = [6, 17, 1, 58, 4, 41, 50, 132];
+const hasFlows = (protocol: number): boolean => protocol === IpProtocol.tcp || WITH_FLOWS.includes(protocol);

@@ -12,6 +12,7 @@ const BATCH_BYTES = 2560;
 
 export class Side {
   packets = 0;
+  bytes = 0;
   /** How far its sequence numbers have moved. */
   streamSize = 0;
   /** Stands for the file that it is sending, other than by HTTP. */
@@ -27,7 +28,7 @@ export class SuricataFlow extends FlowState {
   readonly client = new Side();
   readonly server = new Side();
   firstSeconds = 0;
-  /** A `pass` rule has matched, and nothing more of the flow is inspected. */
+  /** A `pass` or `drop` rule has matched, and nothing more of the flow is inspected. */
   passed = false;
   #counters: Map<string, number> | undefined;
 
@@ -49,6 +50,7 @@ export class SuricataFlow extends FlowState {
     const side = this.sender(packet);
     if (this.client.packets + this.server.packets === 0) this.firstSeconds = packet.seconds;
     side.streamSize = Math.max(side.streamSize, packet.streamEnd + (packet.tcpFlags & TcpFlag.fin ? 2 : 1));
+    side.bytes += packet.frameLength;
     return ++side.packets === 1;
   }
 

@@ -7,6 +7,7 @@ import type { Quantifier } from "../../rules/suricata/traits.js";
 import { within } from "../fields.js";
 import type { Predicate } from "../tests.js";
 import { handshakeOf } from "./buffers.js";
+import { eventTest } from "./events.js";
 import { hasMark, type Side, SuricataFlow } from "./state.js";
 
 type Reader = (traffic: Packet | Pdu) => number | undefined | number[];
@@ -29,7 +30,7 @@ function tcpOption(kind: number, size: number): Reader {
   };
 }
 
-function ofBothSides(name: keyof Pick<Side, "packets" | "streamSize">): Reader {
+function ofBothSides(name: keyof Pick<Side, "packets" | "bytes" | "streamSize">): Reader {
   return ({ flow }) => {
     const state = SuricataFlow.of(flow);
     return state && [state.client[name], state.server[name]];
@@ -65,6 +66,7 @@ const READERS: Readonly<Record<FieldNumber, Reader>> = {
     return state && Math.max(0, seconds - state.firstSeconds);
   },
   "flow.pkts": ofBothSides("packets"),
+  "flow.bytes": ofBothSides("bytes"),
   stream_size: (traffic) => (traffic.protocol === 6 ? streamSizes(traffic) : undefined),
 };
 
@@ -88,7 +90,7 @@ const COMPARISONS: Readonly<Record<Exclude<CounterComparison, "isset" | "notset"
   };
 
 export function compileSuricataTest(
-  test: Extract<Test, { kind: "number" | "flowint" | "mark" | "service" }>,
+  test: Extract<Test, { kind: "number" | "flowint" | "event" | "mark" | "service" }>,
 ): Predicate {
   switch (test.kind) {
     case "number": {
@@ -104,6 +106,8 @@ export function compileSuricataTest(
         if (test.operator === "isset" || value === undefined) return value !== undefined;
         return COMPARISONS[test.operator](value, state?.counter(test.value) ?? 0);
       };
+    case "event":
+      return eventTest(test.event);
     case "mark":
       return (traffic) => hasMark(traffic, test.name);
     case "service":

@@ -88,6 +88,8 @@ export const BUFFERS = {
 
   "dcerpc.stub_data": DCERPC,
 
+  "ipv4.hdr": PACKET,
+  "ipv6.hdr": PACKET,
   "tcp.hdr": PACKET,
   "udp.hdr": PACKET,
   "icmpv4.hdr": PACKET,
@@ -109,11 +111,25 @@ export const NUMBERS = {
   "icmpv6.mtu": PACKET,
   "ip.version": PACKET,
   "flow.age": PACKET,
-  /** These two have the client's value, then the server's. */
+  /** These three have the client's value, then the server's. */
   "flow.pkts": PACKET,
+  "flow.bytes": PACKET,
   stream_size: PACKET,
 } as const satisfies Record<string, Field>;
 
+/** Suricata raises these for HTTP/1 alone. */
+const IN_REQUEST = { services: ["http"], side: "to_server" } as const;
+
+export const HTTP_EVENTS = {
+  invalid_transfer_encoding_value_in_request: IN_REQUEST,
+  duplicate_content_length_field_in_request: IN_REQUEST,
+  duplicate_content_length_field_in_response: { ...IN_REQUEST, side: "to_client" },
+  missing_host_header: IN_REQUEST,
+  request_auth_unrecognized: IN_REQUEST,
+  request_line_missing_protocol: IN_REQUEST,
+} as const satisfies Record<string, Field>;
+
+export type HttpEvent = keyof typeof HTTP_EVENTS;
 export type FieldBuffer = keyof typeof BUFFERS;
 export type FieldNumber = keyof typeof NUMBERS;
 

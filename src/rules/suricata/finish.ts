@@ -2,7 +2,7 @@
 import { RuleError } from "../errors.js";
 import type { ParsedHeader } from "../header.js";
 import type { Inspection, Rule, Step, Test } from "../rule.js";
-import { DCERPC, type Field, fieldOf, NUMBERS } from "./fields.js";
+import { DCERPC, type Field, fieldOf, HTTP_EVENTS, NUMBERS } from "./fields.js";
 import { ipProtocol } from "./protocols.js";
 import { type Form, isBitTest, type Traits } from "./traits.js";
 
@@ -10,6 +10,7 @@ const TRANSPORTS: Partial<Record<Rule["protocol"], number>> = { tcp: 6, udp: 17 
 
 export function fieldOfTest(test: Test): Field | undefined {
   if (test.kind === "number") return NUMBERS[test.name];
+  if (test.kind === "event") return HTTP_EVENTS[test.event];
   if (test.kind === "ssl_state") return { services: ["ssl"] };
   return test.kind === "dce_iface" || test.kind === "dce_opnum" ? DCERPC : undefined;
 }

@@ -12,6 +12,7 @@ import { protocolKeywords } from "../keywords/protocols.js";
 import { rateKeywords } from "../keywords/rates.js";
 import { expectNoValue, splitArgument, splitList } from "../values.js";
 import { bufferKeywords } from "./buffers.js";
+import { HTTP_EVENTS, type HttpEvent } from "./fields.js";
 import { numberKeywords } from "./numbers.js";
 import { stateKeywords } from "./state.js";
 
@@ -60,6 +61,11 @@ const ownKeywords: Family = {
   "dcerpc.iface": protocolKeywords.dce_iface,
   "dcerpc.opnum": protocolKeywords.dce_opnum,
   ssl_state: (draft, value) => protocolKeywords.ssl_state(draft, value.replaceAll("|", ",")),
+  "app-layer-event"({ rule }, value) {
+    const event = /^http1?\.(\w+)$/.exec(value.toLowerCase())?.[1] ?? "";
+    if (!Object.hasOwn(HTTP_EVENTS, event)) throw new RuleError(`the event ${quote(value)} is not supported`);
+    rule.tests.push({ kind: "event", event: event as HttpEvent });
+  },
   requires,
   prefilter: withoutEffect,
 };
@@ -80,7 +86,7 @@ export const KEYWORDS: ReadonlyMap<string, Keyword> = new Map(FAMILIES.flatMap((
 export const UNSUPPORTED = new RegExp(
   `^(?:${[
     "asn1|bypass|config|datarep|dataset|domain|entropy|flowvar|frame|ftpbounce|geoip|iprep|lua|luaxform|pktvar|subslice|tld",
-    "(?:app-layer|decode|engine|stream)-(?:event|state)|\\w+-csum|file[.a-z\\d]+|flow\\.\\w+|tls[._]store|ipv[46]\\.hdr|ip\\.(?:src|dst)|tcp\\.session",
+    "(?:decode|engine|stream)-event|app-layer-state|\\w+-csum|file[.a-z\\d]+|flow\\.\\w+|tls[._]store|ip\\.(?:src|dst)|tcp\\.session",
     "(?:dhcp|dnp3|email|enip|ether|ftp|ftpdata|http2|igmp|ike|krb5|ldap|mdns|modbus|mqtt|nfs|ntp|pgsql|quic|rfb|sctp|sdp|sip|smb|smtp|snmp|vlan|websocket)(?:[._].+)?",
   ].join("|")})$`,
 );

@@ -66,14 +66,22 @@ function compared(name: FieldNumber, max: number, names: Readonly<Record<string,
 }
 
 /** `client,>,100`: the first word says whose number is meant. */
-function bySide(name: FieldNumber, sides: Readonly<Record<string, Quantifier>>): Keyword {
+function bySide(name: FieldNumber, sides: Readonly<Record<string, Quantifier>>, max?: number): Keyword {
   return (draft, value) => {
     const [side = "", ...comparison] = splitList(value);
-    addTest(draft, name, [parseComparison(comparison.join(""))], lookUp("side", side, { ...SIDES, ...sides }));
+    addTest(draft, name, [parseComparison(comparison.join(""), max)], lookUp("side", side, { ...SIDES, ...sides }));
   };
 }
 
-const flowPackets = bySide("flow.pkts", { toserver: 0, toclient: 1 });
+/** The side is the first argument, or the end of the keyword. */
+function flowCounter(name: "flow.pkts" | "flow.bytes"): Family {
+  const keyword = bySide(name, { toserver: 0, toclient: 1 }, Number.MAX_SAFE_INTEGER);
+  return {
+    [name]: keyword,
+    [`${name}_toserver`]: (draft, value) => keyword(draft, `toserver,${value}`),
+    [`${name}_toclient`]: (draft, value) => keyword(draft, `toclient,${value}`),
+  };
+}
 
 const withDrafts = (version: number): Interval[] =>
   version === TLS_VERSIONS["1.3"] ? [equalTo(version), TLS_13_DRAFTS] : [equalTo(version)];
@@ -123,9 +131,8 @@ export const numberKeywords: Family = {
   "tcp.wscale": compared("tcp.wscale", 255),
   "icmpv6.mtu": compared("icmpv6.mtu", 2 ** 32 - 1),
   "flow.age": compared("flow.age", 2 ** 32 - 1),
-  "flow.pkts": flowPackets,
-  "flow.pkts_toserver": (draft, value) => flowPackets(draft, `toserver,${value}`),
-  "flow.pkts_toclient": (draft, value) => flowPackets(draft, `toclient,${value}`),
+  ...flowCounter("flow.pkts"),
+  ...flowCounter("flow.bytes"),
   stream_size: bySide("stream_size", { client: 0, server: 1 }),
   l3_proto: ({ rule }, value) =>
     void rule.tests.push(ipVersion(lookUp("protocol", value, { ipv4: 4, ip4: 4, ipv6: 6, ip6: 6 }))),
@@ -142,8 +149,9 @@ export const numberKeywords: Family = {
   ssl_version(draft, value) {
     const words = splitList(unquote(value)).map(splitNegation);
     const versions = words.flatMap(([, word]) => withDrafts(lookUp("version", word, SSL_VERSIONS)));
-    if (new Set(words.map(([negated]) => negated)).size !== 1)
-      throw new RuleError("expected versions, all plain or all negated");
+    // A "!" before the first version negates them all.
+    if (words.length === 0 || (!words[0][0] && words.some(([negated]) => negated)))
+      throw new RuleError('expected versions, with a "!" before the first or before none');
     if (!words[0][0]) addTest(draft, "tls.version", versions);
     else for (const version of versions) addTest(draft, "tls.version", [{ ...version, negated: true }]);
   },
