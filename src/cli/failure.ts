@@ -1,5 +1,6 @@
 // Exit statuses, and the wording of errors for the user.
 import { getSystemErrorMap } from "node:util";
+import { ClusterError } from "../cluster/error.js";
 import { LoadError } from "../detect/index.js";
 import { SensorError } from "../sensor/parts.js";
 
@@ -8,8 +9,10 @@ export const EXIT = { done: 0, alerts: 1, failed: 2 } as const;
 /** The job cannot be done, for a reason that the message gives in full. */
 export class Failure extends Error {}
 
+const EXPLAINED = [Failure, LoadError, SensorError, ClusterError];
+
 export function describeFailure(error: unknown): string {
-  if (error instanceof Failure || error instanceof LoadError || error instanceof SensorError) return error.message;
+  if (EXPLAINED.some((kind) => error instanceof kind)) return causeOf(error);
   if (process.env.FYKE_DEBUG) console.error(error);
   return `internal error: ${causeOf(error)} (set FYKE_DEBUG=1 to see where)`;
 }

@@ -2,6 +2,7 @@
 // The `fyke` command: names its subcommands, and turns whatever goes wrong into one line and exit status 2.
 import { Command, CommanderError } from "commander";
 import { addCheckCommand } from "./check.js";
+import { cleanUp, isLeaving } from "./clean-up.js";
 import { describeFailure, EXIT } from "./failure.js";
 import { addGrepCommand } from "./grep.js";
 import { addHardwareCommand } from "./hardware.js";
@@ -9,6 +10,7 @@ import { addScanCommand } from "./scan.js";
 import { addSensorCommand } from "./sensor.js";
 import { say, watchStandardStreams } from "./terminal.js";
 import { VERSION } from "./version.js";
+import { addWorkerCommand } from "./worker.js";
 
 const program = new Command("fyke")
   .description("Runs Snort and Suricata rules over packet captures, and large sets of patterns over files.")
@@ -30,11 +32,13 @@ addSensorCommand(program);
 addCheckCommand(program);
 addGrepCommand(program);
 addHardwareCommand(program);
+addWorkerCommand(program);
 watchStandardStreams();
 
 try {
   await program.parseAsync();
 } catch (error) {
-  if (!(error instanceof CommanderError)) say(`fyke: ${describeFailure(error)}`);
+  if (!(error instanceof CommanderError || isLeaving())) say(`fyke: ${describeFailure(error)}`);
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.done : EXIT.failed;
 }
+await cleanUp();

@@ -1,7 +1,7 @@
 // `fyke scan`: prints the alerts that rules raise on captures.
 import { accessSync, constants, statSync } from "node:fs";
 import type { Command } from "commander";
-import { type Alert, CaptureError, type RuleSet } from "../detect/index.js";
+import { type Alert, CaptureError, type CaptureSource, type RuleSet } from "../detect/index.js";
 import { parseRules, ruleSetOf } from "../detect/rule-set.js";
 import { FORMATS } from "../output/formats.js";
 import { printableJson } from "../output/text.js";
@@ -9,13 +9,14 @@ import { type AlertOptions, withAlertOptions } from "./alert-options.js";
 import { causeOf, EXIT, Failure } from "./failure.js";
 import { keepHeapSmall } from "./heap.js";
 import { claimOutput, writeOutput } from "./output-file.js";
+import { addNatsOptions, type NatsOptions } from "./nats-options.js";
 import { progressLine } from "./progress.js";
 import { loadOptions, requireRules, sayNotes } from "./rule-options.js";
 import type { ReportFile } from "./scan-report.js";
 import { Summary } from "./summary.js";
 import { flush, print, say, showStatus } from "./terminal.js";
 
-interface ScanOptions extends AlertOptions {
+interface ScanOptions extends AlertOptions, NatsOptions {
   report?: string;
   profile?: boolean;
 }
@@ -34,20 +35,19 @@ Alerts go to standard output, everything else to standard error.
 Exit status: 0 done, 1 alerts under --fail-on-alert, 2 could not be done.`;
 
 export function addScanCommand(program: Command): void {
-  withAlertOptions(program.command("scan"))
+  const command = withAlertOptions(program.command("scan"))
     .description("print the alerts that rules raise on captures")
     .argument("<CAPTURE...>", "pcap or pcapng files; - is standard input")
     .option("--report <FILE>", "write an HTML report that shows what matched, and where")
     .option("--profile", "rank the rules by the time that they took")
     .addHelpText("after", EXAMPLES)
     .action(scan);
+  addNatsOptions(command, "scan on the workers of this NATS server");
 }
 
-async function scan(captures: string[], options: ScanOptions): Promise<void> {
+async function scan(captures: string[], options: ScanOptions, command: Command): Promise<void> {
   const sizes = captures.map(sizeOf);
-  const { report: evidence, profile } = options;
-  const probing = evidence || profile ? { evidence: Boolean(evidence), profile } : undefined;
-  const rules = ruleSetOf(parseRules(options.rules, loadOptions(options)), probing);
+  const rules = await rulesFor(captures, options, command);
   requireRules(rules, options.rules);
   const inputs = [...captures, ...options.rules];
   if (options.summary) claimOutput("summary", options.summary, inputs);
@@ -63,6 +63,17 @@ async function scan(captures: string[], options: ScanOptions): Promise<void> {
   if (options.summary) writeOutput("summary", options.summary, [`${printableJson(summary, 2)}\n`]);
   report?.write(summary);
   if (summary.failed.length > 0) process.exitCode = EXIT.failed;
+}
+
+async function rulesFor(captures: string[], options: ScanOptions, command: Command): Promise<RuleSet> {
+  const { report: evidence, profile } = options;
+  const probing = evidence || profile ? { evidence: Boolean(evidence), profile } : undefined;
+  if (options.nats === undefined) return ruleSetOf(parseRules(options.rules, loadOptions(options)), probing);
+  const { rulesOnWorkers } = await import("./scan-nats.js");
+  const named = captures.map((file) => ({ name: nameOf(file), source: sourceOf(file) }));
+  // The cores of this machine say nothing of the workers.
+  const shards = command.getOptionValueSource("threads") === "cli" ? options.threads : undefined;
+  return rulesOnWorkers(named, options, { shards, probing });
 }
 
 /** A capture that turns out to be unreadable does not stop the others. */
@@ -96,8 +107,7 @@ async function scanAll(
       );
     };
     try {
-      const source = file === STANDARD_INPUT ? process.stdin : file;
-      const result = await rules.scan(source, onAlert, { onProgress, threads: options.threads }).finally(flush);
+      const result = await rules.scan(sourceOf(file), onAlert, { onProgress, threads: options.threads }).finally(flush);
       summary.add(file, result);
       for (const warning of result.warnings) say(`${nameOf(file)}: warning: ${warning}`);
     } catch (error) {
@@ -109,6 +119,7 @@ async function scanAll(
   return summary;
 }
 
+const sourceOf = (file: string): CaptureSource => (file === STANDARD_INPUT ? process.stdin : file);
 const nameOf = (file: string): string => (file === STANDARD_INPUT ? "standard input" : file);
 
 /** Undefined for a stream. Fails for a mistyped name, before any time is spent on the other captures. */

@@ -1,9 +1,12 @@
 // All writing to standard output and standard error.
 import { once } from "node:events";
 import { printable } from "../output/text.js";
+import { isLeaving, leave } from "./clean-up.js";
 import { causeOf, EXIT } from "./failure.js";
 
 const CLEAR_LINE = "\r\x1b[K";
+/** A NATS URL in the wrong place on the command line would be quoted, password and all. */
+const URL_SECRET = /\b(nats|tls):\/\/\S*@/g;
 const BATCH_LENGTH = 1 << 16;
 
 let statusShown = false;
@@ -16,10 +19,9 @@ export function watchStandardStreams(): void {
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
     clearStatus();
     isReaderGone = error.code === "EPIPE";
-    if (isReaderGone && outlivesReader) return;
-    if (isReaderGone) process.exit();
-    say(`fyke: cannot write to standard output: ${causeOf(error)}`);
-    process.exit(EXIT.failed);
+    if ((isReaderGone && outlivesReader) || isLeaving()) return;
+    if (!isReaderGone) say(`fyke: cannot write to standard output: ${causeOf(error)}`);
+    leave(isReaderGone ? process.exitCode : EXIT.failed);
   });
   process.stderr.on("error", () => {});
 }
@@ -32,7 +34,7 @@ export function outliveReader(): void {
 /** A line for the user, on standard error. */
 export function say(line: string): void {
   clearStatus();
-  process.stderr.write(`${printable(line)}\n`);
+  process.stderr.write(`${printable(line).replace(URL_SECRET, "$1://***@")}\n`);
 }
 
 /** A line of results, which the caller has made printable. Lines are held back until the event loop turns. */

@@ -29,7 +29,7 @@ export type OnProgress = (bytesRead: number) => void | Promise<void>;
  * Throws `CaptureError` if they cannot be read, and `DamagedCapture` where the gzip data breaks off.
  */
 export function captureChunks(source: CaptureSource, onProgress?: OnProgress): Chunks {
-  return gunzipped(withProgress(chunksOf(source), onProgress));
+  return gunzipped(withProgress(storedChunks(source), onProgress));
 }
 
 /** Undefined for a stream or gzip, and for a file that reading will complain about. */
@@ -60,7 +60,8 @@ function* piecesOf(bytes: Uint8Array): Iterable<Uint8Array> {
   for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
 }
 
-async function* chunksOf(source: CaptureSource): Chunks {
+/** As `captureChunks`, but with any gzip left on. */
+export async function* storedChunks(source: CaptureSource): Chunks {
   try {
     if (typeof source === "string") yield* readFile(source);
     else if (source instanceof Uint8Array) yield* piecesOf(source);
