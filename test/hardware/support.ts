@@ -1,16 +1,10 @@
 // What the hardware tests share: the tools, random patterns and packets, and the software engine as the oracle.
-import { spawnSync } from "node:child_process";
 import fc from "fast-check";
 import { expect } from "vitest";
 import { compile } from "../../src/engine/index.js";
 import { parsePattern } from "../../src/syntax/parse.js";
 
-/** Whether to skip the tests that need a tool. Under CI they run, and fail for the lack of it. */
-export function lacks(tool) {
-  if (process.env.CI === "true" || !spawnSync(tool, ["-V"]).error) return false;
-  console.warn(`${tool} is not installed: skipping the tests that need it`);
-  return true;
-}
+export { lacks } from "../support/tools.js";
 
 export const parsed = (texts, firstId = 0) =>
   texts.map((text, at) => ({ id: firstId + at, tree: parsePattern(text, "") }));
