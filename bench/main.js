@@ -7,8 +7,9 @@ import { benchEngine } from "./engine.js";
 import { madeUpSets, madeUpTraffic, patternSetOf, readPayloads, readRecords } from "./inputs.js";
 import { benchPapers } from "./papers.js";
 import { benchScan } from "./scan.js";
+import { benchSensor } from "./sensor.js";
 
-const PARTS = { engine: benchEngine, papers: benchPapers, scan: benchScan };
+const PARTS = { engine: benchEngine, papers: benchPapers, scan: benchScan, sensor: benchSensor };
 
 program
   .name("npm run bench --")

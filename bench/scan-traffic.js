@@ -28,7 +28,7 @@ function frameOf(protocol, [source, sourcePort], [destination, destinationPort],
   return frame;
 }
 
-const datagram = (port, text) => [frameOf(UDP, [CLIENT, 40_000], [SERVER, port], text)];
+export const datagram = (port, text) => [frameOf(UDP, [CLIENT, 40_000], [SERVER, port], text)];
 
 /** A whole connection, in which the client and the server take turns. */
 function connection(port, ...turns) {

@@ -15,7 +15,7 @@ import { below, many, word } from "./made-up.js";
 import { ATTACKS, CARRIERS, captureOf, hostileScenes, madeUpScenes, sceneOf } from "./scan-traffic.js";
 import { figure, printTable, times, whole } from "./table.js";
 
-const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
+export const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
 const TIME = "/usr/bin/time";
 const RUNS = 3;
 /** Memory and threads are measured again on a capture this many times as long. */
@@ -29,10 +29,11 @@ const OPTIONS = [
   () => `content:"${word()}${word()}",offset ${below(8)},depth 32; isdataat:${below(500)},relative;`,
 ];
 
-const madeUpRules = () =>
-  many(4000, (index) => `alert tcp any any -> any any (${OPTIONS[index % OPTIONS.length]()} sid:${index + 1};)\n`).join(
-    "",
-  );
+export const madeUpRules = (count = 4000) =>
+  many(
+    count,
+    (index) => `alert tcp any any -> any any (${OPTIONS[index % OPTIONS.length]()} sid:${index + 1};)\n`,
+  ).join("");
 
 function fykeCommand(rules, threads) {
   const options = ["--threads", `${threads}`, "--format", "eve", ...rules.flatMap((path) => ["-r", path])];
