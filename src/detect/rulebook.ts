@@ -49,7 +49,7 @@ export class Rulebook {
   /** The next rulebook, which takes over this one's tables. */
   revised(revision: Revision): Rulebook {
     const next = new Rulebook({ dialect: this.dialect, rules: applyRevision(this.rules, revision) });
-    next.#index = reindex(this.index, next.rules);
+    next.#index = reindex(this.index, next.rules, revision.places);
     return next;
   }
 

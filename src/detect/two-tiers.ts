@@ -3,48 +3,59 @@
 import type { Packet, Pdu } from "../capture/index.js";
 import type { Rule } from "../rules/rule.js";
 import { Candidates, type Entry } from "./entry.js";
-import { inRunningOrder, type RuleFinder, RuleIndex } from "./groups.js";
+import { type RuleFinder, RuleIndex } from "./groups.js";
+import { FRESH } from "./revision.js";
 import type { View } from "./scope.js";
 
 /** The second tier is built afresh for each change. Past this share of the settled rules, all are indexed as one. */
 const MOST_CHANGED = 1 / 8;
 const RETIRED = -1;
 
-/** An index of `rules`, which are told from those of `current` by their identity. */
-export function reindex(current: RuleIndex | TwoTiers, rules: readonly Rule[]): RuleIndex | TwoTiers {
-  const settled = current instanceof TwoTiers ? current.settled : current;
-  const known = new Set(settled.entries.map(({ rule }) => rule));
-  const recent = rules.filter((rule) => !known.has(rule));
-  const retired = known.size - (rules.length - recent.length);
-  if (Math.max(recent.length, retired) > MOST_CHANGED * known.size) return new RuleIndex(rules);
-  return new TwoTiers(settled, recent, rules);
+/** An index of `rules`, which a revision with these `places` has made of those of `current`. */
+export function reindex(
+  current: RuleIndex | TwoTiers,
+  rules: readonly Rule[],
+  places: Int32Array,
+): RuleIndex | TwoTiers {
+  const [settled, origins] =
+    current instanceof TwoTiers
+      ? [current.settled, places.map((place) => (place === FRESH ? FRESH : current.origins[place]))]
+      : [current, places];
+  const recent = rules.filter((_, order) => origins[order] === FRESH);
+  const retired = settled.entries.length - (rules.length - recent.length);
+  if (Math.max(recent.length, retired) > MOST_CHANGED * settled.entries.length) return new RuleIndex(rules);
+  return new TwoTiers(settled, recent, origins);
 }
 
-interface Tier {
-  index: RuleIndex;
+class Tier {
   /** By the order of a rule in the tier, its order among all. */
-  orders: Int32Array;
+  readonly orders: Int32Array;
+
+  constructor(readonly index: RuleIndex) {
+    this.orders = new Int32Array(index.entries.length).fill(RETIRED);
+  }
 }
 
 export class TwoTiers implements RuleFinder {
-  readonly entries: Entry[];
+  readonly entries: Entry[] = [];
   readonly #tiers: Tier[];
   readonly #candidates: Candidates;
 
   constructor(
     readonly settled: RuleIndex,
     recent: readonly Rule[],
-    all: readonly Rule[],
+    /** For each rule, its order in the settled index; or `FRESH` for the next of the recent ones. */
+    readonly origins: Int32Array,
   ) {
-    const orderOf = new Map<Rule, number>();
-    for (const rule of inRunningOrder(all)) orderOf.set(rule, orderOf.size);
-    this.entries = new Array(all.length);
-    this.#candidates = new Candidates(all.length);
-    this.#tiers = (recent.length > 0 ? [settled, new RuleIndex(recent)] : [settled]).map((index) => {
-      const orders = new Int32Array(index.entries.map(({ rule }) => orderOf.get(rule) ?? RETIRED));
-      for (const entry of index.entries) if (orders[entry.order] !== RETIRED) this.entries[orders[entry.order]] = entry;
-      return { index, orders };
-    });
+    this.#tiers = (recent.length > 0 ? [settled, new RuleIndex(recent)] : [settled]).map((index) => new Tier(index));
+    this.#candidates = new Candidates(origins.length);
+    for (let order = 0, next = 0; order < origins.length; order++) {
+      const isRecent = origins[order] === FRESH;
+      const { index, orders } = this.#tiers[isRecent ? 1 : 0];
+      const own = isRecent ? next++ : origins[order];
+      orders[own] = order;
+      this.entries.push(index.entries[own]);
+    }
   }
 
   candidatesFor(traffic: Packet | Pdu, view: View): Candidates {

@@ -31,12 +31,14 @@ export function parseFilter(line: string, variables: Variables): Filter {
 }
 
 /** A threshold for one sid replaces the rule's own. One for all sids holds where a rule has none. */
-export function applyFilters(filters: readonly Filter[], rules: ReadonlyMap<string, Rule>): void {
+export function applyFilters(filters: readonly Filter[], rules: Map<string, Rule>): void {
   for (const { gid, sid, threshold, suppression } of filters.toSorted((a, b) => b.sid - a.sid || b.gid - a.gid)) {
-    for (const rule of sid === 0 ? rules.values() : [rules.get(`${gid || 1}:${sid}`)]) {
+    for (const key of sid === 0 ? rules.keys() : [`${gid || 1}:${sid}`]) {
+      const rule = rules.get(key);
       if (!rule || (gid !== 0 && gid !== rule.gid)) continue;
-      if (suppression) rule.suppressions = [...(rule.suppressions ?? []), suppression];
-      else if (sid !== 0 || !rule.threshold) rule.threshold = threshold;
+      // A copy, since the parsed rule may serve another load, with other filters.
+      if (suppression) rules.set(key, { ...rule, suppressions: [...(rule.suppressions ?? []), suppression] });
+      else if (sid !== 0 || !rule.threshold) rules.set(key, { ...rule, threshold });
     }
   }
 }

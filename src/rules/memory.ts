@@ -51,8 +51,9 @@ export class ParseMemory {
         byText.set(text, known);
       }
       known.round = this.#round;
-      // A copy, because filters change it.
-      return { rule: { ...known.rule, file: origin.file, line: origin.line }, warnings: known.warnings };
+      const { file, line } = origin;
+      if (known.rule.file !== file || known.rule.line !== line) known.rule = { ...known.rule, file, line };
+      return known;
     };
   }
 

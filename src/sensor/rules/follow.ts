@@ -1,8 +1,8 @@
 // Rules on disk as a supply. It polls: unlike a watch on an inode, that sees renames, swapped symbolic links, replaced
 // folders, and changes on network and container mounts.
-import { statSync } from "node:fs";
 import { findRuleFiles } from "../../rules/files.js";
 import type { RuleSupply } from "../parts.js";
+import { stampOf } from "./stamp.js";
 
 const POLL_MS = 125;
 /** A change is reported once the files have stood still for this long, so that a file being written is not read. */
@@ -11,7 +11,7 @@ const SETTLE_MS = 50;
 const PATIENCE = 40;
 
 export function rulesOnDisk(paths: readonly string[]): RuleSupply {
-  return { sources: () => paths, follow: (onChange) => poll(() => paths.map(stampOf).join(), onChange) };
+  return { sources: () => paths, follow: (onChange) => poll(() => paths.map(lookAt).join(), onChange) };
 }
 
 function poll(look: () => string, onChange: () => void): () => void {
@@ -32,16 +32,13 @@ function poll(look: () => string, onChange: () => void): () => void {
   return () => clearTimeout(timer);
 }
 
-function stampOf(source: string): string {
+function lookAt(source: string): string {
   try {
-    return findRuleFiles(source).map(stampOfFile).join();
+    return findRuleFiles(source)
+      .map((path) => `${path} ${stampOf(path).text}`)
+      .join();
   } catch (error) {
     // The reload will say what is wrong.
     return String(error);
   }
-}
-
-function stampOfFile(path: string): string {
-  const stats = statSync(path);
-  return stats.isFile() ? [path, stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join() : path;
 }

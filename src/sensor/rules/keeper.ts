@@ -1,4 +1,6 @@
 // Decides which version of each rule file is in force, and works out the revision that each change amounts to.
+
+import { inRunningOrder } from "../../detect/groups.js";
 import type { RuleSource } from "../../detect/index.js";
 import { type Revision, revisionBetween } from "../../detect/revision.js";
 import { SERVICE_NAMES } from "../../detect/services.js";
@@ -54,6 +56,7 @@ export class Keeper {
       loaded = this.#parse(files);
     }
 
+    loaded.rules = inRunningOrder(loaded.rules);
     const { rules, ...standing } = loaded;
     const revision = revisionBetween(this.#loaded?.rules ?? [], rules);
     [this.#files, this.#loaded] = [files, loaded];
