@@ -25,6 +25,8 @@ interface SensorOptions extends AlertOptions {
 }
 
 const STANDARD_INPUT = "-";
+/** A signal that follows another sooner is taken for its echo, since npx passes on what the terminal has sent to both. */
+const INSISTENCE_MS = 3000;
 
 const EXAMPLES = `
 Examples:
@@ -107,7 +109,14 @@ function standardOutput(file: string, { format, failOnAlert }: SensorOptions): A
 
 function obeySignals(sensor: Sensor): void {
   for (const signal of ["SIGHUP", "SIGUSR2"]) process.on(signal, () => sensor.reload());
-  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => sensor.stop());
+  let stoppedAt: number | undefined;
+  function stop(): void {
+    stoppedAt ??= performance.now();
+    if (performance.now() - stoppedAt < INSISTENCE_MS) return sensor.stop();
+    say("fyke: interrupted again; the last alerts may be lost");
+    process.exit(EXIT.failed);
+  }
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, stop);
 }
 
 async function startMetrics(address: ListenAddress, read: () => Metric[] | undefined): Promise<void> {

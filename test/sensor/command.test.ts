@@ -73,8 +73,9 @@ describe.each(["SIGINT", "SIGTERM"])("on %s", (signal) => {
   });
 });
 
-test("stops reading while nobody takes its alerts, and loses none", async () => {
-  const COUNT = 60_000;
+const COUNT = 60_000;
+
+async function sensorWithBlockedOutput() {
   const all = write("all.rules", "alert udp any any -> any any (sid:1;)");
   const sensor = startSensor(["-r", all, "--threads", "1", "-"]);
   sensor.child.stdout.pause();
@@ -85,10 +86,23 @@ test("stops reading while nobody takes its alerts, and loses none", async () => 
     sensor.child.kill("SIGHUP");
     await sensor.said(/reloaded/);
   }
+  return sensor;
+}
+
+test("stops reading while nobody takes its alerts, and loses none", async () => {
+  const sensor = await sensorWithBlockedOutput();
   expect(sensor.child.stdin.writableLength).toBeGreaterThan(0);
   sensor.child.stdout.resume();
   expect(await sensor.end()).toBe(0);
   expect(sensor.sids()).toHaveLength(COUNT);
+});
+
+test("gives up on blocked output when it is told to stop again and again", async () => {
+  const sensor = await sensorWithBlockedOutput();
+  const insisting = setInterval(() => sensor.child.kill("SIGINT"), 200);
+  await sensor.said(/interrupted again/).finally(() => clearInterval(insisting));
+  sensor.child.stdout.resume();
+  expect(await sensor.status).toBe(2);
 });
 
 test("serves metrics", async () => {
