@@ -112,7 +112,8 @@ function obeySignals(sensor: Sensor): void {
   let stoppedAt: number | undefined;
   function stop(): void {
     stoppedAt ??= performance.now();
-    if (performance.now() - stoppedAt < INSISTENCE_MS) return sensor.stop();
+    sensor.stop();
+    if (performance.now() - stoppedAt < INSISTENCE_MS) return;
     say("fyke: interrupted again; the last alerts may be lost");
     process.exit(EXIT.failed);
   }

@@ -2,6 +2,7 @@
 import { type ChildProcessByStdio, spawn } from "node:child_process";
 import { createInterface } from "node:readline";
 import { PassThrough, type Readable } from "node:stream";
+import { Backlog } from "./backlog.js";
 import { type PacketInput, SensorError } from "./parts.js";
 
 interface Tool {
@@ -81,6 +82,7 @@ class Capture implements PacketInput {
   readonly started: Promise<string | undefined>;
   failure: string | undefined;
   readonly #child: ChildProcessByStdio<null, Readable, Readable>;
+  readonly #backlog: Backlog;
   readonly #drops: number[];
   /** The last lines that were neither the start nor statistics. */
   #said: string[] = [];
@@ -103,6 +105,7 @@ class Capture implements PacketInput {
     const kill = (): void => void child.kill();
     process.once("exit", kill);
     child.stdout.pipe(this.bytes, { end: false });
+    this.#backlog = new Backlog(child.stdout);
     child.on("error", (error) => this.#said.push(error.message));
     this.started = new Promise((resolve) => {
       createInterface(child.stderr).on("line", (line) => {
@@ -128,7 +131,7 @@ class Capture implements PacketInput {
   stop(): void {
     if (this.#isStopped) return;
     this.#isStopped = true;
-    setTimeout(() => this.#child.kill(), 1.25 * this.tool.latencyMs).unref();
+    void this.#backlog.cleared(this.tool.latencyMs).then(() => this.#child.kill());
   }
 
   close(): void {

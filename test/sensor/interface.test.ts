@@ -1,9 +1,10 @@
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { appendFileSync, chmodSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { createServer } from "node:http";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { SAMPLE_CAPTURE, SAMPLE_RULES, SAMPLE_SIDS, scratchFolder } from "../cli/run.js";
+import { ethernet, ip, pcap, udp } from "../support/index.js";
 import { startSensor } from "./running.js";
 
 const { path, write } = scratchFolder();
@@ -78,6 +79,25 @@ describe("with tools that stand in", () => {
     sensor.child.kill("SIGINT");
     expect(await sensor.status).toBe(0);
     expect(sensor.output.stderr).toContain("skipped: 7 packets dropped before they could be read");
+  });
+
+  test("takes all that the tool still holds before it stops it", async () => {
+    const COUNT = 60_000;
+    const backlog = write("backlog.pcap", pcap(Array(COUNT).fill(ethernet(ip({}, udp({}, "x"))))));
+    const rules = write("all.rules", "alert udp any any -> any any (sid:1;)");
+    const dumpcap = `echo 'File: -' >&2; exec tail -f -c +1 '${backlog}'`;
+    const sensor = startSensor(["-r", rules, "-i", "eth9", "--threads", "1"], withTools({ dumpcap }));
+    sensor.child.stdout.pause();
+    await sensor.said(/listening/);
+    sensor.child.kill("SIGTERM");
+    // The output stays blocked for as long as it takes to notice some edits, which is longer than the tool's latency.
+    for (let edits = 0; edits < 6; edits++) {
+      appendFileSync(rules, "\n");
+      await sensor.said(/reloaded/);
+    }
+    sensor.child.stdout.resume();
+    expect(await sensor.status).toBe(0);
+    expect(sensor.sids()).toHaveLength(COUNT);
   });
 
   test("asks tcpdump for its drops while it runs, and fails when the capture does", async () => {
