@@ -1,6 +1,7 @@
 // `fyke check`: which rules load, and why the others do not.
 import type { Command } from "commander";
-import { loadRules } from "../detect/index.js";
+import { parseRules } from "../detect/rule-set.js";
+import { adviseOn } from "../explain/advice.js";
 import { counted, grouped, printable, printableJson } from "../output/text.js";
 import {
   dialectOption,
@@ -34,12 +35,13 @@ export function addCheckCommand(program: Command): void {
 }
 
 async function check(paths: string[], options: CheckOptions): Promise<void> {
-  const rules = loadRules(paths, loadOptions(options));
-  const { dialect, loaded, skipped, warnings } = rules;
+  const rules = parseRules(paths, loadOptions(options));
+  const { dialect, loaded, skipped } = rules;
+  const warnings = [...rules.warnings, ...adviseOn(rules.rules)];
   if (options.json) {
     print(printableJson({ dialect, loaded, skipped, warnings }, 2));
   } else {
-    for (const line of noteLines(rules)) print(printable(line));
+    for (const line of noteLines({ skipped, warnings })) print(printable(line));
     print(
       `${counted(loaded, dialect === "suricata" ? "Suricata rule" : "rule")} loaded, ${grouped(skipped.length)} skipped`,
     );

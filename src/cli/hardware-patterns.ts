@@ -18,14 +18,14 @@ export const patternsOfFile = (path: string): HardwarePattern[] =>
     origin: { pattern, flags },
   }));
 
-function textOf(step: Content | Pcre): { pattern: string; flags: string } {
+export function textOf(step: Content | Pcre): { pattern: string; flags: string } {
   if (step.kind === "pcre") return { pattern: step.source, flags: step.flags };
   const pattern = Array.from(step.bytes, (byte) => showByte(byte, "\\^$.|?*+()[]{}")).join("");
   return { pattern, flags: step.caseless ? "i" : "" };
 }
 
 /** The options that have to match for the rule to. */
-const searchesOf = ({ inspections }: Rule): { step: Content | Pcre; buffer: BufferName }[] =>
+export const searchesOf = ({ inspections }: Rule): { step: Content | Pcre; buffer: BufferName }[] =>
   inspections.flatMap(({ buffer, steps }) =>
     steps.flatMap((step) =>
       (step.kind === "content" || step.kind === "pcre") && !step.negated ? [{ step, buffer: buffer.name }] : [],

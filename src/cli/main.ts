@@ -2,7 +2,11 @@
 // The `fyke` command: names its subcommands, and turns whatever goes wrong into one line and exit status 2.
 import { Command, CommanderError } from "commander";
 import { addCheckCommand } from "./check.js";
+
 import { cleanUp, isLeaving } from "./clean-up.js";
+
+import { addExplainCommand } from "./explain.js";
+
 import { describeFailure, EXIT } from "./failure.js";
 import { addGrepCommand } from "./grep.js";
 import { addHardwareCommand } from "./hardware.js";
@@ -31,6 +35,7 @@ addScanCommand(program);
 addSensorCommand(program);
 addCheckCommand(program);
 addGrepCommand(program);
+addExplainCommand(program);
 addHardwareCommand(program);
 addWorkerCommand(program);
 watchStandardStreams();

@@ -28,8 +28,7 @@ export class CompiledRule {
     this.#endpoints = new Endpoints(rule);
     this.#tests = rule.tests.map(compileTest);
     this.#context = new Context(workspace);
-    const chains = splitIntoChains(rule.inspections).sort((a, b) => costOf(a) - costOf(b));
-    this.#chains = chains.map((chain) => compileChain(chain, this.#context));
+    this.#chains = inRunningOrder(rule).map((chain) => compileChain(chain, this.#context));
   }
 
   /** `skip` leaves out that many repeated bytes at the start of a PDU. */
@@ -51,6 +50,9 @@ export class CompiledRule {
     return outcome;
   }
 }
+
+export const inRunningOrder = ({ inspections }: Rule): Chain[] =>
+  splitIntoChains(inspections).sort((a, b) => costOf(a) - costOf(b));
 
 /** A rank, not a measure: steps at fixed places, then searches for literals, then patterns. */
 function costOf(chain: Chain): number {

@@ -36,10 +36,11 @@ export interface RuleCost extends Tally {
 
 /** Kept from one capture to the next. */
 const tracers = new WeakMap<Rule, Tracer>();
+const entriesByRule = new WeakMap<readonly Entry[], Map<Rule, Entry>>();
 
 export class Probe implements Evaluator {
   readonly #evidence = new WeakMap<Rule, Evidence>();
-  readonly #tallies = new WeakMap<Rule, Tally>();
+  readonly #tallies = new Map<Rule, Tally>();
   #workspace: Workspace | undefined;
 
   constructor(private readonly probing: Probing) {}
@@ -60,12 +61,13 @@ export class Probe implements Evaluator {
     return this.#evidence.get(rule);
   }
 
-  /** Of those entries that were evaluated, if a profile was asked for. */
+  /** Of the rules that were evaluated, if a profile was asked for. */
   costsOf(entries: readonly Entry[]): RuleCost[] | undefined {
     if (!this.probing.profile) return undefined;
-    return entries.flatMap(({ rule, fastPattern }) => {
-      const [{ gid, sid, message }, tally] = [rule, this.#tallies.get(rule)];
-      return tally ? [{ gid, sid, message, literal: fastPattern ? showBytes(fastPattern.bytes) : null, ...tally }] : [];
+    const byRule = getOrMake(entriesByRule, entries, () => new Map(entries.map((entry) => [entry.rule, entry])));
+    return [...this.#tallies].map(([rule, tally]) => {
+      const [{ gid, sid, message }, bytes] = [rule, byRule.get(rule)?.fastPattern?.bytes];
+      return { gid, sid, message, literal: bytes ? showBytes(bytes) : null, ...tally };
     });
   }
 
@@ -80,7 +82,7 @@ export class Probe implements Evaluator {
   }
 }
 
-/** One cost for each sid, the dearest first. */
+/** One cost for each sid, the costliest first. */
 export function sumCosts(costs: readonly RuleCost[]): RuleCost[] {
   const sums = new Map<string, RuleCost>();
   for (const cost of costs) {

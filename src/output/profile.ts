@@ -1,4 +1,4 @@
-// The dearest rules of a scan, as a table.
+// The costliest rules of a scan, as a table.
 import type { RuleCost } from "../detect/probe.js";
 import { columns, counted, grouped, shortened } from "./text.js";
 

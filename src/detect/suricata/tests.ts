@@ -39,7 +39,7 @@ function ofBothSides(name: keyof Pick<Side, "packets" | "bytes" | "streamSize">)
 
 const streamSizes = ofBothSides("streamSize");
 
-const READERS: Readonly<Record<FieldNumber, Reader>> = {
+export const READERS: Readonly<Record<FieldNumber, Reader>> = {
   "dns.opcode": ({ message }) => (message?.protocol === "dns" ? (message.flags >> 11) & 15 : undefined),
   "dns.rcode": ({ message }) => (message?.protocol === "dns" ? message.flags & 15 : undefined),
   "dns.rrtype": ({ message, toServer }) =>

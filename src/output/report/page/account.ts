@@ -21,9 +21,9 @@ export function totals({ data }: Alerts): HTMLElement {
     tile("Hosts in alerts", hosts, `${counted(total("flows"), "flow")} scanned`),
     tile("Packets", total("packets"), `${byteSize(total("bytes"))} in ${counted(data.captures.length, "capture")}`),
     tile(
-      "Skipped",
-      sum(Object.values(data.skipped)) + data.failed.length,
-      troubles > 0 ? element("a", { href: "#skipped" }, `for ${counted(troubles, "reason")}`) : "all was inspected",
+      "Reasons for skipping",
+      troubles,
+      troubles > 0 ? element("a", { href: "#skipped" }, "See what was not inspected") : "all was inspected",
     ),
   );
 }
@@ -102,5 +102,5 @@ export function profile({ profile }: Overview): Child {
       grouped(cost.evaluations - cost.matches),
     ]);
   const extent = span("note", `${rows.length} of the ${counted(profile.length, "rule")} that were woken`);
-  return card("profile", "Dearest rules", extent, plainTable(["Rule", "Literal", ...figures], rows, figures));
+  return card("profile", "Costliest rules", extent, plainTable(["Rule", "Literal", ...figures], rows, figures));
 }
