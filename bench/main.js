@@ -6,10 +6,11 @@ import { Argument, program } from "commander";
 import { benchEngine } from "./engine.js";
 import { madeUpSets, madeUpTraffic, patternSetOf, readPayloads, readRecords } from "./inputs.js";
 import { benchPapers } from "./papers.js";
+import { benchReport } from "./report.js";
 import { benchScan } from "./scan.js";
 import { benchSensor } from "./sensor.js";
 
-const PARTS = { engine: benchEngine, papers: benchPapers, scan: benchScan, sensor: benchSensor };
+const PARTS = { engine: benchEngine, papers: benchPapers, scan: benchScan, report: benchReport, sensor: benchSensor };
 
 program
   .name("npm run bench --")

@@ -2,11 +2,8 @@
 // The `fyke` command: names its subcommands, and turns whatever goes wrong into one line and exit status 2.
 import { Command, CommanderError } from "commander";
 import { addCheckCommand } from "./check.js";
-
 import { cleanUp, isLeaving } from "./clean-up.js";
-
 import { addExplainCommand } from "./explain.js";
-
 import { describeFailure, EXIT } from "./failure.js";
 import { addGrepCommand } from "./grep.js";
 import { addHardwareCommand } from "./hardware.js";

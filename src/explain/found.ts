@@ -37,6 +37,8 @@ export function foundForTest(test: Test, traffic: Packet | Pdu): string {
       return `${test.name} is ${SuricataFlow.of(flow)?.counter(test.name) ?? "not set"}`;
     case "service":
       return traffic.service ?? "no known service";
+    case "event":
+      return "no such event";
     case "mark":
       return "the bit is not set";
     case "same address":

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { describe, expect, it } from "vitest";
 import { SAMPLE_SIDS, scratchFolder, sidsIn } from "./run.js";
@@ -33,7 +33,17 @@ describe("the packed package, installed elsewhere", () => {
     run(home, "npm", "install", "--prefer-offline", "--no-audit", join(source, packed));
 
     const samples = "node_modules/fyke/samples/sample";
-    const alerts = run(home, join(home, "node_modules/.bin/fyke"), "scan", "-r", `${samples}.rules`, `${samples}.pcap`);
+    const alerts = run(
+      home,
+      join(home, "node_modules/.bin/fyke"),
+      "scan",
+      "-r",
+      `${samples}.rules`,
+      "--report",
+      "report.html",
+      `${samples}.pcap`,
+    );
+    expect(readFileSync(join(home, "report.html"), "utf8")).toMatch(/Includes uPlot.*<\/html>/s);
     expect(sidsIn(alerts)).toEqual(SAMPLE_SIDS);
     expect(run(home, process.execPath, "--input-type=module", "-e", PROGRAM)).toBe(`true ${SAMPLE_SIDS.length}\n`);
   });
