@@ -169,6 +169,8 @@ export interface Pdu extends Traffic {
   readonly repeated: number;
   /** The payload is exactly that of one packet, already delivered as "inspect" under the same service. */
   readonly seenAsPacket: boolean;
+  /** Of `fileData` in mail, a form upload, FTP or SMB, a byte to a character. */
+  readonly fileName: string | undefined;
   /** For a listener that takes chunks, the latest in this direction. */
   readonly chunk: Span | undefined;
 }

@@ -25,6 +25,7 @@ export const Loss = {
   damagedBody: "HTTP bodies with damaged compression",
   decompressionLimit: "HTTP bodies decompressed only up to the limit",
   damagedHandshake: "TLS hellos and certificates that are damaged, cut short or too long",
+  smbNames: "names of SMB files forgotten because a connection had opened too many",
   longCall: "DCE/RPC calls too long to join",
 } as const;
 

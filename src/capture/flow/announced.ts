@@ -27,10 +27,10 @@ export class AnnouncedPorts {
     else this.countByPort.delete(port);
   }
 
-  /** Whether the new flow was announced, between the same two hosts. That uses the announcement up. */
-  claim(flow: Flow): boolean {
+  /** The flow that announced the new one, between the same two hosts. That uses the announcement up. */
+  claim(flow: Flow): Flow | undefined {
     const control = this.countByPort.has(flow.serverPort) && this.controlByKey.get(keyOf(flow, flow.serverPort));
     if (control) this.withdraw(control);
-    return Boolean(control);
+    return control || undefined;
   }
 }

@@ -169,7 +169,7 @@ export class Channel implements Stream, OrderedSink {
     pdu.nanoseconds = this.nanoseconds;
     pdu.payload.set(bytes, start, start + length);
     pdu.raw.set(bytes, start, start + length);
-    pdu.fileData = pdu.message = undefined;
+    pdu.fileData = pdu.fileName = pdu.message = undefined;
     pdu.streamStart = this.position;
     pdu.streamEnd = this.position + length;
     pdu.repeated = Math.min(length, Math.max(0, this.delivered - this.position));

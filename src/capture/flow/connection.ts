@@ -22,6 +22,7 @@ export class Connection implements Conversation {
   private encrypted = false;
   /** The channel that gave the service away, until the other side acknowledges it. */
   private unconfirmed: Channel | undefined = undefined;
+  private sharedTransfer: Conversation["transfer"] | undefined;
 
   constructor(
     readonly flow: TrackedFlow,
@@ -30,8 +31,15 @@ export class Connection implements Conversation {
     this.request = new Channel(this, true, context);
     this.response = new Channel(this, false, context);
     const byPort = context.forSuricata ? undefined : serviceOfPort(flow);
-    const service = context.announced.claim(flow) ? "ftp-data" : byPort;
+    const control = context.announced.claim(flow) as TrackedFlow | undefined;
+    this.sharedTransfer = control?.connection?.transfer;
+    const service = control ? "ftp-data" : byPort;
     if (service) this.speak(service);
+  }
+
+  get transfer(): Conversation["transfer"] {
+    this.sharedTransfer ??= { fileName: undefined };
+    return this.sharedTransfer;
   }
 
   /** Whether more can be expected of it: not if it was never answered, or is closed. */

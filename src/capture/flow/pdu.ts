@@ -17,6 +17,7 @@ export class OutgoingPdu implements Pdu, PduDraft {
   readonly payload = new Span();
   readonly raw = new Span();
   fileData: Span | undefined = undefined;
+  fileName: string | undefined = undefined;
   message: Message | undefined = undefined;
   streamStart = 0;
   streamEnd = 0;

@@ -1,7 +1,7 @@
 /** Collects a message's body, free of chunking, and delivers it decompressed in pieces of `MAX_PDU`. */
 import { ByteQueue } from "../byte-queue.js";
 import { Loss } from "../losses.js";
-import { boundaryOf, MimeWalker } from "../protocols/mime.js";
+import { boundaryOf, type MimePiece, MimeWalker } from "../protocols/mime.js";
 import { MAX_PDU, OVERLAP, type Resources, type Stream } from "../protocols/parser.js";
 import { Span } from "../span.js";
 import { narrow, type WideCharset, wideCharsetOf } from "./charset.js";
@@ -102,22 +102,23 @@ export class Body {
     if (!boundary) return;
     const walker = new MimeWalker(false, boundary);
     const rest = new Span(piece.bytes, piece.start, piece.end);
-    const files: (Span | undefined)[] = [];
+    const parts: MimePiece[] = [];
     for (let part = walker.next(rest); part; part = walker.next(rest)) {
-      files.push(part.content);
+      parts.push(part);
       rest.start += part.taken;
     }
     // What comes before the first boundary is a preamble, or the middle of a file.
-    for (const file of [...files, walker.contentOf(rest, rest.end)].slice(1)) {
-      if (file) this.send(new Span(), file, new Section("body", this.head, this.request));
+    for (const { content, fileName } of [...parts, walker.rest(rest)].slice(1)) {
+      if (content) this.send(new Span(), content, new Section("body", this.head, this.request), fileName);
     }
   }
 
-  private send(raw: Span, fileData: Span, section: Section): void {
+  private send(raw: Span, fileData: Span, section: Section, fileName?: string): void {
     const pdu = this.stream.draft(0);
     pdu.payload.set(raw.bytes, raw.start, raw.end);
     pdu.raw.set(raw.bytes, raw.start, raw.end);
     pdu.fileData = fileData;
+    pdu.fileName = fileName;
     pdu.message = section;
     pdu.streamStart = this.streamStart;
     pdu.streamEnd = this.streamEnd;

@@ -8,6 +8,7 @@ const Telnet = { endSubnegotiation: 240, eraseCharacter: 247, subnegotiation: 25
 
 const PORT_IN_BYTES = /^(?:port |227 )[^\n,]{0,200}(?:,\d+){3},(\d+),(\d+)/im;
 const PORT_IN_BARS = /^(?:eprt |229 )[^\n|]{0,200}\|\d?\|[^\n|]{0,50}\|(\d+)\|/im;
+const TRANSFER = /^(?:(?:retr|stor|stou|appe) ([^\r\n]+)|list|nlst|mlsd)/im;
 
 function announcedPort(lines: string): number {
   const inBytes = PORT_IN_BYTES.exec(lines);
@@ -44,6 +45,8 @@ class ControlParser implements StreamParser {
     const port = announcedPort(lines);
     if (port > 0) stream.connection.announceDataPort(port);
     if (stream.toServer) this.upgrade.note(lines);
+    const command = stream.toServer && TRANSFER.exec(lines);
+    if (command) stream.connection.transfer.fileName = command[1];
     removeTelnetCommands(stream.draft(length).payload);
     stream.send();
     return length;
@@ -58,6 +61,7 @@ export function ftpParsers(): ParserPair {
 function deliverFile(stream: Stream, length: number): number {
   const pdu = stream.draft(length);
   pdu.fileData = pdu.payload;
+  pdu.fileName = stream.connection.transfer.fileName;
   stream.send();
   return length;
 }

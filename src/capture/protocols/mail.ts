@@ -29,24 +29,25 @@ class MailParser implements StreamParser {
 
   flush(stream: Stream): void {
     const { data } = stream;
-    if (stream.hasUndelivered) send(stream, data.length, this.walker?.contentOf(data, data.end));
+    if (stream.hasUndelivered) send(stream, data.length, this.walker?.contentOf(data, data.end), this.walker?.fileName);
   }
 
   private takeMessage(stream: Stream, walker: MimeWalker): number {
     const { bytes, start, length } = stream.data;
     const data = new Span(bytes, start, start + Math.min(length, this.remaining));
-    let piece = walker.next(data);
-    if (!piece && data.length < this.remaining) return 0;
-    piece ??= { length: data.length, taken: data.length, content: walker.contentOf(data, data.end), isLast: true };
-    send(stream, piece.length, piece.content);
+    const piece = walker.next(data) ?? (data.length < this.remaining ? undefined : walker.rest(data));
+    if (!piece) return 0;
+    send(stream, piece.length, piece.content, piece.fileName);
     this.remaining -= piece.taken;
     if (piece.isLast || this.remaining === 0) this.walker = undefined;
     return piece.taken;
   }
 }
 
-function send(stream: Stream, length: number, content: Span | undefined): void {
-  stream.draft(length).fileData = content;
+function send(stream: Stream, length: number, content: Span | undefined, fileName: string | undefined): void {
+  const pdu = stream.draft(length);
+  pdu.fileData = content;
+  pdu.fileName = fileName;
   stream.send();
 }
 

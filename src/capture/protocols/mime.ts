@@ -13,6 +13,7 @@ export interface MimePiece {
   /** Those of them that need not be shown again: fewer if a long part had to be cut. */
   taken: number;
   content: Span | undefined;
+  fileName: string | undefined;
   /** It ends with the lone dot that ends a message in SMTP and POP3. */
   isLast: boolean;
 }
@@ -22,7 +23,14 @@ export function boundaryOf(contentType: string): string | undefined {
   return match ? `--${match[1] ?? match[2]}` : undefined;
 }
 
+export function fileNameOf(disposition: string): string | undefined {
+  const match = /\bfilename\s*=\s*(?:"([^"]*)"|([^\s;]+))/i.exec(disposition);
+  return match ? (match[1] ?? match[2]) : undefined;
+}
+
 export class MimeWalker {
+  /** Of the current part. */
+  fileName: string | undefined = undefined;
   private readonly boundaries: string[] = [];
   private inHeaders: boolean;
   private field = "";
@@ -61,6 +69,12 @@ export class MimeWalker {
     return data.length < MAX_PDU ? undefined : this.cut(data);
   }
 
+  /** The last piece, where the data ends in the middle of a part. */
+  rest(data: Span): MimePiece {
+    const { length } = data;
+    return { length, taken: length, content: this.contentOf(data, data.end), fileName: this.fileName, isLast: true };
+  }
+
   /** The decoded content of the current part, as far as `end`. */
   contentOf({ bytes, start }: Span, end: number): Span | undefined {
     const from = start + this.contentStart;
@@ -75,10 +89,12 @@ export class MimeWalker {
     // The line break before a boundary belongs to the boundary.
     const lineBreak = isLast ? 0 : data.bytes[line - 2] === 13 ? 2 : 1;
     const content = this.contentOf(data, line - lineBreak);
+    const { fileName } = this;
+    this.fileName = undefined;
     this.inHeaders = true;
     this.field = this.encoding = "";
     this.lineStart = this.searched = this.contentStart = 0;
-    return { length: end - data.start, taken: end - data.start, content, isLast };
+    return { length: end - data.start, taken: end - data.start, content, fileName, isLast };
   }
 
   private cut(data: Span): MimePiece {
@@ -90,7 +106,7 @@ export class MimeWalker {
     this.lineStart -= taken;
     this.searched -= taken;
     this.contentStart = Math.max(0, this.contentStart - taken);
-    return { length: MAX_PDU, taken, content, isLast: false };
+    return { length: MAX_PDU, taken, content, fileName: this.fileName, isLast: false };
   }
 
   private readHeader(line: Span, next: number): void {
@@ -113,6 +129,7 @@ export class MimeWalker {
     const { field, boundaries } = this;
     this.field = "";
     this.encoding = /^content-transfer-encoding:\s*([\w-]+)/i.exec(field)?.[1].toLowerCase() ?? this.encoding;
+    if (/^content-disposition:/i.test(field)) this.fileName = fileNameOf(field);
     if (!/^content-type:/i.test(field)) return;
     this.holdsMessage = /^content-type:\s*message\/rfc822/i.test(field);
     const boundary = boundaryOf(field);

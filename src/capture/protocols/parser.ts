@@ -70,6 +70,7 @@ export interface PduDraft {
   readonly payload: Span;
   readonly raw: Span;
   fileData: Span | undefined;
+  fileName: string | undefined;
   message: Message | undefined;
   streamStart: number;
   streamEnd: number;
@@ -83,4 +84,6 @@ export interface Conversation {
   goDark(): void;
   /** The same two hosts will move a file over a connection to this port. */
   announceDataPort(port: number): void;
+  /** FTP: the file that a control connection last asked to move, which its data connections share. */
+  readonly transfer: { fileName: string | undefined };
 }

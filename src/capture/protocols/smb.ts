@@ -5,6 +5,7 @@ import { Span } from "../span.js";
 import { DceAssociation, dcePduSize } from "./dcerpc.js";
 import { FramedParser } from "./framed.js";
 import { LOST, type ParserPair, type Resources, type Stream } from "./parser.js";
+import { SmbNames } from "./smb-names.js";
 
 const SESSION_HEADER = 4;
 const Smb1 = { header: 32, transaction: 0x25, readAndX: 0x2e, writeAndX: 0x2f } as const;
@@ -44,7 +45,10 @@ function smb2Transfer(bytes: Uint8Array, smb: number, isRequest: boolean): Trans
 }
 
 class SmbParser extends FramedParser {
-  constructor(private readonly association: DceAssociation) {
+  constructor(
+    private readonly association: DceAssociation,
+    private readonly names: SmbNames | undefined,
+  ) {
     super();
   }
 
@@ -63,6 +67,7 @@ class SmbParser extends FramedParser {
       (bytes[smb] === 0xff
         ? smb1Transfer(bytes, smb, end, stream.toServer)
         : smb2Transfer(bytes, smb, stream.toServer));
+    if (isSmb(bytes, smb, end)) pdu.fileName = this.names?.read(bytes, smb, end, stream.toServer);
     if (transfer && transfer.offset >= Smb1.header && smb + transfer.offset < end) {
       const data = new Span(bytes, smb + transfer.offset, end);
       if (dcePduSize(bytes, data.start, end) > 0) pdu.message = this.readCalls(data);
@@ -89,5 +94,6 @@ class SmbParser extends FramedParser {
 
 export function smbParsers(resources: Resources): ParserPair {
   const association = new DceAssociation(resources);
-  return { toServer: new SmbParser(association), toClient: new SmbParser(association) };
+  const names = resources.forSuricata ? new SmbNames(resources.losses) : undefined;
+  return { toServer: new SmbParser(association, names), toClient: new SmbParser(association, names) };
 }

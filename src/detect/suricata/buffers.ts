@@ -11,6 +11,7 @@ import {
   type SuricataHead,
   type Traffic,
 } from "../../capture/index.js";
+import { boundaryOf, fileNameOf } from "../../capture/protocols/mime.js";
 import type { FieldBuffer } from "../../rules/suricata/fields.js";
 
 /** A list for the fields that a message can hold several of. */
@@ -25,6 +26,16 @@ const http =
 const field = (name: string): Finder => http((head) => head.value(name));
 const eachField = http(({ fields }) => [...fields.values()].map(({ name, value }) => concat([name, ": ", value])));
 const body: Finder = ({ message }) => (message?.protocol === "http" ? message.buffer("raw_body") : undefined);
+
+/** A body that is no form goes by the name that its head gives it, or else by the path that was asked for. */
+const fileName: Finder = (traffic) => {
+  const { message, fileData, fileName } = traffic as Pdu;
+  if (!fileData || fileName !== undefined || message?.protocol !== "http") return fileData && fileName;
+  const { head, request } = message;
+  if (head === request && boundaryOf(head.fields.text("content-type"))) return undefined;
+  const given = head === request ? undefined : fileNameOf(String(head.fields.value("content-disposition")));
+  return given ?? request?.suricata.uri?.toString().split("?", 1)[0];
+};
 
 const dns =
   (find: (sections: DnsSections) => Found): Finder =>
@@ -101,6 +112,7 @@ const FINDERS: Readonly<Record<FieldBuffer, Finder>> = {
   "http.content_type": field("content-type"),
   "http.content_len": field("content-length"),
   "file.data": (traffic) => body(traffic) ?? traffic.fileData,
+  "file.name": fileName,
 
   "dns.query": dns(({ queries }) => names(queries)),
   "dns.queries.rrname": dns(({ queries }) => names(queries)),

@@ -32,7 +32,7 @@ function viewsOf({ inspections }: Rule, form: Form): readonly View[] {
   const readsPayload = inspections.some(({ buffer }) => buffer.name === "payload");
   if (form === "packet" && !readsPayload) return ["bare packet", ...VIEWS_BY_FORM.packet];
   if (form !== "transaction") return VIEWS_BY_FORM[form];
-  const bodies = inspections.filter(({ buffer }) => fieldOf(buffer.name)?.isBody);
+  const bodies = inspections.filter(({ buffer }) => fieldOf(buffer.name)?.isBody || buffer.name === "file.name");
   if (bodies.some(({ buffer }) => !buffer.absent)) return ["body", "message"];
   return readsPayload || bodies.length > 0 ? ["head", "body", "message"] : ["head", "message"];
 }

@@ -16,7 +16,7 @@ export class Side {
   /** How far its sequence numbers have moved. */
   streamSize = 0;
   /** Stands for the file that it is sending, other than by HTTP. */
-  file: object | undefined = undefined;
+  file: { name: string | undefined } | undefined = undefined;
   /** Where in its body or file the latest piece starts, and ends. */
   pieceStart = 0;
   pieceEnd = 0;
@@ -62,7 +62,8 @@ export class SuricataFlow extends FlowState {
 
   countPiece(pdu: Pdu, length: number): void {
     const side = this.sender(pdu);
-    if (pdu.repeated === 0) side.file = {};
+    const goesOn = pdu.service === "netbios-ssn" && pdu.fileName !== undefined && pdu.fileName === side.file?.name;
+    if (pdu.repeated === 0 && !goesOn) side.file = { name: pdu.fileName };
     side.pieceStart = pdu.repeated === 0 ? 0 : Math.max(1, side.pieceEnd - pdu.repeated);
     side.pieceEnd = side.pieceStart + length;
   }

@@ -2,8 +2,9 @@
 import type { Draft, Family, Keyword } from "../draft.js";
 import { quote, RuleError } from "../errors.js";
 import { Arguments } from "../keywords/arguments.js";
+import { addContent } from "../keywords/content.js";
 import { checkPattern } from "../keywords/pcre.js";
-import { expectNoValue, parseChoice, parseInteger, unquote } from "../values.js";
+import { expectNoValue, parseChoice, parseInteger, splitNegation, unquote } from "../values.js";
 import { BUFFERS, type FieldBuffer, fieldOf } from "./fields.js";
 import { parseComparison } from "./integers.js";
 import type { PlainTransform, Transform } from "./traits.js";
@@ -96,6 +97,15 @@ function parseBase64(value: string): Transform {
   };
 }
 
+/** `filename` and `fileext` take text to find in the name, in any case. */
+function inFileName(isExtension: boolean): Keyword {
+  return (draft, value) => {
+    const [negated, text] = splitNegation(value);
+    addContent(draft, `${negated ? "!" : ""}"${isExtension ? "." : ""}${unquote(text)}"`, { name: "file.name" });
+    Object.assign(draft.lastContent(), { caseless: true, atEnd: isExtension });
+  };
+}
+
 function requireStickyBuffer(draft: Draft): void {
   if (draft.selection.name === "payload") throw new RuleError("it needs a sticky buffer before it");
 }
@@ -108,6 +118,8 @@ export const bufferKeywords: Family = {
   ...Object.fromEntries(Object.entries(MODIFIERS).map(([word, name]) => [word, modifier(name)])),
   // Suricata's payload is never normalised.
   rawbytes: (_, value) => expectNoValue(value),
+  filename: inFileName(false),
+  fileext: inFileName(true),
 
   bsize(draft, value) {
     requireStickyBuffer(draft);

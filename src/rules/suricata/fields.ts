@@ -14,6 +14,7 @@ export interface Field {
 const HTTP = { services: ["http", "http2"] } as const;
 const REQUEST = { ...HTTP, side: "to_server" } as const;
 const RESPONSE = { ...HTTP, side: "to_client" } as const;
+const FILE = { services: [...HTTP.services, "smtp", "ftp-data", "netbios-ssn"] } as const;
 const DNS = { services: ["dns"], many: true } as const;
 const TLS = { services: ["ssl"] } as const;
 const CLIENT_HELLO = { ...TLS, side: "to_server" } as const;
@@ -53,7 +54,8 @@ export const BUFFERS = {
   "http.connection": HTTP,
   "http.content_type": HTTP,
   "http.content_len": HTTP,
-  "file.data": { services: [...HTTP.services, "smtp", "ftp-data", "netbios-ssn"], isBody: true },
+  "file.data": { ...FILE, isBody: true },
+  "file.name": FILE,
 
   "dns.query": { ...DNS, side: "to_server" },
   "dns.queries.rrname": DNS,
