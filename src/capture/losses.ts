@@ -14,6 +14,7 @@ export const Loss = {
   evictedStream: "flows evicted for memory",
   gap: "gaps in TCP streams",
   reorderLimit: "waits for a missing TCP segment given up at the limit",
+  urgent: "urgent bytes left in a TCP stream because too many waited behind a gap",
   lostProtocol: "streams inspected as plain bytes after they broke their protocol",
   encrypted: "bytes of encrypted TLS and SSH",
   http2Fields: "HTTP/2 heads that are damaged or over the size limit",

@@ -1,7 +1,7 @@
 /** One direction of a TCP connection: holds its ordered bytes until a parser takes them, and sends out the PDUs. */
 import { ByteQueue } from "../byte-queue.js";
 import type { DecodedPacket } from "../decode/packet.js";
-import type { Service } from "../events.js";
+import { type Service, TcpFlag } from "../events.js";
 import { Loss } from "../losses.js";
 import type { Message } from "../messages.js";
 import {
@@ -18,6 +18,7 @@ import { Chunks } from "./chunks.js";
 import type { Connection } from "./connection.js";
 import type { FlowContext } from "./context.js";
 import { type OrderedSink, Sequencer } from "./sequencer.js";
+import { UrgentBytes } from "./urgent.js";
 
 /** Without a parser, a turn of the conversation ends a PDU only once it has this much, so that typing adds up. */
 const MIN_TURN_BYTES = 192;
@@ -43,6 +44,7 @@ export class Channel implements Stream, OrderedSink {
   /** The stream offset up to which PDUs have been sent. */
   private delivered = 0;
   private chunks: Chunks | undefined = undefined;
+  private urgent: UrgentBytes | undefined = undefined;
   private inspectedStart = 0;
   private inspectedEnd = 0;
   private inspectedAs: Service | undefined = undefined;
@@ -68,10 +70,26 @@ export class Channel implements Stream, OrderedSink {
       this.inspectedEnd = packet.streamEnd;
       this.inspectedAs = packet.service;
     }
+    if (packet.tcpFlags & TcpFlag.urg && this.context.forSuricata) {
+      this.urgent ??= new UrgentBytes();
+      if (!this.urgent.note(packet)) this.context.losses.add(Loss.urgent);
+    }
     this.sequencer.add(packet.streamStart, packet.payload);
   }
 
   write(bytes: Uint8Array, start: number, end: number): void {
+    let from = start;
+    while (this.urgent) {
+      const before = this.urgent.take(this.position + this.data.length, end - from);
+      if (before < 0) break;
+      if (before > 0) this.append(bytes, from, from + before);
+      from += before + 1;
+      this.position++;
+    }
+    if (from < end) this.append(bytes, from, end);
+  }
+
+  private append(bytes: Uint8Array, start: number, end: number): void {
     if (this.lost && this.parser?.resumesAt?.(bytes, start, end)) {
       this.drain();
       this.lost = false;

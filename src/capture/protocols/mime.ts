@@ -6,6 +6,7 @@ import { decodeTransfer, resumePoint } from "./transfer-encodings.js";
 
 const MAX_BOUNDARIES = 16;
 const MAX_FIELD = 4096;
+const FIELD = /^[!-9;-~]+:/;
 
 export interface MimePiece {
   /** The bytes of the message that it covers. */
@@ -36,6 +37,8 @@ export class MimeWalker {
   private field = "";
   private encoding = "";
   private holdsMessage = false;
+  /** A message inside this one is labelled base64, and its first line has yet to bear that out. */
+  private mayBePlain = false;
   /** These count from the front of the data. */
   private lineStart = 0;
   private searched = 0;
@@ -62,6 +65,7 @@ export class MimeWalker {
       const isWhole = this.lineStart >= 0;
       const isLast = isWhole && this.endsWithDot && textEnd === line + 1 && bytes[line] === 0x2e;
       if (isLast || (isWhole && this.isBoundary(bytes, line, textEnd))) return this.endPart(data, line, end, isLast);
+      if (this.mayBePlain) this.checkLabel(new Span(bytes, line, textEnd), isWhole);
       if (this.inHeaders && isWhole) this.readHeader(new Span(bytes, line, textEnd), end - start);
       this.lineStart = this.searched = end - start;
     }
@@ -93,6 +97,7 @@ export class MimeWalker {
     this.fileName = undefined;
     this.inHeaders = true;
     this.field = this.encoding = "";
+    this.mayBePlain = false;
     this.lineStart = this.searched = this.contentStart = 0;
     return { length: end - data.start, taken: end - data.start, content, fileName, isLast };
   }
@@ -109,6 +114,13 @@ export class MimeWalker {
     return { length: MAX_PDU, taken, content, fileName: this.fileName, isLast: false };
   }
 
+  private checkLabel(line: Span, isWhole: boolean): void {
+    this.mayBePlain = false;
+    if (!isWhole || !FIELD.test(line.toString())) return;
+    this.inHeaders = true;
+    this.encoding = "";
+  }
+
   private readHeader(line: Span, next: number): void {
     const text = line.toString();
     if (line.length > 0 && isBlank(line.bytes[line.start]) && this.field) {
@@ -116,11 +128,12 @@ export class MimeWalker {
       return;
     }
     this.endField();
-    if (/^[!-9;-~]+:/.test(text)) this.field = text;
+    if (FIELD.test(text)) this.field = text;
     else {
       // An empty line ends the headers. So does one that is no header, and it is the content's first.
       this.contentStart = text === "" ? next : this.lineStart;
       this.inHeaders = this.holdsMessage && this.encoding !== "base64";
+      this.mayBePlain = this.holdsMessage && !this.inHeaders;
       this.holdsMessage = false;
     }
   }

@@ -54,7 +54,7 @@ export class SuricataDetector implements TrafficListener {
 
   #inspect(traffic: Packet | Pdu, view: View): void {
     const state = SuricataFlow.of(traffic.flow);
-    if (state?.passed) return;
+    if (state && (state.passed || traffic.number > (state.droppedAt ?? traffic.number))) return;
     const { orders, count } = this.rules.candidatesFor(traffic, view);
     for (let at = 0; at < count; at++) {
       const { compiled } = this.rules.entries[orders[at]];
@@ -74,10 +74,10 @@ export class SuricataDetector implements TrafficListener {
       for (const name of traits.marks) addMark(traffic, name);
       this.#matched.push(compiled);
       if (rule.action === "pass") this.#passed = true;
-      if (!state || state.passed || !actsOnFlow(traits.form, view, rule)) continue;
+      if (!state || !actsOnFlow(traits.form, view, rule)) continue;
       if (rule.action === "pass") state.passed = true;
-      else if (dropsAtOnce(rule, traits)) {
-        state.passed = true;
+      else if (state.droppedAt === undefined && dropsAtOnce(rule, traits)) {
+        state.droppedAt = traffic.number;
         this.countLoss("flows no longer inspected after a rule dropped them");
       }
     }

@@ -28,8 +28,10 @@ export class SuricataFlow extends FlowState {
   readonly client = new Side();
   readonly server = new Side();
   firstSeconds = 0;
-  /** A `pass` or `drop` rule has matched, and nothing more of the flow is inspected. */
+  /** A `pass` rule has matched, and nothing more of the flow is inspected. */
   passed = false;
+  /** The number of the packet on which a `drop` rule matched, the last to be inspected. */
+  droppedAt: number | undefined = undefined;
   #counters: Map<string, number> | undefined;
 
   static override of(flow: Flow | undefined): SuricataFlow | undefined {

@@ -91,9 +91,33 @@ describe("flows", () => {
       sids: [1],
       skipped: { "flows no longer inspected after a rule dropped them": 1 },
     });
+    expect(await sids(rule("tcp", 'content:"evil";', 2, "drop") + drop(""), frames)).toEqual([2, 1]);
     expect(await sids(drop("detection_filter:track by_src,count 1,seconds 9;"), frames)).toEqual([1]);
     expect(await sids(rule("udp", 'content:"x";', 1, "drop"), [datagram("x"), datagram("x")])).toEqual([1, 1]);
   });
+
+  it.each([
+    ["in order", [0, 1, 2]],
+    ["reordered and repeated", [2, 1, 1, 0, 1]],
+  ])("lose their urgent bytes, %s", async (_, order) => {
+    const talk = new Conversation().open();
+    const segments = ["GET /e", "vXi", "l HTTP/1.1\r\n\r\n"].map((data, at) =>
+      talk.segment(true, at === 1 ? "UA" : "A", data),
+    );
+    segments[1].writeUInt16BE(2, 14 + 20 + 18);
+    const { frames } = talk.add(...order.map((at) => segments[at])).close();
+    expect(await count("http", `http.uri; ${exactly("/evil")}`, frames)).toBe(1);
+    expect(await count("tcp", 'content:"evil";', frames)).toBe(1);
+  });
+
+  it.each(["Subject: x\r\n\r\nevil", btoa("evil")])(
+    "give a mail inside a mail, whatever its label: %j",
+    async (inner) => {
+      const mail = `Content-Type: message/rfc822\r\nContent-Transfer-Encoding: base64\r\n\r\n${inner}\r\n.\r\n`;
+      const frames = exchange(25, "HELO x\r\nDATA\r\n", "354\r\n", mail);
+      expect(await count("smtp", 'file.data; content:"evil"; startswith;', frames)).toBe(1);
+    },
+  );
 
   it("give a mail's base64 beyond its padding", async () => {
     const mail = "Content-Transfer-Encoding: base64\r\n\r\nYQ=\r\n=Yg==\r\n.\r\n";
