@@ -96,7 +96,7 @@ it("describes the rule and the traffic in an alert", async () => {
     {
       rule: {
         ...{ action: "drop", gid: 1, sid: 5, rev: 2, message: "Hi", category: "Misc Attack", priority: 2 },
-        ...{ references: ["cve,1-2"], metadata: [["a", "b"]], file: "test.rules", line: 1 },
+        ...{ references: ["cve,1-2"], metadata: [["a", "b"]], file: "test.rules", line: 1, text: rule },
       },
       ...{ packet: 1, seconds: 1_700_000_000, nanoseconds: 0, protocol: 17, flow: { id: 1, toServer: true } },
       ...{ source: "192.0.2.1", sourcePort: 40000, destination: "198.51.100.2", destinationPort: 9999 },
