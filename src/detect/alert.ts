@@ -19,7 +19,7 @@ export interface AlertRule {
   readonly metadata: readonly (readonly [key: string, value: string])[];
   readonly file: string;
   readonly line: number;
-  /** As it stands in its file. */
+  /** The whole rule, as it was written. */
   readonly text: string;
 }
 

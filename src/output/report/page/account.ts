@@ -23,7 +23,7 @@ export function totals({ data }: Alerts): HTMLElement {
     tile(
       "Reasons for skipping",
       troubles,
-      troubles > 0 ? element("a", { href: "#skipped" }, "See what was not inspected") : "all was inspected",
+      troubles > 0 ? element("a", { href: "#skipped" }, "see what was skipped") : "all was inspected",
     ),
   );
 }

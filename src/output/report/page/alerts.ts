@@ -9,8 +9,8 @@ export interface Filter {
   capture?: number;
   source?: number;
   destination?: number;
-  /** In seconds, the end left out. */
-  period?: [from: number, to: number];
+  /** Bars of the timeline, as `barOf` numbers them. */
+  period?: { step: number; first: number; last: number };
 }
 
 export type SortKey = "time" | "priority" | "rule" | "source" | "destination" | "protocol";
@@ -24,6 +24,9 @@ export const messageOf = ({ message }: { message: string }): string => message |
 const LAST_SECOND = 253_402_300_799;
 export const timeText = (seconds: number): string =>
   new Date(Math.round(seconds * 1000)).toISOString().replace("T", " ").slice(0, -1);
+
+/** Counts bars of `step` seconds from 1970. Half a microsecond keeps a time on an edge from being rounded out. */
+export const barOf = (seconds: number, step: number): number => Math.floor((seconds + 5e-7) / step);
 
 export class Alerts {
   readonly count: number;
@@ -92,7 +95,12 @@ export class Alerts {
       if (wanted !== undefined) tests.push((alert) => column[alert] === wanted);
     }
     if (level !== undefined) tests.push((alert) => levels[alert] === level);
-    if (period) tests.push((alert) => period[0] <= times[alert] && times[alert] < period[1]);
+    if (period) {
+      tests.push((alert) => {
+        const bar = barOf(times[alert], period.step);
+        return period.first <= bar && bar <= period.last;
+      });
+    }
     return tests;
   }
 

@@ -42,6 +42,8 @@ function menu(alerts: Alerts, name: "level" | "capture", all: string, choices: C
   return select;
 }
 
+const edge = (bar: number, step: number): string => timeText(bar * step).replace(".000", "");
+
 function chipsOf(alerts: Alerts, nextFocus: HTMLElement): HTMLElement[] {
   const { rules, texts } = alerts.data;
   const { rule, source, destination, period } = alerts.filter;
@@ -49,7 +51,7 @@ function chipsOf(alerts: Alerts, nextFocus: HTMLElement): HTMLElement[] {
     ["rule", rule !== undefined && messageOf(rules[rule])],
     ["source", source !== undefined && `From ${texts[source]}`],
     ["destination", destination !== undefined && `To ${texts[destination]}`],
-    ["period", period?.map((time) => timeText(time).replace(".000", "")).join(" to ") ?? false],
+    ["period", period !== undefined && `${edge(period.first, period.step)} to ${edge(period.last + 1, period.step)}`],
   ];
   return labels.flatMap(([name, label]) => {
     if (!label) return [];

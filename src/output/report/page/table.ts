@@ -85,7 +85,7 @@ export class AlertTable {
     const [rule, subject] = [alerts.ruleOf(alert), alerts.text("subject", alert)];
     const opener = element("button", { type: "button", "aria-expanded": "false", tabindex: -1 }, messageOf(rule));
     const endpoint = (side: "source" | "destination"): HTMLElement =>
-      element("td", { class: "code", title: alerts.endpoint(side, alert) }, alerts.endpoint(side, alert));
+      element("td", { class: "code endpoint" }, alerts.endpoint(side, alert));
     const row = element(
       "tr",
       { class: "alert" },

@@ -1,7 +1,7 @@
 // The chosen alerts over time, stacked by priority. Dragging over it, or Enter on a bar, narrows the choice.
 import uPlot from "uplot";
 import { counted } from "../../text.js";
-import { type Alerts, LEVELS, timeText } from "./alerts.js";
+import { type Alerts, barOf, LEVELS, timeText } from "./alerts.js";
 import { box, card, element, fill, span } from "./dom.js";
 
 const [MINUTE, HOUR, DAY] = [60, 3600, 86_400];
@@ -18,6 +18,8 @@ const HINT = "Drag to choose a period, or use the arrow keys and Enter";
 
 interface Bars {
   step: number;
+  /** The number of the first. */
+  origin: number;
   starts: number[];
   /** For each level, the alerts of that level and the graver ones. */
   stacks: number[][];
@@ -26,16 +28,16 @@ interface Bars {
 function barsOf({ chosen, times, levels }: Alerts): Bars {
   let [first, last] = [Infinity, -Infinity];
   for (const alert of chosen) [first, last] = [Math.min(first, times[alert]), Math.max(last, times[alert])];
-  if (chosen.length === 0) return { step: 1, starts: [], stacks: LEVELS.map(() => []) };
+  if (chosen.length === 0) return { step: 1, origin: 0, starts: [], stacks: LEVELS.map(() => []) };
   const step = STEPS.find((seconds) => (last - first) / seconds < BARS.most) ?? STEPS[STEPS.length - 1];
-  const origin = Math.floor(first / step);
-  const length = Math.max(BARS.least, Math.floor(last / step) - origin + 1);
+  const origin = barOf(first, step);
+  const length = Math.max(BARS.least, barOf(last, step) - origin + 1);
   const stacks = LEVELS.map(() => new Array<number>(length).fill(0));
   for (const alert of chosen) {
-    const bar = Math.floor(times[alert] / step) - origin;
+    const bar = barOf(times[alert], step) - origin;
     for (let level = levels[alert]; level < LEVELS.length; level++) stacks[level][bar]++;
   }
-  return { step, starts: Array.from({ length }, (_, bar) => (origin + bar) * step), stacks };
+  return { step, origin, starts: Array.from({ length }, (_, bar) => (origin + bar) * step), stacks };
 }
 
 /** As much of the time as tells ticks this far apart from each other. */
@@ -141,9 +143,9 @@ export class Timeline {
   }
 
   #narrow(first: number, last: number): void {
-    const { starts, step } = this.#bars;
+    const { starts, step, origin } = this.#bars;
     this.#plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
-    if (starts.length > 0) this.alerts.choose({ period: [starts[first], starts[last] + step] });
+    if (starts.length > 0) this.alerts.choose({ period: { step, first: origin + first, last: origin + last } });
   }
 
   #onKey(event: KeyboardEvent): void {
