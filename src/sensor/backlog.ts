@@ -4,7 +4,7 @@ import type { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { CaptureReader, DEFAULT_LIMITS } from "../capture/index.js";
 
-const LOOK_MS = 100;
+const LOOK_MS = 250;
 
 export class Backlog {
   /** The stamp of the last packet, in milliseconds. */
