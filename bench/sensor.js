@@ -12,7 +12,7 @@ import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadRules } from "../dist/detect/index.js";
 import { readRuleFiles } from "../dist/rules/files.js";
-import { below } from "./made-up.js";
+import { below, many, word } from "./made-up.js";
 import { MAIN, madeUpRules } from "./scan.js";
 import { BYTES_A_SECOND, loopbackLoad, PROBE, pipedLoad } from "./sensor-load.js";
 import { printTable, whole } from "./table.js";
@@ -25,9 +25,15 @@ const CALM_MS = 10_000;
 
 const probeRule = (sid, rev) => `alert udp any any -> any any (content:"${PROBE}"; sid:${sid}; rev:${rev};)\n`;
 
+/** The scanner's rules are made of the traffic's own words. Five times as many would wake far oftener than real ones. */
+function twentyThousandRules() {
+  const rare = (index) => `alert tcp any any -> any any (content:"${word()}_${word()}"; sid:${100_000 + index};)\n`;
+  return madeUpRules() + many(16_000, rare).join("");
+}
+
 /** Gives the function that saves a revision as editors do, and resolves to the time at which it was in place. */
 async function copyRules(paths, folder) {
-  const files = paths.length > 0 ? readRuleFiles(paths) : [{ name: "made-up.rules", text: madeUpRules(20_000) }];
+  const files = paths.length > 0 ? readRuleFiles(paths) : [{ name: "made-up.rules", text: twentyThousandRules() }];
   const largest = files.reduce((a, b) => (b.text.length > a.text.length ? b : a));
   const pathOf = ({ name }) => join(folder, basename(name, ".gz"));
   mkdirSync(folder);
