@@ -12,12 +12,12 @@ export interface AlertOptions extends RuleOptions {
   failOnAlert?: boolean;
 }
 
-export function withAlertOptions(command: Command): Command {
+export function withAlertOptions(command: Command, { needsRules = true } = {}): Command {
   return command
-    .requiredOption(
-      "-r, --rules <RULES>",
-      "a rule file, folder or .tar.gz archive; may be repeated",
-      (path: string, earlier: string[] = []) => [...earlier, path],
+    .addOption(
+      new Option("-r, --rules <RULES>", "a rule file, folder or .tar.gz archive; may be repeated")
+        .argParser((path: string, earlier: string[] = []) => [...earlier, path])
+        .makeOptionMandatory(needsRules),
     )
     .addOption(new Option("--format <FORMAT>", "how to print alerts").choices(Object.keys(FORMATS)).default("fast"))
     .addOption(dialectOption())
@@ -25,13 +25,13 @@ export function withAlertOptions(command: Command): Command {
     .addOption(
       new Option("--threads <N>", "how many threads share heavy traffic; the alerts do not depend on it")
         .default(availableParallelism(), "the number of cores")
-        .argParser(parseThreads),
+        .argParser(parseCount),
     )
     .option("--summary <FILE>", "write counts of packets, alerts and all that was skipped, as JSON")
     .option("--fail-on-alert", "exit with status 1 when there is an alert");
 }
 
-function parseThreads(text: string): number {
-  if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError("Expected a whole number, 1 or more.");
+export function parseCount(text: string): number {
+  if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError("Expected a whole number, 1 or more.");
   return Number(text);
 }

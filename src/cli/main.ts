@@ -7,6 +7,7 @@ import { addExplainCommand } from "./explain.js";
 import { describeFailure, EXIT } from "./failure.js";
 import { addGrepCommand } from "./grep.js";
 import { addHardwareCommand } from "./hardware.js";
+import { addRulesCommand } from "./rules.js";
 import { addScanCommand } from "./scan.js";
 import { addSensorCommand } from "./sensor.js";
 import { say, watchStandardStreams } from "./terminal.js";
@@ -35,6 +36,7 @@ addGrepCommand(program);
 addExplainCommand(program);
 addHardwareCommand(program);
 addWorkerCommand(program);
+addRulesCommand(program);
 watchStandardStreams();
 
 try {
@@ -44,3 +46,5 @@ try {
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.done : EXIT.failed;
 }
 await cleanUp();
+// The NATS client leaves its socket open where a server has accepted it and never spoken.
+setInterval(() => process.stdout.writableLength > 0 || process.exit(), 1000).unref();

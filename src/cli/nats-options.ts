@@ -1,6 +1,7 @@
 // What the commands that use NATS share: their options, and the connection. The client is loaded only to connect.
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import type { Link } from "../cluster/link.js";
+import { parseCount } from "./alert-options.js";
 import { Failure } from "./failure.js";
 import { say } from "./terminal.js";
 
@@ -14,10 +15,15 @@ export interface NatsOptions {
 }
 
 const WAIT_SECONDS = 20;
+const LONGEST_TIMER = 2_000_000;
 const GROUP = "NATS options:";
 
-/** `purpose` says what the command does with the server. */
-export function addNatsOptions(command: Command, purpose: string, { required = false } = {}): Command {
+/** `purpose` says what the command does with the server, and `own` are its further options that need one. */
+export function addNatsOptions(
+  command: Command,
+  purpose: string,
+  { required = false, own = [] as Option[] } = {},
+): Command {
   const others = [
     new Option("--nats-creds <FILE>", "a NATS credentials file"),
     new Option("--nats-ca <FILE>", "the certificate authority that the server's certificate comes from"),
@@ -26,7 +32,8 @@ export function addNatsOptions(command: Command, purpose: string, { required = f
     new Option(
       "--nats-wait <SECONDS>",
       `how long a server, or every worker, may be away (default: ${WAIT_SECONDS})`,
-    ).argParser(parseSeconds),
+    ).argParser(parseCount),
+    ...own,
   ];
   for (const option of [new Option("--nats <URL>", purpose).makeOptionMandatory(required), ...others]) {
     command.addOption(option.helpGroup(GROUP));
@@ -37,16 +44,11 @@ export function addNatsOptions(command: Command, purpose: string, { required = f
   });
 }
 
-function parseSeconds(text: string): number {
-  if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError("Expected a whole number of seconds, 1 or more.");
-  return Number(text);
-}
-
 export async function openLink(options: NatsOptions, command: string): Promise<Link> {
   const { Link } = await import("../cluster/link.js");
   const { nats = "", natsCreds, natsCa, natsCert, natsKey, natsWait = WAIT_SECONDS } = options;
   return Link.open(
     { url: nats, credentials: natsCreds, authority: natsCa, certificate: natsCert, key: natsKey },
-    { name: `fyke ${command}`, patience: natsWait, log: say },
+    { name: `fyke ${command}`, patience: Math.min(natsWait, LONGEST_TIMER), log: say },
   );
 }

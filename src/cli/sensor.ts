@@ -1,6 +1,6 @@
 // `fyke sensor`: prints the alerts that rules raise on live traffic, and follows changes to the rules.
 import type { AddressInfo } from "node:net";
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { FORMATS } from "../output/formats.js";
 import { counted, grouped, printableJson } from "../output/text.js";
 import { interfaceInput } from "../sensor/interface-input.js";
@@ -10,15 +10,17 @@ import { rulesOnDisk } from "../sensor/rules/follow.js";
 import { newNotes } from "../sensor/rules/keeper.js";
 import { type Reload, Sensor, type SensorCounts } from "../sensor/sensor.js";
 import { streamInput } from "../sensor/stream-input.js";
-import { type AlertOptions, withAlertOptions } from "./alert-options.js";
+import { type AlertOptions, parseCount, withAlertOptions } from "./alert-options.js";
 import { causeOf, EXIT, Failure } from "./failure.js";
 import { keepHeapSmall } from "./heap.js";
+import { addNatsOptions } from "./nats-options.js";
 import { claimOutput, writeOutput } from "./output-file.js";
 import { loadOptions, requireRules, sayNotes } from "./rule-options.js";
+import type { SensorNatsOptions, Uplink } from "./sensor-nats.js";
 import { Summary } from "./summary.js";
 import { flush, print, say } from "./terminal.js";
 
-interface SensorOptions extends AlertOptions {
+interface SensorOptions extends AlertOptions, SensorNatsOptions {
   interface?: string;
   filter?: string;
   metrics?: ListenAddress;
@@ -27,6 +29,8 @@ interface SensorOptions extends AlertOptions {
 const STANDARD_INPUT = "-";
 /** A signal that follows another sooner is taken for its echo, since npx passes on what the terminal has sent to both. */
 const INSISTENCE_MS = 3000;
+const BUFFERED_ALERTS = 100_000;
+const UNPUBLISHED = "alerts that were printed but not published to NATS";
 
 const EXAMPLES = `
 Examples:
@@ -37,15 +41,30 @@ Saved changes to the rules take effect by themselves; SIGHUP and SIGUSR2 reload 
 SIGINT and SIGTERM end it, after the alerts on all that was captured.`;
 
 export function addSensorCommand(program: Command): void {
-  withAlertOptions(program.command("sensor"))
+  const command = withAlertOptions(program.command("sensor"), { needsRules: false })
     .description("print the alerts that rules raise on live traffic, following changes to the rules")
-    .usage("-r RULES (-i INTERFACE | -) [options]")
+    .usage("(-r RULES | --nats URL) (-i INTERFACE | -) [options]")
     .argument("[-]", "read a pcap or pcapng stream from standard input")
     .option("-i, --interface <INTERFACE>", "capture on this interface, through tcpdump or dumpcap")
     .option("--filter <EXPRESSION>", "capture only the packets that match, in tcpdump's syntax")
     .option("--metrics <HOST:PORT>", "serve Prometheus metrics at this address", parseListenAddress)
     .addHelpText("after", EXAMPLES)
-    .action(sense);
+    .action((stream, options) => sense(stream, { rules: [], ...options }));
+  const own = [
+    new Option("--nats-name <NAME>", "what published alerts call this sensor (default: the host's name)").argParser(
+      parseName,
+    ),
+    new Option(
+      "--nats-buffer <ALERTS>",
+      `how many alerts may wait for the server (default: ${BUFFERED_ALERTS})`,
+    ).argParser(parseCount),
+  ];
+  addNatsOptions(command, "follow the rules pushed to this NATS server, and publish alerts to it", { own });
+}
+
+function parseName(text: string): string {
+  if (!/^[\w-]{1,255}$/.test(text)) throw new InvalidArgumentError("Expected letters, digits, - and _.");
+  return text;
 }
 
 function parseListenAddress(text: string): ListenAddress {
@@ -57,16 +76,32 @@ function parseListenAddress(text: string): ListenAddress {
 async function sense(stream: string | undefined, options: SensorOptions): Promise<void> {
   checkInput(stream, options);
   if (options.summary) claimOutput("summary", options.summary, options.rules);
+  const file = options.interface ?? STANDARD_INPUT;
+  const local = { rules: rulesOnDisk(options.rules), sink: standardOutput(file, options) };
+  if (options.nats === undefined) return run(file, options, local);
+  const { openUplink } = await import("./sensor-nats.js");
+  const uplink = await openUplink(options, options.natsBuffer ?? BUFFERED_ALERTS, {
+    ...local,
+    file,
+    hasRules: options.rules.length > 0,
+  });
+  await run(file, { dialect: uplink.dialect, ...options }, uplink).finally(uplink.close);
+}
+
+async function run(
+  file: string,
+  options: SensorOptions,
+  { rules, sink, feed }: Pick<Uplink, "rules" | "sink"> & Partial<Uplink>,
+): Promise<void> {
   const input = options.interface
     ? await interfaceInput(options.interface, options.filter)
     : streamInput("standard input", process.stdin);
-  const file = options.interface ?? STANDARD_INPUT;
 
   const sensor = new Sensor({
     ...loadOptions(options),
     input,
-    rules: rulesOnDisk(options.rules),
-    sink: standardOutput(file, options),
+    rules,
+    sink,
     threads: options.threads,
     onLoad(standing) {
       requireRules(standing, options.rules);
@@ -78,17 +113,29 @@ async function sense(stream: string | undefined, options: SensorOptions): Promis
     },
     onReload: sayReload,
   });
+  function counts(): SensorCounts | undefined {
+    const own = sensor.counts;
+    return own && feed?.lost ? { ...own, skipped: { ...own.skipped, [UNPUBLISHED]: feed.lost } } : own;
+  }
+  function metrics(): Metric[] | undefined {
+    const now = counts();
+    return now && metricsOf(now);
+  }
   obeySignals(sensor);
   try {
-    if (options.metrics) await startMetrics(options.metrics, () => sensor.counts && metricsOf(sensor.counts));
+    if (options.metrics) await startMetrics(options.metrics, metrics);
     await sensor.run();
   } finally {
     sensor.close();
-    if (sensor.counts) account(sensor.counts, input, file, options);
+    await feed?.end();
+    const last = counts();
+    if (last) account(last, input, file, options);
   }
 }
 
 function checkInput(stream: string | undefined, options: SensorOptions): void {
+  if (options.rules.length === 0 && options.nats === undefined)
+    throw new Failure("give -r RULES, or --nats URL for pushed rules");
   if (stream !== undefined && stream !== STANDARD_INPUT) {
     throw new Failure(`a sensor reads -i INTERFACE or -, not ${stream}; "fyke scan" reads files`);
   }

@@ -3,7 +3,7 @@
 import type { StreamConfig } from "@nats-io/jetstream";
 import { type ObjectStore, Objm } from "@nats-io/obj";
 import { ClusterError } from "./error.js";
-import type { Link } from "./link.js";
+import { type Link, unlessMissing } from "./link.js";
 
 /** The client waits for the server after each chunk. Half of the largest message that a stock server takes. */
 const CHUNK_BYTES = 512 << 10;
@@ -12,7 +12,7 @@ const STALL_MS = 10_000;
 
 export const streamOfBucket = (name: string): string => `OBJ_${name}`;
 
-/** Its methods reject with `Gone` if the bucket does not exist. */
+/** Reading and writing reject with `Gone` if the bucket does not exist. */
 export class Bucket {
   #store: ObjectStore | undefined;
 
@@ -39,6 +39,11 @@ export class Bucket {
       object.error.catch(() => {});
       return Buffer.concat(await chunksOf(object.data, signal));
     });
+  }
+
+  /** Changes with the object's contents. Undefined if there is no such object, or no such bucket. */
+  digestOf(name: string): Promise<string | undefined> {
+    return this.#use(async (store) => (await unlessMissing(store.info(name)))?.digest || undefined);
   }
 
   #use<T>(step: (store: ObjectStore, signal: AbortSignal) => Promise<T>): Promise<T> {

@@ -32,6 +32,7 @@ const CONNECT_MS = 10_000;
 const RECONNECT_MS = 500;
 /** A link that has gone dead without closing is noticed after two of these. */
 const PING_MS = 15_000;
+const WANTS_CERTIFICATE = "it wants a client certificate that it trusts (see --nats-cert)";
 
 export async function connectTo(access: Access, name: string): Promise<Connected> {
   const url = parseUrl(access.url);
@@ -49,7 +50,7 @@ export async function connectTo(access: Access, name: string): Promise<Connected
   try {
     return { connection: await connect(options), server };
   } catch (error) {
-    throw new ClusterError(`cannot connect to the NATS server at ${server}: ${explain(error)}`);
+    throw new ClusterError(`cannot connect to the NATS server at ${server}: ${explain(error, options.tls !== undefined)}`);
   }
 }
 
@@ -109,14 +110,15 @@ function read(path: string, option: string): Buffer {
   }
 }
 
-function explain(error: unknown): string {
+function explain(error: unknown, isEncrypted: boolean): string {
   const message = messageOf(error);
   if (error instanceof AuthorizationError) return "it refused the credentials (see --nats-creds)";
-  if (error instanceof TimeoutError) return `no answer in ${CONNECT_MS / 1000} s`;
-  if (/refused/.test(message)) return 'connection refused ("nats-server -js" starts one)';
-  if (/^'tls'/.test(message)) return "it does not offer TLS";
-  if (/alert (?:bad certificate|certificate required|unknown ca)/.test(message)) {
-    return "it wants a client certificate that it trusts (see --nats-cert)";
+  if (error instanceof TimeoutError) {
+    // TLS 1.3 refuses a certificate after the handshake, where the client does not hear of it.
+    return `no answer in ${CONNECT_MS / 1000} s${isEncrypted ? `; perhaps ${WANTS_CERTIFICATE}` : ""}`;
   }
+  if (/refused/.test(message)) return 'connection refused ("nats-server -js" starts one)';
+  if (/not support 'tls'/.test(message)) return "it does not offer TLS";
+  if (/alert (?:bad certificate|certificate required|unknown ca)/.test(message)) return WANTS_CERTIFICATE;
   return /certificate|altnames/.test(message) ? `its certificate is not trusted: ${message} (see --nats-ca)` : message;
 }

@@ -26,6 +26,7 @@ export const NAMES = {
 
   rulesBucket: "fyke-rules",
   currentRules: "current",
+  rulesNotice: "fyke.rules",
   alerts: "FYKE_ALERTS",
   alert: (sensor: string) => `fyke.alerts.${sensor}`,
 };
@@ -99,6 +100,9 @@ export const Result = v.variant("kind", [
 export type Result = v.InferOutput<typeof Result>;
 
 export const encode = (value: { format: number }): Buffer => Buffer.from(JSON.stringify(value));
+
+export const encodeAlert = (sensor: string, eveLine: string): Buffer =>
+  Buffer.from(`{"format":${FORMAT},"sensor":${JSON.stringify(sensor)},"eve":${eveLine}}`);
 
 /** `what` names the thing in a message. */
 export function decode<Schema extends v.GenericSchema>(

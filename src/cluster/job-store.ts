@@ -10,8 +10,6 @@ import { decode, encode, FORMAT, jobOfStream, NAMES, Result } from "./format.js"
 import { type Link, unlessMissing } from "./link.js";
 import { pull } from "./queue.js";
 
-/** What a message needs beside its payload. */
-const HEADER_BYTES = 1024;
 const REDELIVERY_MS = 2000;
 const PULL_MS = 1000;
 
@@ -58,7 +56,7 @@ export class JobStore {
   async post(capture: number, outcome: Outcome): Promise<void> {
     const { link, id } = this;
     let bytes = encode(outcome);
-    if (bytes.length + HEADER_BYTES > (link.connection.info?.max_payload ?? 0)) {
+    if (!link.fits(bytes)) {
       const pointer: Result = { format: FORMAT, kind: "object", name: `result-${randomUUID()}` };
       await this.capture(capture).put(pointer.name, bytes);
       bytes = encode(pointer);

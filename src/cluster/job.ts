@@ -74,7 +74,7 @@ export class Job {
     this.#isClosed = true;
     this.#rollCall.stop();
     if (!this.#queue) return;
-    if (!this.link.isUp) throw new ClusterError("the server is away");
+    if (!this.link.isUp || this.link.hasGivenUp) throw new ClusterError("the server is away");
     await this.#queue.withdraw([...this.#tasks.values()].flat());
     await this.#store.remove();
   }

@@ -30,6 +30,9 @@ export class Unreachable extends ClusterError {}
 export class Gone extends ClusterError {}
 
 const REQUEST_MS = 10_000;
+/** What a message needs beside its payload. */
+const HEADER_BYTES = 1024;
+const LOST = "the connection is lost";
 const RETRY_MS = 250;
 const MISSING: number[] = [JetStreamApiCodes.StreamNotFound, JetStreamApiCodes.ConsumerNotFound];
 /** "JetStream system temporarily unavailable", as while a cluster elects its leader. */
@@ -40,6 +43,9 @@ export class Link {
   readonly server: string;
   readonly client: JetStreamClient;
   isUp = true;
+  /** A step has run out of patience, and none has been answered since. */
+  hasGivenUp = false;
+  readonly #maxPayload: number;
   /** Why the link has ended, once it has. */
   #end: ClusterError | undefined;
   /** The steps under way. Their answers will never come once the connection drops. */
@@ -63,6 +69,7 @@ export class Link {
   ) {
     this.connection = connection;
     this.server = server;
+    this.#maxPayload = connection.info?.max_payload ?? 0;
     this.client = jetstream(connection, { timeout: REQUEST_MS });
     void this.#followStatus();
     void connection.closed().then((error) => this.#finish(error ? error.message : "closed"));
@@ -80,9 +87,11 @@ export class Link {
     let failingSince: number | undefined;
     for (;;) {
       if (this.#end) throw this.#end;
-      let cause = "the connection is lost";
+      let cause: string;
       try {
-        if (this.isUp) return await this.#attempt(step);
+        const answer = await this.attempt(step);
+        this.hasGivenUp = false;
+        return answer;
       } catch (error) {
         const refusal = this.#end ?? this.#refusalIn(error);
         if (refusal) throw refusal;
@@ -91,10 +100,32 @@ export class Link {
       failingSince ??= performance.now();
       const { patience } = this.options;
       if (performance.now() - failingSince > 1000 * patience) {
+        this.hasGivenUp = true;
         throw new Unreachable(`the NATS server at ${this.server} has not answered for ${patience} s: ${cause}`);
       }
       await sleep(RETRY_MS);
     }
+  }
+
+  /** Runs a step once. It fails as soon as the connection drops. */
+  async attempt<T>(step: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    if (!this.isUp) throw new Error(LOST);
+    const controller = new AbortController();
+    const { signal } = controller;
+    this.#steps.add(controller);
+    try {
+      return await new Promise<T>((resolve, reject) => {
+        signal.addEventListener("abort", () => reject(signal.reason));
+        step(signal).then(resolve, reject);
+      });
+    } finally {
+      this.#steps.delete(controller);
+    }
+  }
+
+  /** Whether the server takes a message of this size. */
+  fits(data: Uint8Array): boolean {
+    return data.length + HEADER_BYTES <= this.#maxPayload;
   }
 
   /** A stream that exists stays as it is, with whatever limits and replicas its operator gave it. */
@@ -117,27 +148,13 @@ export class Link {
 
   /** Sends what is still to be sent, if the server is there. Steps under way reject. */
   async close(): Promise<void> {
-    if (this.isUp && !this.isClosed) await this.#attempt(() => this.#flush()).catch(() => {});
+    if (!this.isClosed && !this.hasGivenUp) await this.attempt(() => this.#flush()).catch(() => {});
     this.#finish("closed");
     await this.connection.close();
   }
 
   #flush(): Promise<unknown> {
     return Promise.race([this.connection.flush(), sleep(REQUEST_MS, undefined, { ref: false })]);
-  }
-
-  async #attempt<T>(step: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    const controller = new AbortController();
-    const { signal } = controller;
-    this.#steps.add(controller);
-    try {
-      return await new Promise<T>((resolve, reject) => {
-        signal.addEventListener("abort", () => reject(signal.reason));
-        step(signal).then(resolve, reject);
-      });
-    } finally {
-      this.#steps.delete(controller);
-    }
   }
 
   /** The errors that trying again would not mend. */
@@ -167,7 +184,7 @@ export class Link {
   }
 
   #interrupt(): void {
-    for (const step of this.#steps) step.abort(new Error("the connection is lost"));
+    for (const step of this.#steps) step.abort(new Error(LOST));
   }
 }
 

@@ -125,9 +125,9 @@ describe.skipIf(noServer)("a scan does not wait for ever", () => {
     expect(await contents()).toEqual({ FYKE_TASKS: 0 });
   });
 
-  test("after the server has gone", async () => {
+  test.each(["down", "freeze"])("after the server has gone (%s)", async (go) => {
     const { server, running } = await midJob(["--nats-wait", "5"]);
-    await server.down();
+    await server[go]();
     await failsWith(running, /fyke: the NATS server at \S+ has not answered for 5 s/);
   });
 

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { MAIN, SAMPLE_CAPTURE, SAMPLE_RULES } from "../cli/run.js";
@@ -76,6 +76,19 @@ describe.skipIf(noServer)("fyke scan --nats", () => {
     expect(one.stdout).not.toBe(other.stdout);
     await compare(["-r", snortRules, small]);
     expect(logs().match(/compiled/g)).toHaveLength(2);
+  });
+
+  test("gathers the evidence of --report and the counts of --profile", async () => {
+    const { server } = await cluster(2);
+    async function probed(name: string, ...options: string[]) {
+      const report = scratch.path(name);
+      const { summary } = await scan([...options, "-r", snortRules, "--report", report, "--profile", large]).outcome;
+      const costs = JSON.parse(summary).profile.map(({ sid, evaluations, matches }) => [sid, evaluations, matches]);
+      return { costs: costs.sort(), alerts: alertsIn(readFileSync(report, "utf8")) };
+    }
+    const [local, remote] = await Promise.all([probed("local.html"), probed("remote.html", "--nats", server.url)]);
+    expect(local.costs).toHaveLength(7);
+    expect(remote).toEqual(local);
   });
 
   test("passes results that are larger than the server's messages", async () => {

@@ -74,6 +74,7 @@ export async function startServer(settings = "", { jetstream = true } = {}) {
     url: `nats://127.0.0.1:${port}`,
     up,
     down: () => running.kill("SIGTERM"),
+    freeze: () => running.child.kill("SIGSTOP"),
     wipe: () => rmSync(store, { recursive: true }),
   };
 }

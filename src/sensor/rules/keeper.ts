@@ -44,8 +44,11 @@ export class Keeper {
     // The memory knows a file by its identity.
     let files = read.map((file) => (before.get(file.name)?.text === file.text && before.get(file.name)) || file);
     let loaded = this.#parse(files);
+    // Rules that were handed over have been checked by their sender, and must be in force alike on every sensor.
+    const given = new Set(sources.map((source) => (typeof source === "string" ? undefined : source.name)));
+    const newFaults = (): RuleNote[] => this.#newFaults(loaded).filter(({ file }) => !given.has(file));
 
-    for (let faults = this.#newFaults(loaded); faults.length > 0; faults = this.#newFaults(loaded)) {
+    for (let faults = newFaults(); faults.length > 0; faults = newFaults()) {
       const restored = this.#toRestore(files, faults);
       if (restored.length === 0) break;
       for (const file of restored) {

@@ -1,0 +1,95 @@
+// The rule set that `fyke rules push` publishes and sensors follow.
+import type { Dialect } from "../rules/dialect.js";
+import type { RuleFile } from "../rules/files.js";
+import { Bucket } from "./bucket.js";
+import { ClusterError } from "./error.js";
+import { decode, NAMES, RuleBundle } from "./format.js";
+import type { Link } from "./link.js";
+
+/** A notice is lost on a sensor that is away, so sensors also look by themselves. */
+const LOOK_MS = 2000;
+
+export async function pushRules(link: Link, bundle: Uint8Array): Promise<void> {
+  const bucket = new Bucket(link, NAMES.rulesBucket);
+  await bucket.ensure();
+  await bucket.put(NAMES.currentRules, bundle);
+  link.connection.publish(NAMES.rulesNotice);
+}
+
+export class PushedRules {
+  readonly #bucket: Bucket;
+  /** Of the newest set that has been seen. One that vanishes from the server stays in force. */
+  #digest: string | undefined;
+  #fetched: { digest: string; bundle: RuleBundle } | undefined;
+
+  constructor(private readonly link: Link) {
+    this.#bucket = new Bucket(link, NAMES.rulesBucket);
+  }
+
+  /** Resolves to the dialect of the first set, or to undefined if there is none and none is required. */
+  async first(isRequired: boolean): Promise<Dialect | undefined> {
+    if (!(await this.#look()) && isRequired) await this.#awaitPush();
+    await this.files();
+    return this.#fetched?.bundle.dialect;
+  }
+
+  /** Their names are marked, to tell them from files of the sensor's own. */
+  async files(): Promise<RuleFile[]> {
+    const digest = this.#digest;
+    if (digest !== undefined && digest !== this.#fetched?.digest) {
+      const bytes = await this.#bucket.read(NAMES.currentRules).catch((error) => {
+        // The next look finds the set new again.
+        this.#digest = this.#fetched?.digest;
+        throw error;
+      });
+      this.#fetched = { digest, bundle: decode(RuleBundle, bytes, "the pushed rule set") };
+    }
+    return this.#fetched?.bundle.files.map((file) => ({ ...file, name: `nats:${file.name}` })) ?? [];
+  }
+
+  /** Calls `onChange` after each push, until the result is called. */
+  follow(onChange: () => void): () => void {
+    const { link } = this;
+    // A look that fails is made up for by the next.
+    const look = (): void =>
+      void (
+        link.isUp &&
+        this.#look().then(
+          (isNew) => isNew && onChange(),
+          () => {},
+        )
+      );
+    const notices = link.connection.subscribe(NAMES.rulesNotice, { callback: look });
+    const timer = setInterval(look, LOOK_MS);
+    return () => {
+      clearInterval(timer);
+      notices.unsubscribe();
+    };
+  }
+
+  /** Resolves to whether there is a new set. */
+  async #look(): Promise<boolean> {
+    const digest = await this.#bucket.digestOf(NAMES.currentRules);
+    if (digest === undefined || digest === this.#digest) return false;
+    this.#digest = digest;
+    return true;
+  }
+
+  async #awaitPush(): Promise<void> {
+    const { server, options } = this.link;
+    options.log(`waiting up to ${options.patience} s for rules to be pushed`);
+    await new Promise<void>((resolve) => {
+      const end = (): void => {
+        clearTimeout(timer);
+        unfollow();
+        resolve();
+      };
+      const timer = setTimeout(end, 1000 * options.patience);
+      const unfollow = this.follow(end);
+    });
+    if (this.#digest !== undefined || (await this.#look())) return;
+    throw new ClusterError(
+      `no rules have been pushed to ${server}: run "fyke rules push", or give the sensor -r RULES`,
+    );
+  }
+}
