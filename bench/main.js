@@ -5,12 +5,20 @@ import { join } from "node:path";
 import { Argument, program } from "commander";
 import { benchEngine } from "./engine.js";
 import { madeUpSets, madeUpTraffic, patternSetOf, readPayloads, readRecords } from "./inputs.js";
+import { benchNats } from "./nats.js";
 import { benchPapers } from "./papers.js";
 import { benchReport } from "./report.js";
 import { benchScan } from "./scan.js";
 import { benchSensor } from "./sensor.js";
 
-const PARTS = { engine: benchEngine, papers: benchPapers, scan: benchScan, report: benchReport, sensor: benchSensor };
+const PARTS = {
+  engine: benchEngine,
+  papers: benchPapers,
+  scan: benchScan,
+  report: benchReport,
+  sensor: benchSensor,
+  nats: benchNats,
+};
 
 program
   .name("npm run bench --")

@@ -50,7 +50,9 @@ export async function connectTo(access: Access, name: string): Promise<Connected
   try {
     return { connection: await connect(options), server };
   } catch (error) {
-    throw new ClusterError(`cannot connect to the NATS server at ${server}: ${explain(error, options.tls !== undefined)}`);
+    throw new ClusterError(
+      `cannot connect to the NATS server at ${server}: ${explain(error, options.tls !== undefined)}`,
+    );
   }
 }
 

@@ -82,12 +82,22 @@ describe.skipIf(noServer)("fyke scan --nats", () => {
     const { server } = await cluster(2);
     async function probed(name: string, ...options: string[]) {
       const report = scratch.path(name);
-      const { summary } = await scan([...options, "-r", snortRules, "--report", report, "--profile", large]).outcome;
+      const { summary } = await scan([
+        ...options,
+        "-r",
+        snortRules,
+        "--report",
+        report,
+        "--profile",
+        "--threads",
+        "2",
+        large,
+      ]).outcome;
       const costs = JSON.parse(summary).profile.map(({ sid, evaluations, matches }) => [sid, evaluations, matches]);
-      return { costs: costs.sort(), alerts: alertsIn(readFileSync(report, "utf8")) };
+      return { costs: costs.sort(), blocks: readFileSync(report, "utf8").match(/id="block-\d+">[^<]+/g) };
     }
     const [local, remote] = await Promise.all([probed("local.html"), probed("remote.html", "--nats", server.url)]);
-    expect(local.costs).toHaveLength(7);
+    expect([local.costs.length, local.blocks.length > 0]).toEqual([7, true]);
     expect(remote).toEqual(local);
   });
 
