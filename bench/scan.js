@@ -29,11 +29,10 @@ const OPTIONS = [
   () => `content:"${word()}${word()}",offset ${below(8)},depth 32; isdataat:${below(500)},relative;`,
 ];
 
-export const madeUpRules = (count = 4000) =>
-  many(
-    count,
-    (index) => `alert tcp any any -> any any (${OPTIONS[index % OPTIONS.length]()} sid:${index + 1};)\n`,
-  ).join("");
+const madeUpRules = () =>
+  many(4000, (index) => `alert tcp any any -> any any (${OPTIONS[index % OPTIONS.length]()} sid:${index + 1};)\n`).join(
+    "",
+  );
 
 function fykeCommand(rules, threads) {
   const options = ["--threads", `${threads}`, "--format", "eve", ...rules.flatMap((path) => ["-r", path])];

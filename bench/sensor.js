@@ -12,8 +12,8 @@ import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadRules } from "../dist/detect/index.js";
 import { readRuleFiles } from "../dist/rules/files.js";
-import { below, many, word } from "./made-up.js";
-import { MAIN, madeUpRules } from "./scan.js";
+import { below, many } from "./made-up.js";
+import { MAIN } from "./scan.js";
 import { BYTES_A_SECOND, loopbackLoad, PROBE, pipedLoad } from "./sensor-load.js";
 import { printTable, whole } from "./table.js";
 
@@ -25,15 +25,16 @@ const CALM_MS = 10_000;
 
 const probeRule = (sid, rev) => `alert udp any any -> any any (content:"${PROBE}"; sid:${sid}; rev:${rev};)\n`;
 
-/** The scanner's rules are made of the traffic's own words. Five times as many would wake far oftener than real ones. */
-function twentyThousandRules() {
-  const rare = (index) => `alert tcp any any -> any any (content:"${word()}_${word()}"; sid:${100_000 + index};)\n`;
-  return madeUpRules() + many(16_000, rare).join("");
+/** Its literal is none of the words that the traffic is made of, so that it wakes as seldom as a real rule. */
+function madeUpRule(index) {
+  const literal = many(12, () => below(36).toString(36)).join("");
+  return `alert tcp any any -> any any (${["http_uri;", "file_data;", ""][index % 3]} content:"${literal}"; sid:${index + 1};)\n`;
 }
 
 /** Gives the function that saves a revision as editors do, and resolves to the time at which it was in place. */
 async function copyRules(paths, folder) {
-  const files = paths.length > 0 ? readRuleFiles(paths) : [{ name: "made-up.rules", text: twentyThousandRules() }];
+  const files =
+    paths.length > 0 ? readRuleFiles(paths) : [{ name: "made-up.rules", text: many(20_000, madeUpRule).join("") }];
   const largest = files.reduce((a, b) => (b.text.length > a.text.length ? b : a));
   const pathOf = ({ name }) => join(folder, basename(name, ".gz"));
   mkdirSync(folder);
