@@ -29,7 +29,7 @@ const OPTIONS = [
   () => `content:"${word()}${word()}",offset ${below(8)},depth 32; isdataat:${below(500)},relative;`,
 ];
 
-const madeUpRules = () =>
+export const madeUpRules = () =>
   many(4000, (index) => `alert tcp any any -> any any (${OPTIONS[index % OPTIONS.length]()} sid:${index + 1};)\n`).join(
     "",
   );
