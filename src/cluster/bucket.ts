@@ -4,6 +4,7 @@ import type { StreamConfig } from "@nats-io/jetstream";
 import { type ObjectStore, Objm } from "@nats-io/obj";
 import { ClusterError } from "./error.js";
 import { type Link, unlessMissing } from "./link.js";
+import "./native-digest.js";
 
 /** The client waits for the server after each chunk. Half of the largest message that a stock server takes. */
 const CHUNK_BYTES = 512 << 10;

@@ -1,4 +1,6 @@
+import { Hash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { MAIN, SAMPLE_CAPTURE, SAMPLE_RULES } from "../cli/run.js";
@@ -127,6 +129,15 @@ describe.skipIf(noServer)("fyke scan --nats", () => {
     const { server } = await cluster(1);
     expect([(await watched("--nats", server.url).ended).status, existsSync(loaded)]).toEqual([0, true]);
   });
+});
+
+test("the object store's client is given Node's hash", async () => {
+  await import("../../src/cluster/bucket.js");
+  const require = createRequire(import.meta.url);
+  expect(readFileSync(require.resolve("@nats-io/obj").replace(/\w+\.js$/, "objectstore.js"), "utf8")).toContain(
+    "js_sha256_1.sha256.create()",
+  );
+  expect(require("js-sha256").sha256.create()).toBeInstanceOf(Hash);
 });
 
 describe.skipIf(noServer)("a job's data", () => {
