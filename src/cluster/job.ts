@@ -109,7 +109,7 @@ export class Job {
     await this.#sendRules(queue.lifetimeMs);
 
     const parts = Math.ceil(bytes / PART_BYTES);
-    const count = Math.max(1, Math.min(this.options.shards ?? this.#workersFor(bytes), parts, PARTITIONS));
+    const count = parts > 1 ? Math.min(this.options.shards ?? (await this.#workersFor(bytes)), parts, PARTITIONS) : 1;
     const rules = { hash: this.rules.hash, numbering: this.#numbered.numbering };
     const numbers: number[] = [];
     this.#tasks.set(capture, numbers);
@@ -127,8 +127,8 @@ export class Job {
   }
 
   /** Every shard reads the whole capture, so it is split no further than it takes to give each worker something. */
-  #workersFor(bytes: number): number {
-    return Math.ceil((this.#rollCall.workers * bytes) / Math.max(this.#totalBytes, bytes, 1));
+  async #workersFor(bytes: number): Promise<number> {
+    return Math.ceil(((await this.#rollCall.count()) * bytes) / Math.max(this.#totalBytes, bytes));
   }
 
   async #collect(

@@ -74,8 +74,15 @@ export class Queue {
 
 /** Rejects with `Gone` if the consumer is, which a pull alone does not tell from an empty stream. */
 export function pull(link: Link, consumer: Consumer, waitMs: number): Promise<JsMsg | null> {
-  return link.persist(async () => {
-    const message = await consumer.next({ expires: waitMs }).catch(async (error) => {
+  async function next(signal: AbortSignal): Promise<JsMsg | null> {
+    const messages = await consumer.fetch({ max_messages: 1, expires: waitMs });
+    // Left open, it would pull again after reconnecting, and take a message for nobody.
+    signal.addEventListener("abort", () => messages.stop());
+    for await (const message of messages) return message;
+    return null;
+  }
+  return link.persist(async (signal) => {
+    const message = await next(signal).catch(async (error) => {
       await consumer.info();
       throw error;
     });

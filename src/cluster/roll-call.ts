@@ -1,5 +1,6 @@
 // How a scan learns whether there are workers, and how many. Nothing of it is stored.
 import { randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
 import { createInbox } from "@nats-io/transport-node";
 import { ClusterError } from "./error.js";
 import { NAMES } from "./format.js";
@@ -55,6 +56,12 @@ export class RollCall {
       }
       await link.persist(() => new Promise<void>((resolve) => (this.#wake = resolve)));
     }
+  }
+
+  /** As `workers`, once all have had a round to answer in. */
+  async count(): Promise<number> {
+    if (this.#round < 2) await sleep(ROUND_MS);
+    return this.workers;
   }
 
   /** Throws if no worker has answered for longer than the link's patience. */

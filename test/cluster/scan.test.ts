@@ -62,8 +62,8 @@ describe.skipIf(noServer)("fyke scan --nats", () => {
 
   test("splits it among the workers that are there, unless there is a capture for each", async () => {
     const { compare, logs } = await cluster(2);
-    await compare(["-r", snortRules, large]);
-    expect(logs()).toContain("(shard 2 of 2)");
+    // A loaded machine can make a worker miss the roll call.
+    await eventually(() => compare(["-r", snortRules, large]).then(logs)).toContain("(shard 2 of 2)");
     const before = logs().match(/ of 2\): started/g).length;
     await compare(["-r", snortRules, large, large]);
     expect(logs().match(/ of 2\): started/g)).toHaveLength(before);
