@@ -1,7 +1,7 @@
 // The plan for one pattern, with its reasons and sizes, as plain data.
 import { type Dfa, determinise } from "../automata/dfa.js";
 import { mergeStates } from "../automata/merge.js";
-import { minimise } from "../automata/minimise.js";
+import { minimise, reachableStates } from "../automata/minimise.js";
 import type { Nfa } from "../automata/nfa.js";
 import { TooLarge } from "../automata/positions.js";
 import type { Target } from "../hardware/design.js";
@@ -117,7 +117,7 @@ function describe(stage: Stage, index: number, plan: Plan): Description {
       const reason = anchored
         ? `anchored, and expected to die within a few bytes; its table is ${table}`
         : "it has no rare trigger, so a dense table reads every byte";
-      return { machine: "DFA", matches: show(stage.tree), states: dfa.reports.length, reason };
+      return { machine: "DFA", matches: show(stage.tree), states: reachableStates(dfa), reason };
     }
   }
 }
@@ -154,8 +154,8 @@ function dfaSizes(regular: Node): DfaSizes | null {
   const merged = mergeStates(dfa, MAX_ROWS);
   return {
     byteClasses: dfa.columns - 1,
-    determinised: { states: determinised.reports.length },
-    minimised: { states: dfa.reports.length, bytes: tableBytes(dfa) },
+    determinised: { states: reachableStates(determinised) },
+    minimised: { states: reachableStates(dfa), bytes: tableBytes(dfa) },
     merged: merged ? { states: merged.rows.length, bytes: tableBytes(dfa, merged) } : null,
   };
 }

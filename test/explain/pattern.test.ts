@@ -33,7 +33,7 @@ describe("a pattern's explanation", () => {
     const { minimised, merged } = explain("^(?:January|February|September|November)$").dfa;
     expect(merged.states).toBeLessThan(minimised.states);
     expect(merged.bytes).toBeLessThan(minimised.bytes);
-    expect(explain("abcde").dfa.minimised.states).toBe(explain("abc").dfa.minimised.states + 2);
+    expect(explain("abc").dfa.minimised.states).toBe(4);
     expect(explain("a[ab]{30}c").dfa).toBeNull();
   });
 
