@@ -84,7 +84,8 @@ export class OpenStream implements Stream {
     if (this.text && typeof chunk !== "string") throw new TypeError("this stream takes strings, not bytes");
     this.enter();
     try {
-      this.feed(bytes);
+      if (this.history || bytes.length > MAX_CHUNK) this.feed(bytes);
+      else if (bytes.length > 0) this.feedShort(bytes);
     } finally {
       this.state = "open";
     }
@@ -145,16 +146,26 @@ export class OpenStream implements Stream {
     return encodeText(text.slice(0, text.length - this.heldUnit.length));
   }
 
+  private feedShort(bytes: Uint8Array): void {
+    this.advance(bytes, 0, bytes.length);
+    this.outbox.deliver(this.onMatch);
+  }
+
+  private advance(bytes: Uint8Array, start: number, end: number): void {
+    const { lanes } = this;
+    for (let index = 0; index < lanes.length; index++) lanes[index].write(bytes, start, end);
+    this.offset += end - start;
+    this.previous = bytes[end - 1];
+  }
+
   /** If the callback throws, the chunk is still read to its end, so that the stream's offsets stay true. */
   private feed(bytes: Uint8Array): void {
-    const { history, lanes } = this;
+    const { history } = this;
     let failure: { error: unknown } | undefined;
     for (let start = 0; start < bytes.length; start += MAX_CHUNK) {
       const end = Math.min(bytes.length, start + MAX_CHUNK);
       history?.append(bytes.subarray(start, end));
-      for (let index = 0; index < lanes.length; index++) lanes[index].write(bytes, start, end);
-      this.offset += end - start;
-      this.previous = bytes[end - 1];
+      this.advance(bytes, start, end);
       try {
         this.deliver(history?.isFull ? "urgent" : "open", failure && ignore);
       } catch (error) {

@@ -39,7 +39,7 @@ export function isTame(nfa: Nfa, anchored: boolean, options: PlanOptions): boole
   return (anchored && !nfa.states.some(forks)) || tryDfa([nfa], GROWTH.alone, options) !== undefined;
 }
 
-/** A floating DFA reads every byte, so it stays dense for speed. Most states of an anchored one are cold. */
+/** A DFA that reads many bytes stays dense for speed. Most states of one that dies early are cold. */
 function inTableForm(
   group: readonly Candidate[],
   raw: Dfa,
@@ -48,7 +48,8 @@ function inTableForm(
 ): PlannedDfa | undefined {
   const dfa = minimise(raw);
   const stages = group.map(({ stage }) => stage);
-  const wantsMerging = options.merging === "always" || (options.merging === "where they pay" && anchored);
+  const isCold = anchored && group.every(({ life }) => life <= SHORT_LIFE);
+  const wantsMerging = options.merging === "always" || (options.merging === "where they pay" && isCold);
   // A merged entry takes twice the bytes of a dense one, and a step takes longer.
   const worthwhile = options.merging === "always" ? Infinity : dfa.table.length / 3;
   const merged = wantsMerging ? mergeStates(dfa, MAX_ROWS, worthwhile) : undefined;
