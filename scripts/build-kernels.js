@@ -7,7 +7,7 @@ import binaryen from "assemblyscript/binaryen";
 
 const kernels = (name) => fileURLToPath(new URL(`../src/kernels/${name}`, import.meta.url));
 /** Node 20 inlines no WebAssembly, so the small helpers of the inner loops are inlined here. */
-const INLINE_BELOW_NODES = 130;
+const INLINE_BELOW_NODES = 260;
 
 let compiled;
 const options =

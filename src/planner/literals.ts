@@ -17,7 +17,7 @@ export interface Literal {
 }
 
 /** A stream filters this many bytes again at each write, for the literals that straddle it. */
-const LONGEST_TAIL = 24;
+const LONGEST_TAIL = 16;
 /** Rarer than this is rare enough. */
 const RARE = 2e-7;
 const MOST_PARTS = 5;
