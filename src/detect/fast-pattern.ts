@@ -68,7 +68,9 @@ export class FastPatternChooser {
     const bits = surprise(content);
     const worth = Math.min(bits, ENOUGH_BITS) + Math.log2(bits);
     const popularity = this.#popularity.get(keyOf(content)) ?? 1;
-    return worth / (1 + Math.log2(popularity) / 4) + (content.fastPattern && bits >= RARE_BITS ? AUTHORS_CHOICE_BITS : 0);
+    return (
+      worth / (1 + Math.log2(popularity) / 4) + (content.fastPattern && bits >= RARE_BITS ? AUTHORS_CHOICE_BITS : 0)
+    );
   }
 }
 
