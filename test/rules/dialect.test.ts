@@ -61,5 +61,5 @@ it("takes classes and suppressions from a folder's configuration files, and vari
     dest_ip: "10.0.0.1",
     alert: { signature_id: 1, category: "Our own", severity: 1 },
   });
-  expect(fyke(["check", folder]).stdout).toBe("2 Suricata rules loaded, 0 skipped\n");
+  expect(fyke(["check", folder]).stdout).toMatch(/^2 Suricata rules loaded, 0 skipped$/m);
 });

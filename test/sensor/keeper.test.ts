@@ -36,6 +36,7 @@ class Follower {
 }
 
 const files = (texts: Record<string, string>) => Object.entries(texts).map(([name, text]) => ({ name, text }));
+const saved = (texts: Record<string, string>) => Object.entries(texts).map(([name, text]) => write(name, text));
 const [ONE, TWO, THREE] = [ruleFor(1, "apple"), ruleFor(2, "berry"), ruleFor(3, "cherry")];
 const BROKEN = 'alert tcp any any -> any any (content:"unclosed; sid:8;)\n';
 const UNSUPPORTED = "alert tcp any any -> any any (asn1:double_overflow; sid:9;)\n";
@@ -60,31 +61,38 @@ describe("a revision", () => {
 
 describe("an edit", () => {
   test("with a fault holds back its own file alone, at every load until it is mended", () => {
-    const follower = new Follower(files({ a: ONE, b: TWO }));
+    const follower = new Follower(saved({ a: ONE, b: TWO }));
     for (let time = 0; time < 2; time++) {
-      const { sids, refusals } = follower.load(files({ a: BROKEN, b: TWO + THREE }));
+      const { sids, refusals } = follower.load(saved({ a: BROKEN, b: TWO + THREE }));
       expect(sids).toEqual([1, 2, 3]);
-      expect(refusals).toEqual([expect.stringMatching(/^a:1: .*the previous rules of a stay in force$/)]);
+      expect(refusals).toEqual([expect.stringMatching(/\/a:1: .*the previous rules of .*\/a stay in force$/)]);
     }
-    expect(follower.load(files({ a: "", b: TWO }))).toMatchObject({ sids: [2], refusals: [] });
+    expect(follower.load(saved({ a: "", b: TWO }))).toMatchObject({ sids: [2], refusals: [] });
   });
 
   test("is taken in spite of an old fault, an unsupported rule or a duplicate", () => {
-    const follower = new Follower(files({ a: ONE + BROKEN }));
-    const { sids, refusals, skipped } = follower.load(files({ a: ONE + ONE + TWO + BROKEN + UNSUPPORTED }));
+    const follower = new Follower(saved({ a: ONE + BROKEN }));
+    const { sids, refusals, skipped } = follower.load(saved({ a: ONE + ONE + TWO + BROKEN + UNSUPPORTED }));
     expect({ sids, refusals, skipped: skipped.length }).toEqual({ sids: [1, 2], refusals: [], skipped: 3 });
   });
 
   test("that adds a file with a fault loads the rest of it", () => {
-    const { sids, skipped } = new Follower(files({ a: ONE })).load(files({ a: ONE, b: BROKEN + TWO }));
-    expect({ sids, skipped }).toMatchObject({ sids: [1, 2], skipped: [{ file: "b", line: 1 }] });
+    const { sids, skipped } = new Follower(saved({ a: ONE })).load(saved({ a: ONE, b: BROKEN + TWO }));
+    expect({ sids, skipped }).toMatchObject({ sids: [1, 2], skipped: [{ file: path("b"), line: 1 }] });
   });
 
   test.each([[{ b: "ipvar LAB 10.0.0" }], [{}]])("that breaks the rules of another file is refused: %j", (edit) => {
-    const follower = new Follower(files({ a: AT_HOME, b: "ipvar LAB 10.0.0.1", c: ONE }));
-    const { sids, refusals } = follower.load(files({ a: AT_HOME, ...edit, c: TWO }));
+    const follower = new Follower(saved({ a: AT_HOME, b: "ipvar LAB 10.0.0.1", c: ONE }));
+    const { sids, refusals } = follower.load(saved({ a: AT_HOME, ...edit, c: TWO }));
     expect(sids).toEqual([4, 2]);
-    expect(refusals).toEqual([expect.stringMatching(/^a:1: sid 4: .*the previous definitions of b stay in force$/)]);
+    expect(refusals).toEqual([
+      expect.stringMatching(/\/a:1: sid 4: .*the previous definitions of .*\/b stay in force$/),
+    ]);
+  });
+
+  test("that a sender has pushed is taken as it is, so that all sensors agree", () => {
+    const { sids, refusals, skipped } = new Follower(files({ a: ONE })).load(files({ a: BROKEN + TWO }));
+    expect({ sids, refusals, skipped: skipped.length }).toEqual({ sids: [2], refusals: [], skipped: 1 });
   });
 
   test("that leaves a file or folder unreadable keeps its rules", () => {
