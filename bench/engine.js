@@ -1,4 +1,5 @@
 // The library beside Hyperscan, and beside loops over `RegExp` and `re2`.
+import { runInNewContext } from "node:vm";
 import { compile } from "../dist/engine/index.js";
 import { openHyperscan } from "./hyperscan.js";
 import { LOOPS, loopOver } from "./loops.js";
@@ -6,7 +7,9 @@ import { figure, geometricMean, printTable, times, whole } from "./table.js";
 import { PASSES, sampleOf, speedOf, timed } from "./timing.js";
 
 /** A loop gets this many bytes, shared among its patterns. */
-const LOOP_BYTES = 2e8;
+const LOOP_BYTES = 2e7;
+/** Backtracking can take hours over one packet. */
+const PATIENCE_SECONDS = 5;
 
 const agreement = (ours, theirs) => (ours === theirs ? whole(ours) : `**${whole(ours)} against ${whole(theirs)}**`);
 const beside = (ours, theirs, show) => (theirs === undefined ? show(ours) : `${show(ours)} / ${show(theirs)}`);
@@ -42,16 +45,27 @@ function besideHyperscan(sets, traffics, hyperscan) {
   printTable(hyperscan ? "Cost, fyke / Hyperscan" : "Cost", head, builds);
 }
 
+function unlessTooSlow(work) {
+  try {
+    return runInNewContext("work()", { work }, { timeout: 1000 * PATIENCE_SECONDS });
+  } catch (error) {
+    if (error.code === "ERR_SCRIPT_EXECUTION_TIMEOUT") return undefined;
+    throw error;
+  }
+}
+
 /** Their `.`, `$` and `\s` are not quite PCRE2's, so a count may differ without a fault on either side. */
-function besideLoops(sets, traffic) {
+export function besideLoops(sets, traffic) {
   const engines = Object.entries(LOOPS).filter(([, Engine]) => Engine);
   const rows = sets.flatMap(({ name, patterns }) =>
     engines.map(([engine, Engine]) => {
       const { count, loop, set } = loopOver(Engine, patterns);
       const sample = sampleOf(traffic, LOOP_BYTES / patterns.length);
-      const [ours, theirs] = [set, loop].map((matcher) => speedOf(matcher, sample, "block", 0.5));
-      const speeds = [ours.speed, theirs.speed].map(figure);
-      return [name, engine, whole(count), ...speeds, agreement(ours.matches, theirs.matches)];
+      const ours = speedOf(set, sample, "block", 0.3);
+      const theirs = unlessTooSlow(() => speedOf(loop, sample, "block", 0.3));
+      const start = [name, engine, whole(count), figure(ours.speed)];
+      if (!theirs) return [...start, `stopped after ${PATIENCE_SECONDS} s`, whole(ours.matches)];
+      return [...start, figure(theirs.speed), agreement(ours.matches, theirs.matches)];
     }),
   );
   printTable(
