@@ -6,8 +6,7 @@ import { LOOPS, loopOver } from "./loops.js";
 import { figure, geometricMean, printTable, times, whole } from "./table.js";
 import { PASSES, sampleOf, speedOf, timed } from "./timing.js";
 
-/** A loop gets this many bytes, shared among its patterns. */
-const LOOP_BYTES = 2e7;
+const LOOP_BYTES = 50_000;
 /** Backtracking can take hours over one packet. */
 const PATIENCE_SECONDS = 5;
 
@@ -54,13 +53,13 @@ function unlessTooSlow(work) {
   }
 }
 
-/** Their `.`, `$` and `\s` are not quite PCRE2's, so a count may differ without a fault on either side. */
+/** Their `.`, `$`, `\s` and case folding are not quite PCRE2's, so a count may differ without a fault on either side. */
 export function besideLoops(sets, traffic) {
   const engines = Object.entries(LOOPS).filter(([, Engine]) => Engine);
   const rows = sets.flatMap(({ name, patterns }) =>
     engines.map(([engine, Engine]) => {
       const { count, loop, set } = loopOver(Engine, patterns);
-      const sample = sampleOf(traffic, LOOP_BYTES / patterns.length);
+      const sample = sampleOf(traffic, LOOP_BYTES);
       const ours = speedOf(set, sample, "block", 0.3);
       const theirs = unlessTooSlow(() => speedOf(loop, sample, "block", 0.3));
       const start = [name, engine, whole(count), figure(ours.speed)];
@@ -70,7 +69,7 @@ export function besideLoops(sets, traffic) {
   );
   printTable(
     `Loops, MB/s on a sample of ${traffic.name}`,
-    ["Set", "Loop", "Patterns", "fyke", "Loop", "Matches"],
+    ["Set", "Engine", "Patterns", "fyke", "Loop", "Matches"],
     rows,
   );
 }

@@ -31,7 +31,8 @@ export function speedOf(set, { records, bytes }, mode = "block", seconds = 1.5) 
   for (let left = seconds; left > 0 || passes.length < 2; left -= passes.at(-1).seconds) {
     passes.push(timed(() => PASSES[mode](set, records)));
   }
-  return { speed: bytes / 1e6 / Math.min(...passes.map((pass) => pass.seconds)), matches: passes[0].result };
+  const best = passes.reduce((least, pass) => Math.min(least, pass.seconds), Infinity);
+  return { speed: bytes / 1e6 / best, matches: passes[0].result };
 }
 
 /** Whole records from all over the traffic, about `bytes` in all, for a matcher that is too slow for more. */
