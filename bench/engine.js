@@ -54,7 +54,7 @@ function unlessTooSlow(work) {
 }
 
 /** Their `.`, `$`, `\s` and case folding are not quite PCRE2's, so a count may differ without a fault on either side. */
-export function besideLoops(sets, traffic) {
+function besideLoops(sets, traffic) {
   const engines = Object.entries(LOOPS).filter(([, Engine]) => Engine);
   const rows = sets.flatMap(({ name, patterns }) =>
     engines.map(([engine, Engine]) => {

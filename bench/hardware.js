@@ -9,7 +9,6 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
-import { gunzipSync } from "node:zlib";
 import { irregularity } from "../dist/automata/simplify.js";
 import { patternsOfFile } from "../dist/cli/hardware-patterns.js";
 import { compile } from "../dist/engine/index.js";
@@ -18,6 +17,7 @@ import { writeDesign } from "../dist/hardware/folder.js";
 import { simulate } from "../dist/hardware/simulate.js";
 import { targetsFor } from "../dist/hardware/verdicts.js";
 import { parsePattern } from "../dist/syntax/parse.js";
+import { readRecords } from "./inputs.js";
 
 const SAMPLE_STRIDE = 16;
 const PAYLOAD_STRIDE = 64;
@@ -103,14 +103,7 @@ function area(file, ...names) {
   }
 }
 
-function readPayloads(file) {
-  const data = gunzipSync(readFileSync(file));
-  const packets = [];
-  for (let at = 0; at < data.length; at += 8 + data.readUInt32LE(at + 4)) {
-    packets.push(data.subarray(at + 8, at + 8 + data.readUInt32LE(at + 4)));
-  }
-  return packets;
-}
+const readPayloads = (file) => readRecords(file).records.map(({ data }) => data);
 
 /** Counts the ends that the software does not find, and those that the hardware should have found but did not. */
 function disagreements(design, packets, { matches }) {

@@ -10,7 +10,7 @@ export const nameOf = (path) => basename(path).replace(/\..*/, "");
 export const patternSetOf = (path) => ({ name: nameOf(path), patterns: readPatternFile(path) });
 
 /** A record is a flow's number and a length, 32 bits each and little-endian, and then that many bytes. */
-export function decodeRecords(bytes) {
+function decodeRecords(bytes) {
   const records = [];
   for (let at = 0; at < bytes.length; at += 8 + records.at(-1).data.length) {
     records.push({ flow: bytes.readUInt32LE(at), data: bytes.subarray(at + 8, at + 8 + bytes.readUInt32LE(at + 4)) });

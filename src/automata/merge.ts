@@ -8,6 +8,7 @@ import type { Dfa } from "./dfa.js";
 
 /** In a row: the commonest target of the state that reads it. */
 export const OWN = -1;
+const targetIn = (row: Int32Array, column: number, own: number): number => (row[column] === OWN ? own : row[column]);
 
 export interface MergedDfa {
   readonly dfa: Dfa;
@@ -71,7 +72,7 @@ class Rows {
     for (const state of states) {
       let cost = ownSlots;
       for (let column = 0; column < columns && cost < costs[state]; column++) {
-        if (table[state * columns + column] !== (row[column] === OWN ? ownTargets[state] : row[column])) cost++;
+        if (table[state * columns + column] !== targetIn(row, column, ownTargets[state])) cost++;
       }
       if (cost < costs[state]) better.push([state, cost]);
       gain += costs[state] - cost;
@@ -160,8 +161,7 @@ export function mergeStates(dfa: Dfa, maxRows: number, maxEntries = Infinity): M
     const teeth: number[] = [];
     const row = rows[rowOf[state]];
     for (let column = 0; column < columns; column++) {
-      if (table[state * columns + column] !== (row[column] === OWN ? ownTargets[state] : row[column]))
-        teeth.push(column);
+      if (table[state * columns + column] !== targetIn(row, column, ownTargets[state])) teeth.push(column);
     }
     if (list.length > 0) teeth.push(columns);
     if (row.includes(OWN)) teeth.push(columns + 1);

@@ -5,7 +5,7 @@ import { chanceOf, chanceOfMatch } from "../automata/rarity.js";
 import type { Run } from "../automata/simplify.js";
 import { ANY_BYTE, type ByteSet, NO_BYTE } from "../syntax/byte-set.js";
 import { firstBytesOf } from "../syntax/measure.js";
-import type { Piece } from "./plan.js";
+import { neverCloses, type Piece } from "./plan.js";
 import { priceOf } from "./triggers.js";
 
 /** One pass of a bundle. */
@@ -84,8 +84,8 @@ export function presenceAfterPiece(input: Presence, piece: Piece): Presence {
   return { packets: Math.min(input.packets, offsets * PACKET_BYTES), offsets };
 }
 
-export function presenceAfterGap(input: Presence, gap: Run): Presence {
-  if (gap.max === Infinity && gap.set.size === 256) {
+export function presenceAfterGap(input: Presence, gap: Run & { readonly kind: "gap" }): Presence {
+  if (neverCloses(gap)) {
     const share = Math.max(input.packets, OPEN_FOR_GOOD);
     return { packets: share, offsets: share };
   }
