@@ -26,6 +26,8 @@ for (const [characters, each] of TEXT_PERCENT) {
 }
 const binary = new Float64Array(257).fill(0.0034).fill(0.008, 1, 9).fill(0.08, 0, 1).fill(0.015, 255).fill(0, 256);
 
+export const oddsOfByte = (byte: number): number => (text[byte] + binary[byte]) / 2;
+
 const tripleIndex = (a: number, b: number, c: number): number =>
   Math.imul((a << 16) | (b << 8) | c | 0x202020, 0x9e3779b1) >>> 17;
 const isStock = new Uint8Array(1 << 15);

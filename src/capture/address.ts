@@ -42,12 +42,24 @@ export class Address {
   /** Dotted IPv4, or IPv6 in the short form of RFC 5952. */
   toString(): string {
     const { word0, word1, word2, word3 } = this;
-    if (this.family === 4) return `${word3 >>> 24}.${(word3 >>> 16) & 255}.${(word3 >>> 8) & 255}.${word3 & 255}`;
+    if (this.family === 4) return dotted(word3);
     const groups = [word0, word1, word2, word3].flatMap((word) => [word >>> 16, word & 0xffff]);
     const hex = (part: number[]): string => part.map((group) => group.toString(16)).join(":");
     const { start, end } = longestZeroRun(groups);
     return end - start < 2 ? hex(groups) : `${hex(groups.slice(0, start))}::${hex(groups.slice(end))}`;
   }
+}
+
+/** Alerts name the same few hosts over and over. */
+const recent = Array.from({ length: 256 }, () => ({ word: 0, text: "0.0.0.0" }));
+
+function dotted(word: number): string {
+  const slot = recent[Math.imul(word, 0x9e3779b1) >>> 24];
+  if (slot.word !== word) {
+    slot.word = word;
+    slot.text = [word >>> 24, (word >>> 16) & 255, (word >>> 8) & 255, word & 255].join(".");
+  }
+  return slot.text;
 }
 
 function longestZeroRun(groups: number[]): { start: number; end: number } {

@@ -6,8 +6,11 @@ export class Span {
   start = 0;
   end = 0;
 
+  /** It does not call `set`, which would then meet half-built subclasses too: more shapes than V8 keeps inline. */
   constructor(bytes = NO_BYTES, start = 0, end = bytes.length) {
-    this.set(bytes, start, end);
+    this.bytes = bytes;
+    this.start = start | 0;
+    this.end = end | 0;
   }
 
   get length(): number {

@@ -40,6 +40,14 @@ export function instancesReader(
     );
 }
 
+/** The buffer named "payload". */
+export const wholePayloadOf = (traffic: Traffic): Span =>
+  unlessEmpty((traffic as Partial<Pdu>).chunk) ?? unlessEmpty(traffic.payload) ?? traffic.raw;
+
+/** Whether, in a packet, the buffer is just its payload. */
+export const isPacketPayload = ({ name, transforms }: BufferChoice): boolean =>
+  (name === "pkt_data" || name === "payload" || name === "raw_data") && !transforms?.length;
+
 /** Where there are several instances, it gives them joined, which is good for a prefilter alone. */
 export function bufferReader(choice: BufferChoice): BufferReader {
   if (isFieldBuffer(choice.name)) {
@@ -54,7 +62,7 @@ export function bufferReader(choice: BufferChoice): BufferReader {
     case "pkt_data":
       return ({ payload }) => payload;
     case "payload":
-      return (traffic) => unlessEmpty((traffic as Partial<Pdu>).chunk) ?? unlessEmpty(traffic.payload) ?? traffic.raw;
+      return wholePayloadOf;
     case "raw_data":
       return ({ raw }) => raw;
     case "file_data":

@@ -1,8 +1,8 @@
 // The features of traffic by which a sieve turns rules down: each is quick to read and takes few values.
-import { IpProtocol, type Packet, type Pdu } from "../capture/index.js";
+import { IpProtocol, type Packet, type Pdu, type Span } from "../capture/index.js";
 import { union } from "../rules/ranges.js";
-import type { BufferName, Content, Endpoint, Ranges, Rule } from "../rules/rule.js";
-import { bufferReader } from "./buffers.js";
+import type { Content, Endpoint, Ranges, Rule } from "../rules/rule.js";
+import { wholePayloadOf } from "./buffers.js";
 import { AddressTable } from "./endpoints.js";
 import type { Entry } from "./entry.js";
 import { ABSENT, FIELDS, valueTest } from "./fields.js";
@@ -12,26 +12,43 @@ import { hasPort, type PortClasses, type Ports } from "./ports.js";
 /** It may allow too much, never too little. */
 export type Allows = (value: number) => boolean;
 
+const Kind = {
+  clientPort: 0,
+  flags: 1,
+  itype: 2,
+  icode: 3,
+  ip_proto: 4,
+  fragbits: 5,
+  pkt_data: 6,
+  payload: 7,
+  listedHost: 8,
+} as const;
+
 export interface Feature {
-  /** `read` gives a number below this, or `ABSENT`. */
+  kind: (typeof Kind)[keyof typeof Kind];
+  /** Its value is a number below this, or `ABSENT`. */
   values: number;
-  read(traffic: Packet | Pdu): number;
   /** Undefined where the rule allows every value. */
   allowedBy(entry: Entry): Allows | undefined;
 }
 
 const BYTE_VALUES = 256;
+const SIEVED_FIELDS = ["flags", "itype", "icode", "ip_proto", "fragbits"] as const;
 
 /** The same rules stand in the sieves of many groups. */
-function remembered(allowedBy: Feature["allowedBy"]): Feature["allowedBy"] {
+function remembered({ kind, values, allowedBy }: Feature): Feature {
   const known = new Map<Entry, Allows | false>();
-  return (entry) => getOrMake(known, entry, () => allowedBy(entry) ?? false) || undefined;
+  return { kind, values, allowedBy: (entry) => getOrMake(known, entry, () => allowedBy(entry) ?? false) || undefined };
 }
 
-function fieldFeature(field: keyof typeof FIELDS): Feature {
+/** Whether a sieve can turn the rule down by a field of the packet's headers. */
+export const testsHeader = ({ tests }: Rule): boolean =>
+  tests.some((test) => "field" in test && SIEVED_FIELDS.some((field) => field === test.field));
+
+function fieldFeature(field: (typeof SIEVED_FIELDS)[number]): Feature {
   return {
+    kind: Kind[field],
     values: BYTE_VALUES,
-    read: FIELDS[field],
     allowedBy({ rule: { tests } }) {
       const test = tests.find((one) => "field" in one && one.field === field);
       return test && "field" in test ? valueTest(test) : undefined;
@@ -47,14 +64,12 @@ export function fitsTransport({ tests }: Rule, transport: Packet["transport"]): 
   );
 }
 
-function firstByteFeature(name: BufferName): Feature {
-  const readBuffer = bufferReader({ name });
+const firstByteOf = ({ bytes, start, end }: Span): number => (start < end ? bytes[start] : ABSENT);
+
+function firstByteFeature(name: "pkt_data" | "payload"): Feature {
   return {
+    kind: Kind[name],
     values: BYTE_VALUES,
-    read(traffic) {
-      const span = readBuffer(traffic);
-      return span && span.length > 0 ? span.bytes[span.start] : ABSENT;
-    },
     allowedBy({ rule }) {
       const steps = rule.inspections.flatMap(({ buffer, steps }) => (buffer.name === name ? steps : []));
       const contents = steps.filter((step): step is Content => step.kind === "content" && !step.negated);
@@ -68,11 +83,11 @@ function firstByteFeature(name: BufferName): Feature {
   };
 }
 
-/** Reads the class of the port. `allowed` has the ports of each rule. */
-export function clientPortFeature(allowed: ReadonlyMap<Entry, Ports>, { classOf, lowest }: PortClasses): Feature {
+/** Its value is the class of the port. `allowed` has the ports of each rule. */
+function clientPortFeature(allowed: ReadonlyMap<Entry, Ports>, { lowest }: PortClasses): Feature {
   return {
+    kind: Kind.clientPort,
     values: lowest.length,
-    read: (traffic) => classOf[traffic.toServer ? traffic.sourcePort : traffic.destinationPort],
     allowedBy(entry) {
       const ports = allowed.get(entry) ?? "any";
       return ports === "any" ? undefined : (value) => hasPort(ports, lowest[value]);
@@ -103,26 +118,64 @@ function feedsOf(rules: readonly Rule[]): Set<Endpoint["addresses"]> {
 }
 
 /** Reputation feeds are thousands of rules that only list addresses. One lookup in all the lists turns them all down. */
-function listedHostFeature(rules: readonly Rule[]): Feature {
-  const feeds = feedsOf(rules);
-  let listed: AddressTable | undefined;
+function listedHostFeature(feeds: ReadonlySet<Endpoint["addresses"]>): Feature {
   return {
+    kind: Kind.listedHost,
     values: 2,
-    read({ source, destination }) {
-      listed ??= new AddressTable(union([...feeds].filter(listsHosts)));
-      return listed.has(source) || listed.has(destination) ? 1 : 0;
-    },
     allowedBy: ({ rule: { source, destination } }) =>
       feeds.has(source.addresses) || feeds.has(destination.addresses) ? (isListed) => isListed === 1 : undefined,
   };
 }
 
-/** The features that all groups of these rules share. */
-export function featuresOf(rules: readonly Rule[]): Feature[] {
-  const features = [
-    ...(["flags", "itype", "icode", "ip_proto", "fragbits"] as const).map(fieldFeature),
-    ...(["pkt_data", "payload"] as const).map(firstByteFeature),
-    listedHostFeature(rules),
-  ];
-  return features.map(({ values, read, allowedBy }) => ({ values, read, allowedBy: remembered(allowedBy) }));
+/** The features of one set of rules. */
+export class Features {
+  readonly #feeds: Set<Endpoint["addresses"]>;
+  readonly #shared: Feature[];
+  #listed: AddressTable | undefined = undefined;
+
+  constructor(
+    rules: readonly Rule[],
+    private readonly ports: PortClasses,
+  ) {
+    this.#feeds = feedsOf(rules);
+    this.#shared = [
+      ...SIEVED_FIELDS.map(fieldFeature),
+      ...(["pkt_data", "payload"] as const).map(firstByteFeature),
+      listedHostFeature(this.#feeds),
+    ].map(remembered);
+  }
+
+  /** For a group whose rules meet its traffic from these ports of the client. */
+  ofGroup(clientPorts: ReadonlyMap<Entry, Ports>): Feature[] {
+    return [clientPortFeature(clientPorts, this.ports), ...this.#shared];
+  }
+
+  /** A function in each feature would be neater, but V8 could not inline the call. */
+  read(kind: Feature["kind"], traffic: Packet | Pdu): number {
+    switch (kind) {
+      case Kind.clientPort:
+        return this.ports.classOf[traffic.toServer ? traffic.sourcePort : traffic.destinationPort];
+      case Kind.flags:
+        return FIELDS.flags(traffic);
+      case Kind.pkt_data:
+        return firstByteOf(traffic.payload);
+      case Kind.payload:
+        return firstByteOf(wholePayloadOf(traffic));
+      case Kind.itype:
+        return FIELDS.itype(traffic);
+      case Kind.icode:
+        return FIELDS.icode(traffic);
+      case Kind.ip_proto:
+        return FIELDS.ip_proto(traffic);
+      case Kind.fragbits:
+        return FIELDS.fragbits(traffic);
+      case Kind.listedHost:
+        return this.#isListed(traffic) ? 1 : 0;
+    }
+  }
+
+  #isListed({ source, destination }: Packet | Pdu): boolean {
+    this.#listed ??= new AddressTable(union([...this.#feeds].filter(listsHosts)));
+    return this.#listed.has(source) || this.#listed.has(destination);
+  }
 }

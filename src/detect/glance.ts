@@ -1,13 +1,14 @@
 // The cheapest look at a payload that can turn a rule down: its length, and one byte at a fixed place.
 import type { Packet, Pdu } from "../capture/index.js";
 import type { BufferChoice, Content, Rule } from "../rules/rule.js";
-import { type BufferReader, bufferReader } from "./buffers.js";
+import { type BufferReader, bufferReader, isPacketPayload } from "./buffers.js";
 import { candidatesOf, SURPRISE } from "./fast-pattern.js";
 
 const PLAIN_BUFFERS = ["pkt_data", "payload", "raw_data", "file_data"];
 
 export class Glance {
   readonly #read: BufferReader;
+  readonly #isPacketPayload: boolean;
   readonly #leastLength: number;
   /** The byte at `#offset` must equal `#byte` in the bits of `#mask`. */
   readonly #offset: number = 0;
@@ -18,6 +19,7 @@ export class Glance {
     const { bytes, caseless } = content;
     const start = startOf(content);
     this.#read = bufferReader(buffer);
+    this.#isPacketPayload = isPacketPayload(buffer);
     this.#leastLength = start + bytes.length;
     if (!isFixed(content)) return;
     const rarest = bytes.reduce((best, byte, at) => (SURPRISE[byte] > SURPRISE[bytes[best]] ? at : best), 0);
@@ -26,8 +28,12 @@ export class Glance {
     this.#mask = caseless ? 0xdf : 0xff;
   }
 
+  get testsByte(): boolean {
+    return this.#mask !== 0;
+  }
+
   allows(traffic: Packet | Pdu): boolean {
-    const span = this.#read(traffic);
+    const span = this.#isPacketPayload && traffic.kind === "packet" ? traffic.payload : this.#read(traffic);
     if (span === undefined || span.length < this.#leastLength) return false;
     // Places may also count from the end of what a PDU repeats.
     if (traffic.kind === "pdu" && traffic.repeated > 0) return true;

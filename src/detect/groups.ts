@@ -6,7 +6,7 @@ import type { Rule } from "../rules/rule.js";
 import { transportOf } from "./alert.js";
 import { Candidates, Entry } from "./entry.js";
 import { FastPatternChooser } from "./fast-pattern.js";
-import { clientPortFeature, type Feature, featuresOf, fitsTransport } from "./features.js";
+import { Features, fitsTransport, testsHeader } from "./features.js";
 import { needsPayload } from "./glance.js";
 import { getOrMake } from "./memo.js";
 import { type BufferSearch, Searches } from "./pools.js";
@@ -43,7 +43,7 @@ export class RuleIndex {
   readonly #candidates: Candidates;
   readonly #searches: Searches;
   readonly #ports: PortClasses;
-  readonly #features: Feature[];
+  readonly #features: Features;
   readonly #lanesWithoutService = noLanes();
   readonly #lanesByService = new Map<string, (Lane | undefined)[]>();
   readonly #byView = new Map<string, Entry[]>();
@@ -57,7 +57,7 @@ export class RuleIndex {
     this.#candidates = new Candidates(rules.length);
     this.#searches = new Searches(this.entries, workspace);
     this.#ports = new PortClasses(rules);
-    this.#features = featuresOf(rules);
+    this.#features = new Features(rules, this.#ports);
   }
 
   /** The entries that may match, in order. The result holds until the next call. */
@@ -119,25 +119,34 @@ export class RuleIndex {
 
   /** `clientPorts` are those from which each kin of the lane can meet the group's traffic. */
   #newGroup({ situation, onAnyPort, byHeader }: Lane, clientPorts: (Ports | undefined)[]): Group {
-    const searched: Entry[] = [];
+    const searched = new Map<Entry, Ports>();
     const sieved = new Map<Entry, Ports>();
     const admit = (entries: Entry[], ports: Ports): void => {
       // A rule for the other end of a conversation is seldom met, and not worth the search for a common literal.
       const isSeldomMet = isNarrow(ports);
       for (const entry of entries) {
-        if (entry.fastPattern && (entry.fastPattern.rare || !isSeldomMet)) searched.push(entry);
-        else sieved.set(entry, ports);
+        const isSearched = entry.fastPattern && (entry.fastPattern.rare || !isSeldomMet);
+        (isSearched ? searched : sieved).set(entry, ports);
       }
     };
     admit(onAnyPort, "any");
     for (const [index, ports] of clientPorts.entries()) if (ports) admit(byHeader[index], ports);
-    const features = [clientPortFeature(sieved, this.#ports), ...this.#features];
+    if (searched.size <= FEW_LITERALS && [...searched].every(sievesWell)) {
+      for (const [entry, ports] of searched) sieved.set(entry, ports);
+      searched.clear();
+    }
     return {
-      sieve: new Sieve([...sieved.keys()], features),
-      searches: this.#searches.covering(searched, situation.toServer),
+      sieve: new Sieve(sieved, this.#features),
+      searches: this.#searches.covering([...searched.keys()], situation.toServer),
     };
   }
 }
+
+/** So many rules are turned down by a sieve for less than it costs to search a whole payload for them. */
+const FEW_LITERALS = 16;
+
+const sievesWell = ([{ rule, glance }, clientPorts]: [Entry, Ports]): boolean =>
+  isNarrow(clientPorts) || glance?.testsByte || testsHeader(rule);
 
 const noLanes = (): (Lane | undefined)[] => new Array(VIEWS.length * TRANSPORTS.length * 4).fill(undefined);
 

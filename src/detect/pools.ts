@@ -1,8 +1,8 @@
 // Gives each group one literal search for each buffer. Most groups see too little traffic to repay the building of their
 // own, so they start on a pooled search, which holds the literals of all groups of one direction.
-import type { Span, Traffic } from "../capture/index.js";
+import type { Packet, Pdu, Span } from "../capture/index.js";
 import type { Workspace } from "../engine/workspace.js";
-import { type BufferReader, bufferKey, bufferReader } from "./buffers.js";
+import { type BufferReader, bufferKey, bufferReader, isPacketPayload } from "./buffers.js";
 import type { Candidates, Entry } from "./entry.js";
 import type { FastPattern } from "./fast-pattern.js";
 import { getOrMake } from "./memo.js";
@@ -27,6 +27,8 @@ export class BufferSearch {
   readonly #readers: BufferReader[] = [];
   /** By order: a bit for the reader of the member's buffer, or 0 for a rule of other groups. */
   readonly #buffers: Uint8Array;
+  /** The bits of the readers that find a packet's payload. The other aliases find nothing in a packet. */
+  readonly #inPacket: number = 0;
   #prefilter: Prefilter;
   #bytesUntilOwn: number;
 
@@ -40,32 +42,39 @@ export class BufferSearch {
     for (const key of [...byKey.keys()].sort((a, b) => ALIASES.indexOf(a) - ALIASES.indexOf(b))) {
       const entries = byKey.get(key) as Entry[];
       for (const { order } of entries) this.#buffers[order] = 1 << this.#readers.length;
-      this.#readers.push(bufferReader(patternOf(entries[0]).buffer));
+      const { buffer } = patternOf(entries[0]);
+      if (isPacketPayload(buffer)) this.#inPacket |= 1 << this.#readers.length;
+      this.#readers.push(bufferReader(buffer));
     }
     this.#prefilter = pool;
     const isWorthIt = members.length < MOST_OF_THE_POOL * pool.entries.length;
     this.#bytesUntilOwn = isWorthIt ? BUILDING.search + BUILDING.literal * members.length : 0;
   }
 
-  wake(traffic: Traffic, candidates: Candidates): void {
+  wake(traffic: Packet | Pdu, candidates: Candidates): void {
+    if (traffic.kind === "packet" && this.#inPacket !== 0) {
+      const found = this.#search(traffic.payload);
+      if (found > 0) this.#prefilter.wake(found, this.#buffers, this.#inPacket, candidates);
+      return;
+    }
     const readers = this.#readers;
     let last: Span | undefined;
     let found = 0;
     for (let index = 0; index < readers.length; index++) {
       const span = readers[index](traffic);
       if (span === undefined || span.length === 0) continue;
-      if (last === undefined || !isSame(span, last)) {
-        if (this.#bytesUntilOwn > 0) this.#countDown(span.length);
-        found = this.#prefilter.search(span);
-        last = span;
-      }
+      if (last === undefined || !isSame(span, last)) found = this.#search(span);
+      last = span;
       if (found > 0) this.#prefilter.wake(found, this.#buffers, 1 << index, candidates);
     }
   }
 
-  #countDown(bytes: number): void {
-    this.#bytesUntilOwn -= bytes;
-    if (this.#bytesUntilOwn <= 0) this.#prefilter = new Prefilter(this.members, this.#prefilter.workspace);
+  #search(span: Span): number {
+    if (this.#bytesUntilOwn > 0) {
+      this.#bytesUntilOwn -= span.length;
+      if (this.#bytesUntilOwn <= 0) this.#prefilter = new Prefilter(this.members, this.#prefilter.workspace);
+    }
+    return this.#prefilter.search(span);
   }
 }
 

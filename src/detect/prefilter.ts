@@ -22,12 +22,12 @@ export class Prefilter {
     return (this.#literals ?? this.build()).search(bytes, start, end);
   }
 
-  /** Adds the rules of what the last search found, if their `marks` have that bit. So it can serve many groups. */
-  wake(found: number, marks: Uint8Array, bit: number, candidates: Candidates): void {
+  /** Adds the rules of what the last search found, if their `marks` have one of the bits. So it can serve many groups. */
+  wake(found: number, marks: Uint8Array, bits: number, candidates: Candidates): void {
     const { hits } = this.#literals as LiteralSet;
     for (let hit = 0; hit < found; hit++) {
       const orders = this.#wakes[hits[hit]];
-      for (let at = 0; at < orders.length; at++) if ((marks[orders[at]] & bit) !== 0) candidates.add(orders[at]);
+      for (let at = 0; at < orders.length; at++) if ((marks[orders[at]] & bits) !== 0) candidates.add(orders[at]);
     }
   }
 

@@ -2,9 +2,10 @@
 // flags or first byte, looks up a bit for every rule that its value allows. The rules that all allow get a glance.
 import type { Packet, Pdu } from "../capture/index.js";
 import type { Candidates, Entry } from "./entry.js";
-import type { Allows, Feature } from "./features.js";
+import type { Allows, Feature, Features } from "./features.js";
 import { ABSENT } from "./fields.js";
 import type { Glance } from "./glance.js";
+import type { Ports } from "./ports.js";
 
 const WORD_BITS = 32;
 
@@ -15,17 +16,18 @@ class Mesh {
   readonly #places: Int32Array;
   masks = new Int32Array(1);
   #used = 1;
+  readonly kind: Feature["kind"];
 
   constructor(
-    private readonly feature: Feature,
+    feature: Feature,
     private readonly allowed: (Allows | undefined)[],
   ) {
+    this.kind = feature.kind;
     this.#words = Math.ceil(allowed.length / WORD_BITS);
     this.#places = new Int32Array(feature.values - ABSENT);
   }
 
-  placeFor(traffic: Packet | Pdu): number {
-    const value = this.feature.read(traffic);
+  placeFor(value: number): number {
     return this.#places[value - ABSENT] || this.#add(value);
   }
 
@@ -52,7 +54,12 @@ export class Sieve {
   readonly #all: Int32Array;
   readonly #left: Int32Array;
 
-  constructor(entries: readonly Entry[], features: readonly Feature[]) {
+  /** Each rule comes with the ports of the client from which it can meet the group's traffic. */
+  constructor(
+    clientPorts: ReadonlyMap<Entry, Ports>,
+    private readonly features: Features,
+  ) {
+    const entries = [...clientPorts.keys()];
     this.#orders = new Int32Array(entries.length);
     this.#all = new Int32Array(Math.ceil(entries.length / WORD_BITS));
     this.#left = new Int32Array(this.#all.length);
@@ -61,7 +68,7 @@ export class Sieve {
       this.#glances.push(glance);
       this.#all[index >> 5] |= 1 << index;
     }
-    for (const feature of features) {
+    for (const feature of features.ofGroup(clientPorts)) {
       const allowed = entries.map(feature.allowedBy);
       if (allowed.some(Boolean)) this.#meshes.push(new Mesh(feature, allowed));
     }
@@ -72,7 +79,7 @@ export class Sieve {
     const words = this.#all.length;
     let left = this.#all;
     for (let at = 0; at < meshes.length; at++) {
-      const place = meshes[at].placeFor(traffic);
+      const place = meshes[at].placeFor(this.features.read(meshes[at].kind, traffic));
       const { masks } = meshes[at];
       const before = left;
       left = this.#left;

@@ -10,8 +10,6 @@ const { REPORT_PATTERN, SPAN_HIGH, SPAN_LOW, SPAN_NEXT } = layout;
 /** At worst every stage has a span for every other byte of a chunk, so many stages take shorter chunks. */
 const STAGE_BYTES_PER_CHUNK = 1 << 25;
 const SHORTEST_CHUNK = 2048;
-/** `set` needs a view of the source, which costs about as much as a loop over this many bytes. */
-const SHORT_COPY = 40;
 const NO_STATE = new Array<number>(0);
 
 export class Tables {
@@ -35,7 +33,7 @@ export class Tables {
       pass.write(data, start, end);
       return pass.end();
     }
-    this.load(data, start, end);
+    machine.load(data, start, end);
     const count = machine.scan(this.address, end - start, MODE_MATCHING, 1, 0, 0, 0);
     machine.refresh();
     return count;
@@ -43,16 +41,6 @@ export class Tables {
 
   get matchedAt(): number {
     return this.machine.words[RESULT_REPORTS >> 2] >> 2;
-  }
-
-  load(data: Uint8Array, start: number, end: number): void {
-    const { bytes } = this.machine;
-    if (end - start <= SHORT_COPY) {
-      for (let at = start; at < end; at++) bytes[DATA + at - start] = data[at];
-      return;
-    }
-    const isWhole = end - start === data.length;
-    bytes.set(isWhole ? data : new Uint8Array(data.buffer, data.byteOffset + start, end - start), DATA);
   }
 }
 
@@ -76,7 +64,7 @@ export class Pass {
     const { tables } = this;
     for (let from = start; from < end; from += tables.chunkBytes) {
       const to = Math.min(end, from + tables.chunkBytes);
-      tables.load(data, from, to);
+      tables.machine.load(data, from, to);
       this.scan(to - from, 0);
       this.keepState();
     }

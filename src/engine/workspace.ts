@@ -9,6 +9,7 @@ import { NO_MATCH, OVER_BUDGET, Searcher } from "../program/searcher.js";
 import { parsePattern } from "../syntax/parse.js";
 import { CASELESS_BYTES, choice, EXACT_BYTES, type Node, optionsOf, sequence } from "../syntax/tree.js";
 import { layOutPlan } from "../tables/image.js";
+import { Needle } from "./needle.js";
 import { Tables } from "./tables.js";
 
 export { NO_MATCH, OVER_BUDGET };
@@ -162,6 +163,10 @@ class InstalledRegex implements Regex {
 /** Its matchers share one machine, and are freed together. */
 export class Workspace {
   private readonly machine = new Machine();
+
+  needle({ bytes, caseless }: Literal): Needle {
+    return new Needle(bytes, caseless, this.machine);
+  }
 
   literals(literals: readonly Literal[]): LiteralSet {
     return new InstalledLiterals(literals, this.machine);

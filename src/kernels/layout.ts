@@ -247,3 +247,10 @@ export const TEXT_CASELESS = 0;
 export const TEXT_LENGTH = 1;
 export const TEXT_TAIL = 2;
 export const TEXT_BYTES = 3;
+
+// A needle is an image by itself: one literal, and the offsets of the two bytes in it that are looked for first.
+export const NEEDLE_LENGTH = 0;
+export const NEEDLE_CASELESS = 4;
+export const NEEDLE_PROBE = 8;
+export const NEEDLE_OTHER_PROBE = 12;
+export const NEEDLE_BYTES = 16;

@@ -1,7 +1,7 @@
 // An instance of the kernels, with the images that it scans for.
 
 import { KERNELS_BASE64 } from "./binary.generated.js";
-import { ARENA_START, IMAGES } from "./layout.js";
+import { ARENA_START, DATA, IMAGES } from "./layout.js";
 
 /** The tables of one pattern set. `pointers` are the offsets of the words that hold offsets into `bytes`. */
 export interface Image {
@@ -19,6 +19,10 @@ type Scan = (
   stateWords: number,
 ) => number;
 
+type Find = (needle: number, length: number) => number;
+
+/** `set` needs a view of the source, which costs about as much as a loop over this many bytes. */
+const SHORT_COPY = 40;
 const PAGE = 1 << 16;
 const CACHE_LINE = 64;
 /** An instance reserves gigabytes of address space, so small images share one, up to this many bytes in all. */
@@ -29,6 +33,7 @@ let shared: Machine | undefined;
 
 export class Machine {
   readonly scan: Scan;
+  readonly find: Find;
   bytes = new Uint8Array();
   words = new Int32Array();
   /** The address where the images end, and a scan's scratch starts. */
@@ -39,6 +44,7 @@ export class Machine {
     compiled ??= new WebAssembly.Module(Uint8Array.from(atob(KERNELS_BASE64), (character) => character.charCodeAt(0)));
     const { exports } = new WebAssembly.Instance(compiled);
     this.scan = exports.scan as Scan;
+    this.find = exports.find as Find;
     this.memory = exports.memory as WebAssembly.Memory;
   }
 
@@ -60,6 +66,17 @@ export class Machine {
     if (end <= this.bytes.length) return;
     this.memory.grow(Math.ceil((end - this.memory.buffer.byteLength) / PAGE));
     this.refresh();
+  }
+
+  /** Makes `data[start..end)` the chunk. */
+  load(data: Uint8Array, start: number, end: number): void {
+    const { bytes } = this;
+    if (end - start <= SHORT_COPY) {
+      for (let at = start; at < end; at++) bytes[DATA + at - start] = data[at];
+      return;
+    }
+    const isWhole = end - start === data.length;
+    bytes.set(isWhole ? data : new Uint8Array(data.buffer, data.byteOffset + start, end - start), DATA);
   }
 
   /** Gives the image's address. */

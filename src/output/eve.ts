@@ -17,35 +17,21 @@ const quoted = (name: string, value: string | undefined): string =>
   value === undefined ? "" : `,"${name}":"${value}"`;
 
 export function eveLine(alert: Alert, capture: string): string {
-  const { rule, flow, icmp, details } = alert;
-  const name = flow && nameOf(alert);
-  if (capture !== lastCapture.name) [lastCapture.name, lastCapture.json] = [capture, printableJson(capture)];
-  return [
-    `{"timestamp":"${isoTime(alert)}+0000"`,
-    numeric("flow_id", flow && name && flowId(flow.id, name.hash)),
-    numeric("pcap_cnt", alert.packet),
-    quoted("event_type", "alert"),
-    quoted("src_ip", alert.source),
-    numeric("src_port", alert.sourcePort),
-    quoted("dest_ip", alert.destination),
-    numeric("dest_port", alert.destinationPort),
-    quoted("proto", protocolName(alert)),
-    numeric("icmp_type", icmp?.type),
-    numeric("icmp_code", icmp?.code),
-    quoted("community_id", name?.communityId),
-    `,"alert":${ruleJson(rule)}`,
-    details ? `,${printableJson(details).slice(1, -1)}` : "",
-    quoted("app_proto", flow?.service && (APP_PROTOCOLS[flow.service] ?? flow.service)),
-    quoted("direction", flow && (flow.toServer ? "to_server" : "to_client")),
-    `,"pcap_filename":${lastCapture.json}}`,
-  ].join("");
+  const { rule, details } = alert;
+  const { flowId, ends, path } = partsOf(alert);
+  if (capture !== lastCapture.name) {
+    [lastCapture.name, lastCapture.json] = [capture, `,"pcap_filename":${printableJson(capture)}}`];
+  }
+  const when = `{"timestamp":"${isoTime(alert)}+0000"${flowId},"pcap_cnt":${alert.packet}`;
+  const message = details ? `,${printableJson(details).slice(1, -1)}` : "";
+  return `${when}${ends},"alert":${ruleJson(rule)}${message}${path}${lastCapture.json}`;
 }
 
 // What is the same in many alerts is worked out once, since a noisy rule can raise one for every packet.
 const ruleJsons = new WeakMap<AlertRule, string>();
-const names = new Map<string, FlowName>();
-const lastCapture = { name: "", json: '""' };
-const NAMES_KEPT = 1024;
+const lastCapture: { name?: string; json?: string } = {};
+const FLOWS_KEPT = 256;
+const recentParts = new Array<Parts | undefined>(2 * FLOWS_KEPT).fill(undefined);
 
 function ruleJson(rule: AlertRule): string {
   return getOrMake(ruleJsons, rule, () =>
@@ -62,23 +48,59 @@ function ruleJson(rule: AlertRule): string {
   );
 }
 
-interface FlowName {
-  communityId: string;
-  hash: number;
+/** The pieces of a line that are the same for every alert that goes the same way as the first. */
+interface Parts {
+  first: Alert;
+  flowId: string;
+  ends: string;
+  path: string;
 }
 
-function nameOf(alert: Alert): FlowName {
-  const { protocol, source, sourcePort, destination, destinationPort, icmp } = alert;
-  if (names.size >= NAMES_KEPT) names.clear();
-  const key = `${protocol} ${source} ${icmp?.type ?? sourcePort} ${destination} ${icmp?.code ?? destinationPort}`;
-  return getOrMake(names, key, () => {
-    const digest = communityDigest(alert);
-    return { communityId: `1:${digest.toString("base64")}`, hash: digest.readUInt32BE() };
-  });
+function partsOf(alert: Alert): Parts {
+  const { flow } = alert;
+  const slot = flow ? 2 * (flow.id % FLOWS_KEPT) + Number(flow.toServer) : 0;
+  const known = recentParts[slot];
+  if (known && goesSameWay(known.first, alert)) return known;
+  recentParts[slot] = makeParts(alert);
+  return recentParts[slot];
+}
+
+const goesSameWay = (a: Alert, b: Alert): boolean =>
+  a.flow?.id === b.flow?.id &&
+  a.flow?.toServer === b.flow?.toServer &&
+  a.flow?.service === b.flow?.service &&
+  a.protocol === b.protocol &&
+  a.source === b.source &&
+  a.destination === b.destination &&
+  a.sourcePort === b.sourcePort &&
+  a.destinationPort === b.destinationPort &&
+  a.icmp?.type === b.icmp?.type &&
+  a.icmp?.code === b.icmp?.code;
+
+function makeParts(alert: Alert): Parts {
+  const { flow, icmp } = alert;
+  const digest = flow && communityDigest(alert);
+  const ends = [
+    quoted("event_type", "alert"),
+    quoted("src_ip", alert.source),
+    numeric("src_port", alert.sourcePort),
+    quoted("dest_ip", alert.destination),
+    numeric("dest_port", alert.destinationPort),
+    quoted("proto", protocolName(alert)),
+    numeric("icmp_type", icmp?.type),
+    numeric("icmp_code", icmp?.code),
+    quoted("community_id", digest && `1:${digest.toString("base64")}`),
+  ];
+  const path = [
+    quoted("app_proto", flow?.service && (APP_PROTOCOLS[flow.service] ?? flow.service)),
+    quoted("direction", flow && (flow.toServer ? "to_server" : "to_client")),
+  ];
+  const id = flow && digest && flowIdOf(flow.id, digest.readUInt32BE());
+  return { first: alert, flowId: numeric("flow_id", id), ends: ends.join(""), path: path.join("") };
 }
 
 /** Apart for the flows of different captures too, and within the 51 bits to which Suricata keeps its own. */
-const flowId = (id: number, hash: number): number => (id % 2 ** 19) * 2 ** 32 + hash;
+const flowIdOf = (id: number, hash: number): number => (id % 2 ** 19) * 2 ** 32 + hash;
 
 function metadataOf({ metadata }: AlertRule): Record<string, string[]> | undefined {
   const values = new Map<string, string[]>();

@@ -2,10 +2,9 @@
 import type { Content } from "../../rules/rule.js";
 import type { Link } from "../chains.js";
 import type { Context, Matcher, Subject } from "./context.js";
-import { Needle } from "./needle.js";
 
 export function compileContent(step: Content, link: Link, subject: Subject, context: Context, next: Matcher): Matcher {
-  const needle = new Needle(step.bytes, step.caseless);
+  const needle = context.workspace.needle(step);
   const { length } = step.bytes;
   const offset = context.operand(step.offset);
   const depth = context.operand(step.depth ?? 2 ** 40);

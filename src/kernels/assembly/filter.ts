@@ -44,6 +44,7 @@ import {
 import { append } from "./arena";
 import { floor, hasFlag, isSet, length, mode, report, reportFirst } from "./chunk";
 import { FRAME_HITS, frameOf } from "./frames";
+import { isAt } from "./needle";
 
 /** The scan starts this far before the chunk, so that its first bytes are filtered as well as the rest. */
 const RUN_UP = 8;
@@ -99,21 +100,10 @@ function findCandidates(filter: i32): i32 {
   return out;
 }
 
-function toLowerCase(bytes: v128): v128 {
-  const isUpper = i8x16.lt_u(i8x16.sub(bytes, i8x16.splat(0x41)), i8x16.splat(26));
-  return v128.or(bytes, v128.and(isUpper, i8x16.splat(0x20)));
-}
-
 function textEndsAt(text: i32, end: i32): bool {
   const size = <i32>load<u8>(text, TEXT_LENGTH);
   if (end - size < floor) return false;
-  for (let done = 0; done < size && size > 8; done += 16) {
-    let bytes = v128.load(DATA + end - size + done);
-    if (load<u8>(text, TEXT_CASELESS) !== 0) bytes = toLowerCase(bytes);
-    const different = i8x16.bitmask(i8x16.ne(bytes, v128.load(text + done, TEXT_BYTES)));
-    if (ctz(different) < min(size - done, 16)) return false;
-  }
-  return true;
+  return size <= 8 || isAt(text + TEXT_BYTES, size, load<u8>(text, TEXT_CASELESS) !== 0, end - size);
 }
 
 function isMoot(window: i32): bool {

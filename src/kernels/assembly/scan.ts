@@ -1,4 +1,4 @@
-// The kernels' one entry point: scans the chunk at DATA with one image.
+// Scans the chunk at DATA with one image.
 
 import {
   ARENA_START,

@@ -1,0 +1,4 @@
+// The kernels' entry points.
+
+export { find } from "./needle";
+export { scan } from "./scan";
