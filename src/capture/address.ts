@@ -25,9 +25,12 @@ export class Address {
     return this;
   }
 
+  setTo({ family, word0, word1, word2, word3 }: Address): this {
+    return family === 4 ? this.setV4(word3) : this.setV6(word0, word1, word2, word3);
+  }
+
   clone(): Address {
-    const copy = new Address();
-    return this.family === 4 ? copy.setV4(this.word3) : copy.setV6(this.word0, this.word1, this.word2, this.word3);
+    return new Address().setTo(this);
   }
 
   equals(other: Address): boolean {

@@ -1,5 +1,5 @@
 // The features of traffic by which a sieve turns rules down: each is quick to read and takes few values.
-import { IpProtocol, type Packet, type Pdu, type Span } from "../capture/index.js";
+import { Address, IpProtocol, type Packet, type Pdu, type Span } from "../capture/index.js";
 import { union } from "../rules/ranges.js";
 import type { Content, Endpoint, Ranges, Rule } from "../rules/rule.js";
 import { wholePayloadOf } from "./buffers.js";
@@ -12,7 +12,7 @@ import { hasPort, type PortClasses, type Ports } from "./ports.js";
 /** It may allow too much, never too little. */
 export type Allows = (value: number) => boolean;
 
-const Kind = {
+const KINDS = {
   clientPort: 0,
   flags: 1,
   itype: 2,
@@ -24,8 +24,10 @@ const Kind = {
   listedHost: 8,
 } as const;
 
-export interface Feature {
-  kind: (typeof Kind)[keyof typeof Kind];
+export type Kind = (typeof KINDS)[keyof typeof KINDS];
+
+interface Feature {
+  kind: Kind;
   /** Its value is a number below this, or `ABSENT`. */
   values: number;
   /** Undefined where the rule allows every value. */
@@ -47,7 +49,7 @@ export const testsHeader = ({ tests }: Rule): boolean =>
 
 function fieldFeature(field: (typeof SIEVED_FIELDS)[number]): Feature {
   return {
-    kind: Kind[field],
+    kind: KINDS[field],
     values: BYTE_VALUES,
     allowedBy({ rule: { tests } }) {
       const test = tests.find((one) => "field" in one && one.field === field);
@@ -68,7 +70,7 @@ const firstByteOf = ({ bytes, start, end }: Span): number => (start < end ? byte
 
 function firstByteFeature(name: "pkt_data" | "payload"): Feature {
   return {
-    kind: Kind[name],
+    kind: KINDS[name],
     values: BYTE_VALUES,
     allowedBy({ rule }) {
       const steps = rule.inspections.flatMap(({ buffer, steps }) => (buffer.name === name ? steps : []));
@@ -86,7 +88,7 @@ function firstByteFeature(name: "pkt_data" | "payload"): Feature {
 /** Its value is the class of the port. `allowed` has the ports of each rule. */
 function clientPortFeature(allowed: ReadonlyMap<Entry, Ports>, { lowest }: PortClasses): Feature {
   return {
-    kind: Kind.clientPort,
+    kind: KINDS.clientPort,
     values: lowest.length,
     allowedBy(entry) {
       const ports = allowed.get(entry) ?? "any";
@@ -120,7 +122,7 @@ function feedsOf(rules: readonly Rule[]): Set<Endpoint["addresses"]> {
 /** Reputation feeds are thousands of rules that only list addresses. One lookup in all the lists turns them all down. */
 function listedHostFeature(feeds: ReadonlySet<Endpoint["addresses"]>): Feature {
   return {
-    kind: Kind.listedHost,
+    kind: KINDS.listedHost,
     values: 2,
     allowedBy: ({ rule: { source, destination } }) =>
       feeds.has(source.addresses) || feeds.has(destination.addresses) ? (isListed) => isListed === 1 : undefined,
@@ -132,6 +134,8 @@ export class Features {
   readonly #feeds: Set<Endpoint["addresses"]>;
   readonly #shared: Feature[];
   #listed: AddressTable | undefined = undefined;
+  /** Feeds fill many pages of a sieve, which all ask about the same two hosts. */
+  readonly #last = { source: new Address(), destination: new Address(), isListed: false };
 
   constructor(
     rules: readonly Rule[],
@@ -151,31 +155,36 @@ export class Features {
   }
 
   /** A function in each feature would be neater, but V8 could not inline the call. */
-  read(kind: Feature["kind"], traffic: Packet | Pdu): number {
+  read(kind: Kind, traffic: Packet | Pdu): number {
     switch (kind) {
-      case Kind.clientPort:
+      case KINDS.clientPort:
         return this.ports.classOf[traffic.toServer ? traffic.sourcePort : traffic.destinationPort];
-      case Kind.flags:
+      case KINDS.flags:
         return FIELDS.flags(traffic);
-      case Kind.pkt_data:
+      case KINDS.pkt_data:
         return firstByteOf(traffic.payload);
-      case Kind.payload:
+      case KINDS.payload:
         return firstByteOf(wholePayloadOf(traffic));
-      case Kind.itype:
+      case KINDS.itype:
         return FIELDS.itype(traffic);
-      case Kind.icode:
+      case KINDS.icode:
         return FIELDS.icode(traffic);
-      case Kind.ip_proto:
+      case KINDS.ip_proto:
         return FIELDS.ip_proto(traffic);
-      case Kind.fragbits:
+      case KINDS.fragbits:
         return FIELDS.fragbits(traffic);
-      case Kind.listedHost:
+      case KINDS.listedHost:
         return this.#isListed(traffic) ? 1 : 0;
     }
   }
 
   #isListed({ source, destination }: Packet | Pdu): boolean {
+    const last = this.#last;
+    if (this.#listed && source.equals(last.source) && destination.equals(last.destination)) return last.isListed;
     this.#listed ??= new AddressTable(union([...this.#feeds].filter(listsHosts)));
-    return this.#listed.has(source) || this.#listed.has(destination);
+    last.source.setTo(source);
+    last.destination.setTo(destination);
+    last.isListed = this.#listed.has(source) || this.#listed.has(destination);
+    return last.isListed;
   }
 }

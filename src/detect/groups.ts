@@ -12,11 +12,11 @@ import { getOrMake } from "./memo.js";
 import { type BufferSearch, Searches } from "./pools.js";
 import { clientPortsOf, isNarrow, PortClasses, type Ports } from "./ports.js";
 import { fitsSituation, heedsPorts, type Situation, VIEWS, type View } from "./scope.js";
-import { Sieve } from "./sieve.js";
+import { Sieves } from "./sieve.js";
 
 interface Group {
   searches: BufferSearch[];
-  sieve: Sieve;
+  sieve: number;
 }
 
 /** Rules that have the same ports in their headers. The first stands for all. */
@@ -43,7 +43,7 @@ export class RuleIndex {
   readonly #candidates: Candidates;
   readonly #searches: Searches;
   readonly #ports: PortClasses;
-  readonly #features: Features;
+  readonly #sieves: Sieves;
   readonly #lanesWithoutService = noLanes();
   readonly #lanesByService = new Map<string, (Lane | undefined)[]>();
   readonly #byView = new Map<string, Entry[]>();
@@ -57,7 +57,7 @@ export class RuleIndex {
     this.#candidates = new Candidates(rules.length);
     this.#searches = new Searches(this.entries, workspace);
     this.#ports = new PortClasses(rules);
-    this.#features = new Features(rules, this.#ports);
+    this.#sieves = new Sieves(new Features(rules, this.#ports), this.#ports, rules.length);
   }
 
   /** The entries that may match, in order. The result holds until the next call. */
@@ -68,7 +68,7 @@ export class RuleIndex {
     const { sieve, searches } = lane.groups[port] ?? this.#addGroup(lane, port);
     const candidates = this.#candidates;
     candidates.count = 0;
-    sieve.sift(traffic, candidates);
+    this.#sieves.sift(sieve, traffic, candidates);
     for (let at = 0; at < searches.length; at++) searches[at].wake(traffic, candidates);
     if (candidates.count > 1) candidates.sort();
     return candidates;
@@ -136,7 +136,7 @@ export class RuleIndex {
       searched.clear();
     }
     return {
-      sieve: new Sieve(sieved, this.#features),
+      sieve: this.#sieves.of([...sieved]),
       searches: this.#searches.covering([...searched.keys()], situation.toServer),
     };
   }

@@ -1,100 +1,102 @@
 // Stands in for the prefilter where rules have no fast pattern. Each of a few features of the traffic, such as its TCP
 // flags or first byte, looks up a bit for every rule that its value allows. The rules that all allow get a glance.
+//
+// A group's sieve is seldom still in the cache, where each object would cost a miss. So all lie in one array, as pages:
+//
+//   | next page | a bit for each rule | number of meshes | feature, masks | feature, masks | ... | order | order | ... |
+//
+// A mesh has a mask for each value of its feature, which is worked out when the value is first seen.
 import type { Packet, Pdu } from "../capture/index.js";
 import type { Candidates, Entry } from "./entry.js";
-import type { Allows, Feature, Features } from "./features.js";
+import type { Allows, Features, Kind } from "./features.js";
 import { ABSENT } from "./fields.js";
 import type { Glance } from "./glance.js";
-import type { Ports } from "./ports.js";
+import { getOrMake } from "./memo.js";
+import type { PortClasses, Ports } from "./ports.js";
 
-const WORD_BITS = 32;
+const [NEXT, RULES, MESH_COUNT, MESHES] = [0, 1, 2, 3];
+const NO_PAGE = 0;
+const RULES_IN_PAGE = 30;
+/** Tells a mask that allows nothing from one that has not been worked out. */
+const KNOWN = 1 << RULES_IN_PAGE;
 
-/** One feature's masks, each worked out when its value is first seen. */
-class Mesh {
-  readonly #words: number;
-  /** For each value, where its mask starts in `masks`; or 0, where none starts. */
-  readonly #places: Int32Array;
-  masks = new Int32Array(1);
+export class Sieves {
+  #words = new Int32Array(1 << 16);
   #used = 1;
-  readonly kind: Feature["kind"];
+  /** By where a mesh's masks start, what each rule of its page allows. */
+  readonly #allowed = new Map<number, (Allows | undefined)[]>();
+  /** By order. */
+  readonly #glances: (Glance | undefined)[];
+  readonly #byRules = new Map<string, number>();
 
   constructor(
-    feature: Feature,
-    private readonly allowed: (Allows | undefined)[],
-  ) {
-    this.kind = feature.kind;
-    this.#words = Math.ceil(allowed.length / WORD_BITS);
-    this.#places = new Int32Array(feature.values - ABSENT);
-  }
-
-  placeFor(value: number): number {
-    return this.#places[value - ABSENT] || this.#add(value);
-  }
-
-  #add(value: number): number {
-    const place = this.#used;
-    this.#used += this.#words;
-    if (this.#used > this.masks.length) {
-      const larger = new Int32Array(4 * this.#used);
-      larger.set(this.masks);
-      this.masks = larger;
-    }
-    for (let index = 0; index < this.allowed.length; index++) {
-      if (this.allowed[index]?.(value) ?? true) this.masks[place + (index >> 5)] |= 1 << index;
-    }
-    this.#places[value - ABSENT] = place;
-    return place;
-  }
-}
-
-export class Sieve {
-  readonly #orders: Int32Array;
-  readonly #glances: (Glance | undefined)[] = [];
-  readonly #meshes: Mesh[] = [];
-  readonly #all: Int32Array;
-  readonly #left: Int32Array;
-
-  /** Each rule comes with the ports of the client from which it can meet the group's traffic. */
-  constructor(
-    clientPorts: ReadonlyMap<Entry, Ports>,
     private readonly features: Features,
+    private readonly ports: PortClasses,
+    ruleCount: number,
   ) {
-    const entries = [...clientPorts.keys()];
-    this.#orders = new Int32Array(entries.length);
-    this.#all = new Int32Array(Math.ceil(entries.length / WORD_BITS));
-    this.#left = new Int32Array(this.#all.length);
-    for (const [index, { order, glance }] of entries.entries()) {
-      this.#orders[index] = order;
-      this.#glances.push(glance);
-      this.#all[index >> 5] |= 1 << index;
-    }
-    for (const feature of features.ofGroup(clientPorts)) {
-      const allowed = entries.map(feature.allowedBy);
-      if (allowed.some(Boolean)) this.#meshes.push(new Mesh(feature, allowed));
+    this.#glances = new Array(ruleCount).fill(undefined);
+  }
+
+  /** A sieve of these rules, each with the client's ports from which it can meet the traffic. */
+  of(rules: readonly [Entry, Ports][]): number {
+    const key = rules.map(([{ order }, ports]) => `${order}:${this.ports.idOf(ports)}`).join();
+    return getOrMake(this.#byRules, key, () => {
+      let page = NO_PAGE;
+      for (let end = rules.length; end > 0; end -= RULES_IN_PAGE) {
+        page = this.#addPage(new Map(rules.slice(Math.max(0, end - RULES_IN_PAGE), end)), page);
+      }
+      return page;
+    });
+  }
+
+  sift(sieve: number, traffic: Packet | Pdu, candidates: Candidates): void {
+    const words = this.#words;
+    for (let page = sieve; page !== NO_PAGE; page = words[page + NEXT]) {
+      const orders = page + MESHES + 2 * words[page + MESH_COUNT];
+      let left = words[page + RULES];
+      for (let mesh = page + MESHES; mesh < orders && left !== 0; mesh += 2) {
+        const value = this.features.read(words[mesh] as Kind, traffic);
+        const masks = words[mesh + 1];
+        left &= words[masks + value] || this.#addMask(masks, value);
+      }
+      for (; left !== 0; left &= left - 1) {
+        const order = words[orders + 31 - Math.clz32(left & -left)];
+        if (this.#glances[order]?.allows(traffic) ?? true) candidates.add(order);
+      }
     }
   }
 
-  sift(traffic: Packet | Pdu, candidates: Candidates): void {
-    const meshes = this.#meshes;
-    const words = this.#all.length;
-    let left = this.#all;
-    for (let at = 0; at < meshes.length; at++) {
-      const place = meshes[at].placeFor(this.features.read(meshes[at].kind, traffic));
-      const { masks } = meshes[at];
-      const before = left;
-      left = this.#left;
-      let any = 0;
-      for (let word = 0; word < words; word++) {
-        left[word] = before[word] & masks[place + word];
-        any |= left[word];
-      }
-      if (any === 0) return;
+  #addMask(masks: number, value: number): number {
+    const allowed = this.#allowed.get(masks) as (Allows | undefined)[];
+    let mask = KNOWN;
+    for (let index = 0; index < allowed.length; index++) if (allowed[index]?.(value) ?? true) mask |= 1 << index;
+    this.#words[masks + value] = mask;
+    return mask;
+  }
+
+  #addPage(rules: ReadonlyMap<Entry, Ports>, next: number): number {
+    const entries = [...rules.keys()];
+    for (const { order, glance } of entries) this.#glances[order] = glance;
+    const meshes = this.features.ofGroup(rules).flatMap(({ kind, values, allowedBy }) => {
+      const allowed = entries.map(allowedBy);
+      if (!allowed.some(Boolean)) return [];
+      const masks = this.#reserve(values - ABSENT) - ABSENT;
+      this.#allowed.set(masks, allowed);
+      return [kind, masks];
+    });
+    const words = [next, (1 << entries.length) - 1, meshes.length / 2, ...meshes, ...entries.map(({ order }) => order)];
+    const page = this.#reserve(words.length);
+    this.#words.set(words, page);
+    return page;
+  }
+
+  #reserve(count: number): number {
+    this.#used += count;
+    if (this.#used > this.#words.length) {
+      const larger = new Int32Array(2 * this.#used);
+      larger.set(this.#words);
+      this.#words = larger;
     }
-    for (let word = 0; word < words; word++) {
-      for (let bits = left[word]; bits !== 0; bits &= (bits - 1) | 0) {
-        const index = word * WORD_BITS + 31 - Math.clz32(bits & ~((bits - 1) | 0));
-        if (this.#glances[index]?.allows(traffic) ?? true) candidates.add(this.#orders[index]);
-      }
-    }
+    return this.#used - count;
   }
 }
