@@ -11,7 +11,7 @@ const INLINE_BELOW_NODES = 260;
 
 let compiled;
 const options =
-  "--outFile kernels.wasm -O0 --debug --runtime stub --noAssert --disableWarning 112 --enable simd --use abort=";
+  "--outFile kernels.wasm -O0 --debug --runtime stub --noAssert --disableWarning 112 --importMemory --enable simd --use abort=";
 const { error } = await asc.main([kernels("assembly/index.ts"), ...options.split(" ")], {
   stderr: process.stderr,
   writeFile: (_, contents) => {

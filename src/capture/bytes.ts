@@ -65,4 +65,5 @@ export function endOfHead(bytes: Uint8Array, start: number, from: number, end: n
 }
 
 /** The same memory as a plain `Uint8Array`. A `Buffer` among them would make every loop over bytes polymorphic. */
-export const plain = (bytes: Uint8Array): Uint8Array => new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+export const plain = (bytes: Uint8Array): Uint8Array =>
+  bytes.constructor === Uint8Array ? bytes : new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);

@@ -16,10 +16,17 @@ export interface CaptureSummary extends TrafficTotals {
   warnings: string[];
 }
 
+/**
+ * Chunks come from other threads. Copying a piece brings it into this core's cache far sooner than a miss at each record
+ * would, and out of shared memory, from which unaligned copies are slow.
+ */
+const STAGE_BYTES = 1 << 17;
+
 /** Takes the bytes of one pcap or pcapng file. Its methods throw `CaptureError` if that is not what they are. */
 export class CaptureFeed {
   readonly analyser: TrafficAnalyser;
   private readonly reader: CaptureReader;
+  private readonly stage = new Uint8Array(STAGE_BYTES);
   private damage: string | undefined;
 
   constructor(listener: TrafficListener, options?: AnalyserOptions) {
@@ -30,8 +37,17 @@ export class CaptureFeed {
 
   /** Returns false once the file has proved damaged. Further chunks are then ignored. */
   write(chunk: Uint8Array): boolean {
-    this.damage ??= damageOf(() => this.reader.write(chunk));
+    this.damage ??= damageOf(() => this.readStaged(chunk));
     return this.damage === undefined;
+  }
+
+  private readStaged(chunk: Uint8Array): void {
+    const { stage } = this;
+    for (let at = 0; at < chunk.length; at += STAGE_BYTES) {
+      const piece = chunk.subarray(at, at + STAGE_BYTES);
+      stage.set(piece);
+      this.reader.write(piece.length === STAGE_BYTES ? stage : stage.subarray(0, piece.length));
+    }
   }
 
   /** Ends every flow. `cutShort` is why the bytes stopped early, if they did. */

@@ -33,6 +33,9 @@ interface Lane {
   byRules: Map<string, Group>;
 }
 
+/** For tables, in bytes. V8 counts it as memory in use, so far more would set off its garbage collector. */
+const ROOM = { least: 1 << 20, forRule: 1 << 12, most: 48 << 20 };
+
 const TRANSPORTS = ["tcp", "udp", "icmp", "none"] as const;
 
 /** What a detector asks of its rules. */
@@ -52,7 +55,8 @@ export class RuleIndex {
   #lanesOfLastService = noLanes();
 
   constructor(rules: readonly Rule[]) {
-    const [workspace, chooser] = [new Workspace(), new FastPatternChooser(rules)];
+    const workspace = new Workspace(Math.min(ROOM.least + ROOM.forRule * rules.length, ROOM.most));
+    const chooser = new FastPatternChooser(rules);
     this.entries = inRunningOrder(rules).map((rule, order) => new Entry(order, rule, chooser, workspace));
     this.#candidates = new Candidates(rules.length);
     this.#searches = new Searches(this.entries, workspace);

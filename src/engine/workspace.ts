@@ -162,7 +162,15 @@ class InstalledRegex implements Regex {
 
 /** Its matchers share one machine, and are freed together. */
 export class Workspace {
-  private readonly machine = new Machine();
+  private readonly machine: Machine;
+
+  /**
+   * Tables beyond `room` bytes make the memory grow. That detaches a buffer, and from the first such event on, V8 checks
+   * for it at every access to any typed array.
+   */
+  constructor(room = 0) {
+    this.machine = new Machine(room);
+  }
 
   needle({ bytes, caseless }: Literal): Needle {
     return new Needle(bytes, caseless, this.machine);

@@ -40,12 +40,14 @@ export class Machine {
   arena = Math.ceil(IMAGES / CACHE_LINE) * CACHE_LINE;
   private readonly memory: WebAssembly.Memory;
 
-  constructor() {
+  /** The memory starts with `room` for images, which costs nothing but address space until it is used. */
+  constructor(room = 0) {
     compiled ??= new WebAssembly.Module(Uint8Array.from(atob(KERNELS_BASE64), (character) => character.charCodeAt(0)));
-    const { exports } = new WebAssembly.Instance(compiled);
+    this.memory = new WebAssembly.Memory({ initial: Math.ceil((this.arena + room) / PAGE) });
+    const { exports } = new WebAssembly.Instance(compiled, { env: { memory: this.memory } });
     this.scan = exports.scan as Scan;
     this.find = exports.find as Find;
-    this.memory = exports.memory as WebAssembly.Memory;
+    this.refresh();
   }
 
   /** A machine with room for the image. It is freed with the last set that uses it. */

@@ -51,8 +51,8 @@ class Pcap implements Format {
       return;
     }
     record.seconds = u32(bytes, at, littleEndian);
-    record.nanoseconds = Math.min(u32(bytes, at + 4, littleEndian) * variant.nanosecondsPerTick, 999_999_999);
-    record.bytes = bytes;
+    record.nanoseconds = Math.min(u32(bytes, at + 4, littleEndian) * variant.nanosecondsPerTick, 999_999_999) | 0;
+    if (record.bytes !== bytes) record.bytes = bytes;
     record.start = at + variant.recordHeader;
     record.end = end;
     this.sink(record);

@@ -4,50 +4,61 @@ import type { DecodedPacket } from "../decode/packet.js";
 import type { Flow, Service } from "../events.js";
 import type { Connection } from "./connection.js";
 
-export class TrackedFlow implements Flow {
-  readonly id: number;
-  readonly protocol: number;
-  readonly client: Address;
-  readonly server: Address;
-  readonly clientPort: number;
-  readonly serverPort: number;
-  established = false;
-  midstream = false;
-  service: Service | undefined = undefined;
-  state: unknown = undefined;
+export interface TrackedFlow extends Flow {
+  established: boolean;
+  midstream: boolean;
+  service: Service | undefined;
 
-  connection: Connection | undefined = undefined;
+  readonly partition: number;
+  connection: Connection | undefined;
   /** UDP: no payload has been looked at for its service yet. */
-  unnamed = true;
+  unnamed: boolean;
   /** By the `Clock`. */
-  expiresAt = 0;
-  lastPacket = 0;
+  expiresAt: number;
+  lastPacket: number;
 
   /** For `FlowTable`. */
-  hash = 0;
-  nextInBucket: TrackedFlow | undefined = undefined;
-  removed = false;
+  hash: number;
+  removed: boolean;
+}
 
-  constructor(
-    first: DecodedPacket,
-    fromClient: boolean,
-    readonly partition: number,
-  ) {
-    this.id = first.outerLayer === 0 ? first.number : first.number + first.outerLayer * 2 ** 40;
-    this.protocol = first.protocol;
-    this.client = (fromClient ? first.source : first.destination).clone();
-    this.server = (fromClient ? first.destination : first.source).clone();
-    this.clientPort = fromClient ? first.sourcePort : first.destinationPort;
-    this.serverPort = fromClient ? first.destinationPort : first.sourcePort;
-  }
+/**
+ * `first` knows whether it goes to the server. The flow shares what addresses it can with a `neighbour`.
+ * It is a literal, and no class, since V8 learns to put the objects of a literal straight among those that live long.
+ */
+export function newFlow(first: DecodedPacket, partition: number, neighbour: Flow | undefined): TrackedFlow {
+  const { toServer } = first;
+  return {
+    id: first.outerLayer === 0 ? first.number : first.number + first.outerLayer * 2 ** 40,
+    protocol: first.protocol,
+    client: keep(toServer ? first.source : first.destination, neighbour?.client),
+    server: keep(toServer ? first.destination : first.source, neighbour?.server),
+    clientPort: toServer ? first.sourcePort : first.destinationPort,
+    serverPort: toServer ? first.destinationPort : first.sourcePort,
+    established: false,
+    midstream: false,
+    service: undefined,
+    state: undefined,
+    partition,
+    connection: undefined,
+    unnamed: true,
+    expiresAt: 0,
+    lastPacket: 0,
+    hash: 0,
+    removed: false,
+  };
+}
 
-  goesToServer(packet: DecodedPacket): boolean {
-    return runs(packet, this.client, this.clientPort, this.server, this.serverPort);
-  }
+const keep = (address: Address, kept: Address | undefined): Address =>
+  kept?.family === address.family && kept.equals(address) ? kept : address.clone();
 
-  goesToClient(packet: DecodedPacket): boolean {
-    return runs(packet, this.server, this.serverPort, this.client, this.clientPort);
-  }
+/** Whether the packet is one of the flow's. If so, its `toServer` is set. */
+export function claims(flow: Flow, packet: DecodedPacket): boolean {
+  if (flow.protocol !== packet.protocol) return false;
+  const toServer = runs(packet, flow.client, flow.clientPort, flow.server, flow.serverPort);
+  if (!toServer && !runs(packet, flow.server, flow.serverPort, flow.client, flow.clientPort)) return false;
+  packet.toServer = toServer;
+  return true;
 }
 
 const runs = (packet: DecodedPacket, from: Address, fromPort: number, to: Address, toPort: number): boolean =>

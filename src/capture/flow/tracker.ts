@@ -8,7 +8,7 @@ import { DATAGRAM_PARSERS } from "../protocols/parsers.js";
 import { isFromClient, recogniseDatagram, serviceOfPort } from "../protocols/recognise.js";
 import { Connection } from "./connection.js";
 import { FlowContext, type Position } from "./context.js";
-import { TrackedFlow } from "./flow.js";
+import { newFlow, type TrackedFlow } from "./flow.js";
 import { Demand, PARTITIONS, partitionOf, type Share, shardOf } from "./partition.js";
 import { FlowTable } from "./table.js";
 
@@ -17,7 +17,7 @@ const KEPT_BY_EVICTION = 7 / 8;
 
 export class FlowTracker {
   flowCount = 0;
-  private readonly table = new FlowTable();
+  private readonly table: FlowTable;
   private readonly demand = new Demand();
   /** By partition; undefined for those of other shards. */
   private readonly contexts: (FlowContext | undefined)[];
@@ -29,6 +29,7 @@ export class FlowTracker {
     private readonly position: Position,
     share: Share,
   ) {
+    this.table = new FlowTable(Math.min(limits.tcpTimeout, limits.datagramTimeout, limits.answeredTimeout));
     const pool = new BufferPool();
     this.contexts = Array.from({ length: PARTITIONS }, (_, partition) =>
       shardOf(partition, share.count) === share.index
@@ -68,7 +69,7 @@ export class FlowTracker {
   private follow(packet: DecodedPacket, partition: number, context: FlowContext, now: number): void {
     const { listener, limits } = this;
     packet.resetFlow();
-    const flow = canHaveFlow(packet) ? this.flowOf(packet, partition, context) : undefined;
+    const flow = canHaveFlow(packet) ? this.flowOf(packet, partition, context, now) : undefined;
     if (!flow) {
       listener.packet(packet);
       return;
@@ -85,7 +86,7 @@ export class FlowTracker {
     }
   }
 
-  private flowOf(packet: DecodedPacket, partition: number, context: FlowContext): TrackedFlow | undefined {
+  private flowOf(packet: DecodedPacket, partition: number, context: FlowContext, now: number): TrackedFlow | undefined {
     const known = this.table.find(packet);
     if (known && !known.connection?.isReplacedBy(packet)) return known;
     if (known) this.end(known);
@@ -97,8 +98,8 @@ export class FlowTracker {
     const opens = isSyn || packet.payload.length > 0 || (context.forSuricata && tcpFlags & TcpFlag.fin);
     if (isTcp && (tcpFlags & TcpFlag.rst || !opens)) return undefined;
     packet.toServer = isSyn ? !(tcpFlags & TcpFlag.ack) : isFromClient(packet, context.forSuricata);
-    const flow = new TrackedFlow(packet, packet.toServer, partition);
-    this.table.add(flow, packet);
+    const flow = newFlow(packet, partition, this.table.newest);
+    this.table.add(flow, packet, now);
     this.flowCount++;
     context.flows++;
     if (isTcp) {

@@ -1,21 +1,15 @@
 // A worker thread's side of a crew: runs one shard of each capture in turn.
 import { parentPort, workerData } from "node:worker_threads";
-import { CHUNK_BYTES } from "../../capture/index.js";
 import { Rulebook } from "../rulebook.js";
 import type { Assignment, Order } from "./crew.js";
 import { type Batch, Shard } from "./shard.js";
 
 const { share, ring } = workerData as Assignment;
-/** Copies out of shared memory are slow unless they are aligned, so each chunk is copied once and not each payload. */
-const own = new Uint8Array(CHUNK_BYTES);
 
 function serve(first: Shard): void {
   let shard = first;
   const obey = (order: Order): Batch => {
-    if (order.kind === "chunk") {
-      own.set(ring.subarray(order.start, order.end));
-      return shard.write(own.subarray(0, order.end - order.start));
-    }
+    if (order.kind === "chunk") return shard.write(ring.subarray(order.start, order.end));
     if (order.kind === "tick") return shard.tick(order.seconds);
     if (order.kind === "revise") return shard.revise(order.revision);
     const last = shard.end(order.cutShort);
