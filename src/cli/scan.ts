@@ -7,7 +7,6 @@ import { FORMATS } from "../output/formats.js";
 import { printableJson } from "../output/text.js";
 import { type AlertOptions, withAlertOptions } from "./alert-options.js";
 import { causeOf, EXIT, Failure } from "./failure.js";
-import { keepHeapSmall } from "./heap.js";
 import { addNatsOptions, type NatsOptions } from "./nats-options.js";
 import { claimOutput, writeOutput } from "./output-file.js";
 import { progressLine } from "./progress.js";
@@ -15,6 +14,7 @@ import { loadOptions, requireRules, sayNotes } from "./rule-options.js";
 import type { ReportFile } from "./scan-report.js";
 import { Summary } from "./summary.js";
 import { flush, print, say, showStatus } from "./terminal.js";
+import { keepHeapSmall, putHelperThreadsLast } from "./tuning.js";
 
 interface ScanOptions extends AlertOptions, NatsOptions {
   report?: string;
@@ -47,6 +47,7 @@ export function addScanCommand(program: Command): void {
 
 async function scan(captures: string[], options: ScanOptions, command: Command): Promise<void> {
   const sizes = captures.map(sizeOf);
+  putHelperThreadsLast();
   const rules = await rulesFor(captures, options, command);
   requireRules(rules, options.rules);
   const inputs = [...captures, ...options.rules];

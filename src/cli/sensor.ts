@@ -12,13 +12,13 @@ import { type Reload, Sensor, type SensorCounts } from "../sensor/sensor.js";
 import { streamInput } from "../sensor/stream-input.js";
 import { type AlertOptions, parseCount, withAlertOptions } from "./alert-options.js";
 import { causeOf, EXIT, Failure } from "./failure.js";
-import { keepHeapSmall } from "./heap.js";
 import { addNatsOptions } from "./nats-options.js";
 import { claimOutput, writeOutput } from "./output-file.js";
 import { loadOptions, requireRules, sayNotes } from "./rule-options.js";
 import type { SensorNatsOptions, Uplink } from "./sensor-nats.js";
 import { Summary } from "./summary.js";
 import { flush, print, say } from "./terminal.js";
+import { keepHeapSmall } from "./tuning.js";
 
 interface SensorOptions extends AlertOptions, SensorNatsOptions {
   interface?: string;

@@ -1,8 +1,8 @@
 // `fyke worker`: scans what `fyke scan --nats` queues.
 import type { Command } from "commander";
-import { keepHeapSmall } from "./heap.js";
 import { addNatsOptions, type NatsOptions, openLink } from "./nats-options.js";
 import { say } from "./terminal.js";
+import { keepHeapSmall } from "./tuning.js";
 import { VERSION } from "./version.js";
 
 const EXAMPLES = `
