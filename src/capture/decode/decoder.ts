@@ -1,4 +1,5 @@
 /** Turns records into IP packets: past the link layer, out of tunnels, and with fragments put together. */
+import { IpProtocol } from "../events.js";
 import type { CaptureRecord } from "../file/format.js";
 import type { Limits } from "../limits.js";
 import { Loss, type Losses } from "../losses.js";
@@ -66,6 +67,7 @@ export class Decoder {
         this.losses.add(Loss.damagedTransport);
         break;
       }
+      if (packet.protocol === IpProtocol.tcp) break;
       const inner = findTunnelledIp(packet);
       const { bytes, end } = packet.payload;
       if (inner === NO_IP || !isIpHeader(bytes, inner, end)) break;

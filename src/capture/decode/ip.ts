@@ -1,17 +1,19 @@
 /** Reads IPv4 and IPv6 headers. Checksums are not looked at: network cards fill them in after the capture. */
 import type { Address } from "../address.js";
-import { i32be, u16be } from "../bytes.js";
-import { IpFlag } from "../events.js";
+import { i32be, u16be, viewOf } from "../bytes.js";
+import { IpFlag, IpProtocol } from "../events.js";
 import type { DecodedPacket } from "./packet.js";
 
 const Extension = { hopByHop: 0, routing: 43, fragment: 44, authentication: 51, destination: 60 } as const;
 
 /** Whether a whole, self-consistent IP header lies at `at`. */
 export function isIpHeader(bytes: Uint8Array, at: number, end: number): boolean {
-  if (bytes[at] >> 4 === 6) return at + 40 <= end;
-  const size = (bytes[at] & 15) * 4;
-  const total = u16be(bytes, at + 2);
-  return bytes[at] >> 4 === 4 && size >= 20 && at + size <= end && (total >= size || total === 0);
+  if (at + 20 > end) return false;
+  const word = viewOf(bytes).getInt32(at);
+  if (word >> 28 === 6) return at + 40 <= end;
+  const size = ((word >> 24) & 15) * 4;
+  const total = word & 0xffff;
+  return word >> 28 === 4 && size >= 20 && at + size <= end && (total >= size || total === 0);
 }
 
 /** Reads a header that passed `isIpHeader`. */
@@ -21,15 +23,19 @@ export function readIp(packet: DecodedPacket, bytes: Uint8Array, at: number, end
 }
 
 function readIpv4(packet: DecodedPacket, bytes: Uint8Array, at: number, end: number): void {
-  const payload = at + (bytes[at] & 15) * 4;
-  const total = u16be(bytes, at + 2);
-  const fragment = u16be(bytes, at + 6);
-  packet.tos = bytes[at + 1];
-  packet.ipId = u16be(bytes, at + 4);
-  packet.ttl = bytes[at + 8];
-  packet.protocol = bytes[at + 9];
-  packet.source.setV4(i32be(bytes, at + 12));
-  packet.destination.setV4(i32be(bytes, at + 16));
+  const view = viewOf(bytes);
+  const first = view.getInt32(at);
+  const second = view.getInt32(at + 4);
+  const third = view.getInt32(at + 8);
+  const payload = at + ((first >> 24) & 15) * 4;
+  const total = first & 0xffff;
+  const fragment = second & 0xffff;
+  packet.tos = (first >> 16) & 255;
+  packet.ipId = second >>> 16;
+  packet.ttl = third >>> 24;
+  packet.protocol = (third >> 16) & 255;
+  packet.source.setV4(view.getInt32(at + 12));
+  packet.destination.setV4(view.getInt32(at + 16));
   packet.ipOptions.set(bytes, at + 20, payload);
   setFragment(packet, fragment >> 13, (fragment & 0x1fff) * 8);
   setPayload(packet, bytes, payload, total === 0 ? end : at + total, end);
@@ -61,14 +67,14 @@ function setFragment(packet: DecodedPacket, flags: number, offset: number): void
 /** The header's length cuts off link-layer padding. Segmentation offload leaves it zero, meaning all there is. */
 function setPayload(packet: DecodedPacket, bytes: Uint8Array, start: number, claimedEnd: number, end: number): void {
   packet.truncated = claimedEnd > end;
-  packet.ipPayload.set(bytes, start, Math.min(claimedEnd, end));
+  packet.ipPayload.set(bytes, start, packet.truncated ? end : claimedEnd);
 }
 
 /** Moves `ipPayload` past extension headers, up to the transport header or a fragment's data. */
 export function skipExtensions(packet: DecodedPacket): void {
   const { ipPayload } = packet;
   const { bytes } = ipPayload;
-  while (!packet.isFragment) {
+  while (packet.protocol !== IpProtocol.tcp && packet.protocol !== IpProtocol.udp && !packet.isFragment) {
     const at = ipPayload.start;
     const size = extensionSize(packet, bytes[at + 1]);
     if (size === 0 || ipPayload.length < 8 || size > ipPayload.length) return;

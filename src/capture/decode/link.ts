@@ -1,5 +1,5 @@
 /** Finds the IP header under a frame's link-layer headers. Each function returns its offset, or `NO_IP`. */
-import { u16be, u16le } from "../bytes.js";
+import { u16be, u16le, viewOf } from "../bytes.js";
 
 export const NO_IP = -1;
 
@@ -29,19 +29,20 @@ const looksLikeIp = (byte: number): boolean => byte >> 4 === 4 || byte >> 4 === 
 
 export const inRawIp: FindIp = (bytes, at, end) => (at < end && looksLikeIp(bytes[at]) ? at : NO_IP);
 
-export const inEthernet: FindIp = (bytes, at, end) => afterEtherType(EtherType.bridged, bytes, at, end);
+export const inEthernet: FindIp = (bytes, at, end) =>
+  at + 14 < end ? afterEtherType(viewOf(bytes).getUint16(at + 12), bytes, at + 14, end) : NO_IP;
 
 /** Follows a chain of headers, each of which names the next by its EtherType. */
 export function afterEtherType(first: number, bytes: Uint8Array, start: number, end: number): number {
   let type = first;
   for (let at = start; at < end; type = u16be(bytes, at - 2)) {
     switch (type) {
-      case EtherType.bridged:
-        at += 14;
-        break;
       case EtherType.ipv4:
       case EtherType.ipv6:
         return at;
+      case EtherType.bridged:
+        at += 14;
+        break;
       case EtherType.vlan:
       case EtherType.providerVlan:
       case EtherType.legacyProviderVlan:

@@ -1,5 +1,5 @@
 /** Reads TCP, UDP and ICMP headers. */
-import { i32be, u16be } from "../bytes.js";
+import { u16be, viewOf } from "../bytes.js";
 import { IpProtocol } from "../events.js";
 import { isIpHeader } from "./ip.js";
 import type { DecodedPacket } from "./packet.js";
@@ -19,18 +19,24 @@ export function readTransport(packet: DecodedPacket, forSuricata: boolean): bool
   }
 }
 
+function setPorts(packet: DecodedPacket, word: number): void {
+  packet.sourcePort = word >>> 16;
+  packet.destinationPort = word & 0xffff;
+}
+
 function readTcp(packet: DecodedPacket): boolean {
   const { bytes, start, length } = packet.payload;
   if (length < 20) return false;
-  const size = (bytes[start + 12] >> 4) * 4;
+  const view = viewOf(bytes);
+  const control = view.getInt32(start + 12);
+  const size = (control >>> 28) * 4;
   if (size < 20 || (size > length && !packet.truncated)) return false;
   packet.transport = "tcp";
-  packet.sourcePort = u16be(bytes, start);
-  packet.destinationPort = u16be(bytes, start + 2);
-  packet.seq = i32be(bytes, start + 4);
-  packet.ack = i32be(bytes, start + 8);
-  packet.tcpFlags = bytes[start + 13];
-  packet.tcpWindow = u16be(bytes, start + 14);
+  setPorts(packet, view.getInt32(start));
+  packet.seq = view.getInt32(start + 4);
+  packet.ack = view.getInt32(start + 8);
+  packet.tcpFlags = (control >> 16) & 255;
+  packet.tcpWindow = control & 0xffff;
   packet.payload.start += Math.min(size, length);
   return true;
 }
@@ -38,10 +44,10 @@ function readTcp(packet: DecodedPacket): boolean {
 function readUdp(packet: DecodedPacket): boolean {
   const { bytes, start, length } = packet.payload;
   if (length < 8) return false;
+  const view = viewOf(bytes);
   packet.transport = "udp";
-  packet.sourcePort = u16be(bytes, start);
-  packet.destinationPort = u16be(bytes, start + 2);
-  const claimed = u16be(bytes, start + 4);
+  setPorts(packet, view.getInt32(start));
+  const claimed = view.getUint16(start + 4);
   packet.payload.set(bytes, start + 8, start + (claimed >= 8 && claimed < length ? claimed : length));
   return true;
 }

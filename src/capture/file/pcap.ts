@@ -1,5 +1,5 @@
 /** The classic pcap format: a 24-byte header, then records. */
-import { u32 } from "../bytes.js";
+import { u32, viewOf } from "../bytes.js";
 import { CaptureRecord, checkSize, type Format, type RecordSink } from "./format.js";
 
 const FILE_HEADER = 24;
@@ -39,7 +39,8 @@ class Pcap implements Format {
   sizeOf(bytes: Uint8Array, at: number, end: number): number {
     if (!this.started) return FILE_HEADER;
     const header = this.variant.recordHeader;
-    return end - at < header ? header : header + checkSize(u32(bytes, at + 8, this.littleEndian), this.recordLimit);
+    if (end - at < header) return header;
+    return header + checkSize(viewOf(bytes).getUint32(at + 8, this.littleEndian), this.recordLimit);
   }
 
   read(bytes: Uint8Array, at: number, end: number): void {
@@ -50,8 +51,9 @@ class Pcap implements Format {
       this.started = true;
       return;
     }
-    record.seconds = u32(bytes, at, littleEndian);
-    record.nanoseconds = Math.min(u32(bytes, at + 4, littleEndian) * variant.nanosecondsPerTick, 999_999_999) | 0;
+    const view = viewOf(bytes);
+    record.seconds = view.getUint32(at, littleEndian);
+    record.nanoseconds = Math.min(view.getUint32(at + 4, littleEndian) * variant.nanosecondsPerTick, 999_999_999) | 0;
     if (record.bytes !== bytes) record.bytes = bytes;
     record.start = at + variant.recordHeader;
     record.end = end;
