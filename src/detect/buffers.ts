@@ -10,6 +10,7 @@ import {
 } from "../capture/index.js";
 import type { BufferChoice } from "../rules/rule.js";
 import { type FieldBuffer, fieldOf, isFieldBuffer } from "../rules/suricata/fields.js";
+import { getOrMake } from "./memo.js";
 import { fieldReader, joinedFieldReader } from "./suricata/buffers.js";
 import { compileTransform, UNFINISHED } from "./suricata/transforms.js";
 
@@ -48,8 +49,15 @@ export const wholePayloadOf = (traffic: Traffic): Span =>
 export const isPacketPayload = ({ name, transforms }: BufferChoice): boolean =>
   (name === "pkt_data" || name === "payload" || name === "raw_data") && !transforms?.length;
 
+const plainReaders = new Map<string, BufferReader>();
+
 /** Where there are several instances, it gives them joined, which is good for a prefilter alone. */
-export function bufferReader(choice: BufferChoice): BufferReader {
+export const bufferReader = (choice: BufferChoice): BufferReader =>
+  choice.part || choice.transforms
+    ? newReader(choice)
+    : getOrMake(plainReaders, bufferKey(choice), () => newReader(choice));
+
+function newReader(choice: BufferChoice): BufferReader {
   if (isFieldBuffer(choice.name)) {
     if (!choice.transforms) return joinedFieldReader(choice.name);
     const read = instancesReader(choice.name, choice);

@@ -4,45 +4,60 @@ import type { Workspace } from "../engine/workspace.js";
 import type { Rule } from "../rules/rule.js";
 import { type Chain, splitIntoChains } from "./chains.js";
 import { Endpoints } from "./endpoints.js";
-import { heedsPorts, type Scope } from "./scope.js";
+import { getOrMake } from "./memo.js";
+import { alwaysHeedsPorts, type Scope } from "./scope.js";
 import { Context } from "./steps/context.js";
 import { compileChain } from "./steps/index.js";
 import { compileTest, type Predicate } from "./tests.js";
 
 export type Outcome = "match" | "no match" | "over budget";
 
+/** Compiles the rules of one set, which share what they can. */
+export class RuleCompiler {
+  readonly #context: Context;
+  readonly #tests = new Map<string, Predicate[]>();
+
+  constructor(workspace: Workspace) {
+    this.#context = new Context(workspace);
+  }
+
+  compile(rule: Rule, scope: Scope): CompiledRule {
+    const tests = getOrMake(this.#tests, JSON.stringify(rule.tests), () => rule.tests.map(compileTest));
+    return new CompiledRule(rule, scope, tests, this.#context);
+  }
+}
+
 export class CompiledRule {
   /** The same in every revision of the rule. */
   readonly id: string;
   readonly #endpoints: Endpoints;
-  readonly #tests: Predicate[];
-  readonly #context: Context;
+  readonly #alwaysHeedsPorts: boolean;
   readonly #chains: (() => boolean)[];
 
   constructor(
     readonly rule: Rule,
-    private readonly scope: Scope,
-    workspace: Workspace,
+    scope: Scope,
+    private readonly tests: readonly Predicate[],
+    private readonly context: Context,
   ) {
     this.id = `${rule.gid}:${rule.sid}`;
-    this.#endpoints = new Endpoints(rule);
-    this.#tests = rule.tests.map(compileTest);
-    this.#context = new Context(workspace);
-    this.#chains = inRunningOrder(rule).map((chain) => compileChain(chain, this.#context));
+    this.#endpoints = Endpoints.of(rule);
+    this.#alwaysHeedsPorts = alwaysHeedsPorts(rule, scope);
+    this.#chains = inRunningOrder(rule).map((chain) => compileChain(chain, context));
   }
 
   /** `skip` leaves out that many repeated bytes at the start of a PDU. */
   evaluate(traffic: Packet | Pdu, skip: number): Outcome {
-    if (!this.#endpoints.admit(traffic, heedsPorts(this.rule, this.scope, traffic.service))) return "no match";
-    for (const test of this.#tests) if (!test(traffic)) return "no match";
+    if (!this.#endpoints.admit(traffic, this.#alwaysHeedsPorts || traffic.service === undefined)) return "no match";
+    const { tests, context } = this;
+    for (let at = 0; at < tests.length; at++) if (!tests[at](traffic)) return "no match";
 
-    const context = this.#context;
-    context.traffic = traffic;
+    if (context.traffic !== traffic) context.traffic = traffic;
     context.skip = skip;
     let outcome: Outcome = "match";
-    for (const chain of this.#chains) {
+    for (let at = 0; at < this.#chains.length; at++) {
       context.budget = 0;
-      if (chain()) continue;
+      if (this.#chains[at]()) continue;
       // A later chain may still show that the rule cannot match, and then nothing was lost.
       if (context.budget >= 0) return "no match";
       outcome = "over budget";

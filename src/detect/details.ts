@@ -34,8 +34,10 @@ export function detailsOf(message: Message | undefined): Details | undefined {
 }
 
 /** Bytes that are not UTF-8 become U+FFFD. */
-const text = (bytes: Span | string | undefined): string | undefined =>
-  bytes === undefined ? undefined : Buffer.from(bytes.toString(), "latin1").toString();
+function text(bytes: Span | string | undefined): string | undefined {
+  const latin1 = bytes?.toString();
+  return latin1 !== undefined && /[\x80-\xff]/.test(latin1) ? Buffer.from(latin1, "latin1").toString() : latin1;
+}
 
 const number = (digits: string | undefined): number | undefined =>
   /^\d{1,15}$/.test(digits ?? "") ? Number(digits) : undefined;

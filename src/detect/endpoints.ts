@@ -44,6 +44,9 @@ function tableFor({ addresses }: Endpoint): AddressTable | undefined {
   return addresses === "any" ? undefined : getOrMake(tables, addresses, () => new AddressTable(addresses));
 }
 
+/** One-way and bidirectional, by source and then by destination. */
+const shared = [0, 1].map(() => new WeakMap<Endpoint, WeakMap<Endpoint, Endpoints>>());
+
 export class Endpoints {
   readonly #bidirectional: boolean;
   readonly #sourcePorts: Ports;
@@ -51,7 +54,13 @@ export class Endpoints {
   readonly #sources: AddressTable | undefined;
   readonly #destinations: AddressTable | undefined;
 
-  constructor(header: Header) {
+  /** Rules with the same header share their endpoints, and so the result. */
+  static of(header: Header): Endpoints {
+    const byDestination = getOrMake(shared[Number(header.bidirectional)], header.source, () => new WeakMap());
+    return getOrMake(byDestination, header.destination, () => new Endpoints(header));
+  }
+
+  private constructor(header: Header) {
     this.#bidirectional = header.bidirectional;
     this.#sourcePorts = header.source.ports;
     this.#destinationPorts = header.destination.ports;

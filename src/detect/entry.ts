@@ -1,7 +1,6 @@
 // A rule's place in a rule set, with what is worked out about it only when traffic first needs it.
-import type { Workspace } from "../engine/workspace.js";
 import type { Rule } from "../rules/rule.js";
-import { CompiledRule } from "./compiled-rule.js";
+import type { CompiledRule, RuleCompiler } from "./compiled-rule.js";
 import type { FastPattern, FastPatternChooser } from "./fast-pattern.js";
 import { type Glance, glanceFor } from "./glance.js";
 import { type Scope, scopeOf } from "./scope.js";
@@ -17,14 +16,14 @@ export class Entry {
     readonly order: number,
     readonly rule: Rule,
     chooser: FastPatternChooser,
-    private readonly workspace: Workspace,
+    private readonly compiler: RuleCompiler,
   ) {
     this.scope = scopeOf(rule);
     this.fastPattern = chooser.choose(rule);
   }
 
   get compiled(): CompiledRule {
-    this.#compiled ??= new CompiledRule(this.rule, this.scope, this.workspace);
+    this.#compiled ??= this.compiler.compile(this.rule, this.scope);
     return this.#compiled;
   }
 

@@ -4,6 +4,7 @@ import type { Packet, Pdu } from "../capture/index.js";
 import { Workspace } from "../engine/workspace.js";
 import type { Rule } from "../rules/rule.js";
 import { transportOf } from "./alert.js";
+import { RuleCompiler } from "./compiled-rule.js";
 import { Candidates, Entry } from "./entry.js";
 import { FastPatternChooser } from "./fast-pattern.js";
 import { Features, fitsTransport, testsHeader } from "./features.js";
@@ -56,8 +57,8 @@ export class RuleIndex {
 
   constructor(rules: readonly Rule[]) {
     const workspace = new Workspace(Math.min(ROOM.least + ROOM.forRule * rules.length, ROOM.most));
-    const chooser = new FastPatternChooser(rules);
-    this.entries = inRunningOrder(rules).map((rule, order) => new Entry(order, rule, chooser, workspace));
+    const [chooser, compiler] = [new FastPatternChooser(rules), new RuleCompiler(workspace)];
+    this.entries = inRunningOrder(rules).map((rule, order) => new Entry(order, rule, chooser, compiler));
     this.#candidates = new Candidates(rules.length);
     this.#searches = new Searches(this.entries, workspace);
     this.#ports = new PortClasses(rules);

@@ -89,6 +89,8 @@ export function fitsSituation(rule: Rule, scope: Scope, { transport, service, to
 }
 
 /** A service outranks the ports of a `tcp` or `udp` header, but not those of a header that names the service. */
-export function heedsPorts(rule: Rule, scope: Scope, service: string | undefined): boolean {
-  return service === undefined || scope.services.length === 0 || rule.protocol === "service";
-}
+export const alwaysHeedsPorts = (rule: Rule, scope: Scope): boolean =>
+  scope.services.length === 0 || rule.protocol === "service";
+
+export const heedsPorts = (rule: Rule, scope: Scope, service: string | undefined): boolean =>
+  service === undefined || alwaysHeedsPorts(rule, scope);

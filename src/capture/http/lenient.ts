@@ -25,6 +25,7 @@ function isIrregular(bytes: Uint8Array): boolean {
 export function encodingField({ bytes, fields }: Head, name: keyof typeof ENCODING_FIELDS): string {
   if (!isIrregular(bytes)) return fields.text(name);
   const text = new Span(bytes).toString().toLowerCase().replaceAll("\0", "");
+  if (!text.includes(name)) return "";
   const found = Array.from(text.matchAll(ENCODING_FIELDS[name]), ([, value]) => value.trim()).join();
   const folded = fields.text(name).replaceAll("\0", "");
   return folded.length > found.length ? folded : found;

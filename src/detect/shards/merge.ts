@@ -58,7 +58,8 @@ export class Merger {
     for (const candidate of candidates) {
       if (candidate.step <= inlet.step) continue;
       const rule = rulebook.rules[candidate.rule];
-      const alert = Object.assign({ rule: rulebook.describe(rule) }, candidate.sighting);
+      const alert = candidate.sighting as Alert;
+      alert.rule = rulebook.describe(rule);
       inlet.waiting.push({ step: candidate.step, rule, alert });
     }
     inlet.step = Math.max(inlet.step, step);

@@ -1,4 +1,5 @@
-// What the compiled steps of one rule share while it is evaluated.
+// What the compiled steps of all rules share, since one rule is evaluated at a time. Most rules are woken too seldom to
+// stay in the cache, so the fewer objects each has to itself the better.
 
 import { Span, type Traffic } from "../../capture/index.js";
 import type { Workspace } from "../../engine/workspace.js";
@@ -28,12 +29,19 @@ export class Context {
   budget = 0;
   /** The result of the last `base64_decode`. */
   readonly decoded = new Span();
-  readonly #variables = new Map<string, { value: number }>();
+  readonly #operands = new Map<Operand, { value: number }>();
+  readonly #subjects: Subject[] = [];
 
   constructor(readonly workspace: Workspace) {}
 
   /** A constant is a variable that nothing writes, so steps need not tell them apart. */
   operand(operand: Operand): { value: number } {
-    return typeof operand === "number" ? { value: operand } : getOrMake(this.#variables, operand, () => ({ value: 0 }));
+    return getOrMake(this.#operands, operand, () => ({ value: typeof operand === "number" ? operand : 0 }));
+  }
+
+  /** For the segment at this place in its chain. */
+  subject(place: number): Subject {
+    this.#subjects[place] ??= new Subject();
+    return this.#subjects[place];
   }
 }

@@ -6,7 +6,7 @@ import type { Chain, Link, Segment } from "../chains.js";
 import { within } from "../fields.js";
 import { compileBase64 } from "./base64.js";
 import { compileContent } from "./content.js";
-import { type Context, type Matcher, Subject } from "./context.js";
+import type { Context, Matcher, Subject } from "./context.js";
 import { compileField } from "./field.js";
 import { compileNumberStep } from "./numbers.js";
 import { compilePcre } from "./pcre.js";
@@ -22,7 +22,8 @@ const MIN_BUDGET_LENGTH = 4096;
 export function compileChain(chain: Chain, context: Context, compile = compileLink): () => boolean {
   const passes = chain.reduce((sum, { links }) => sum + PASSES_PER_STEP * links.length, SPARE_PASSES);
   return chain.reduceRight(
-    (rest, segment, index) => compileSegment(segment, context, rest, index === 0 ? passes : 0, compile),
+    (rest, segment, index) =>
+      compileSegment(segment, context.subject(index), context, rest, index === 0 ? passes : 0, compile),
     (): boolean => true,
   );
 }
@@ -30,12 +31,12 @@ export function compileChain(chain: Chain, context: Context, compile = compileLi
 /** `passes` is 0 for a segment that lives on the budget of the one before it. */
 function compileSegment(
   { buffer, links }: Segment,
+  subject: Subject,
   context: Context,
   rest: () => boolean,
   passes: number,
   compile: typeof compileLink,
 ): () => boolean {
-  const subject = new Subject();
   const first = links.reduceRight<Matcher>((next, link) => compile(link, subject, context, next), rest);
   const run = (): boolean => {
     subject.visit++;
@@ -50,6 +51,8 @@ function compileSegment(
     const span = read(context.traffic);
     if (!span) return false;
     subject.set(span.bytes, skips ? Math.min(span.start + context.skip, span.end) : span.start, span.end);
+    subject.before = 0;
+    subject.isCut = false;
     return run();
   };
 }
