@@ -2,7 +2,7 @@
 import { NO_BYTES, Span } from "./span.js";
 
 const SMALLEST_CLASS = 8;
-const SLAB_BYTES = 8192;
+const SLAB_BYTES = 1 << 15;
 const SPARE_BYTES_PER_CLASS = 2 << 20;
 
 export class BufferPool {

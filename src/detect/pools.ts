@@ -10,7 +10,9 @@ import { Prefilter } from "./prefilter.js";
 import type { Scope } from "./scope.js";
 
 /** What building a search costs, in the bytes that the pooled one can be slower on for the same time. */
-const BUILDING = { search: 1 << 19, literal: 1 << 12 };
+const BUILDING = { search: 1 << 19, literal: 1 << 11 };
+/** Nearly all that the pooled search finds is for other groups, and each find costs as much as this many bytes. */
+const BYTES_FOR_HIT = 128;
 /** With more than this share of the pool's literals, a search of its own would be no quicker. */
 const MOST_OF_THE_POOL = 0.75;
 const LARGE_POOL = 64;
@@ -19,6 +21,7 @@ const LARGE_POOL = 64;
 const ALIASES = (["pkt_data", "payload", "raw_data", "file_data", "http_raw_body", "http_client_body"] as const).map(
   (name) => bufferKey({ name }),
 );
+const POOL_OF_ALIAS = new Map(ALIASES.map((key) => [key, ALIASES[0]]));
 
 const isSame = (a: Span, b: Span): boolean => a.start === b.start && a.end === b.end && a.bytes === b.bytes;
 
@@ -30,7 +33,7 @@ export class BufferSearch {
   /** The bits of the readers that find a packet's payload. The other aliases find nothing in a packet. */
   readonly #inPacket: number = 0;
   #prefilter: Prefilter;
-  #bytesUntilOwn: number;
+  #bytesUntilOwn = Infinity;
 
   constructor(
     private readonly members: readonly Entry[],
@@ -47,11 +50,16 @@ export class BufferSearch {
       this.#readers.push(bufferReader(buffer));
     }
     this.#prefilter = pool;
-    const isWorthIt = members.length < MOST_OF_THE_POOL * pool.entries.length;
-    this.#bytesUntilOwn = isWorthIt ? BUILDING.search + BUILDING.literal * members.length : 0;
+    if (members.length < MOST_OF_THE_POOL * pool.entries.length) {
+      this.#bytesUntilOwn = BUILDING.search + BUILDING.literal * members.length;
+    }
   }
 
   wake(traffic: Packet | Pdu, candidates: Candidates): void {
+    if (this.#bytesUntilOwn < 0) {
+      this.#prefilter = new Prefilter(this.members, this.#prefilter.workspace);
+      this.#bytesUntilOwn = Infinity;
+    }
     if (traffic.kind === "packet" && this.#inPacket !== 0) {
       const found = this.#search(traffic.payload);
       if (found > 0) this.#prefilter.wake(found, this.#buffers, this.#inPacket, candidates);
@@ -70,11 +78,9 @@ export class BufferSearch {
   }
 
   #search(span: Span): number {
-    if (this.#bytesUntilOwn > 0) {
-      this.#bytesUntilOwn -= span.length;
-      if (this.#bytesUntilOwn <= 0) this.#prefilter = new Prefilter(this.members, this.#prefilter.workspace);
-    }
-    return this.#prefilter.search(span);
+    const found = this.#prefilter.search(span);
+    this.#bytesUntilOwn -= span.length + BYTES_FOR_HIT * found;
+    return found;
   }
 }
 
@@ -119,4 +125,4 @@ function sortedBy(entries: readonly Entry[], keyOf: (pattern: FastPattern) => st
 }
 
 const byBuffer = (entries: readonly Entry[]): Map<string, Entry[]> =>
-  sortedBy(entries, ({ bufferKey }) => (ALIASES.includes(bufferKey) ? ALIASES[0] : bufferKey));
+  sortedBy(entries, ({ bufferKey }) => POOL_OF_ALIAS.get(bufferKey) ?? bufferKey);

@@ -34,9 +34,12 @@ function markPairs(writer: ImageWriter, pairs: number, bits: number, bucket: num
       if (done.has(seconds)) return;
       wideDone[lane].set(firsts, done.add(seconds));
     }
-    const lows = seconds.size > 2 ? new Set(seconds.members.map((byte) => byte & lowMask)) : seconds.members;
-    for (const low of lows) {
-      for (const first of firsts.members) bytes[pairs + 8 * (((low & lowMask) << 8) | first) + lane] &= clear;
+    // Of a whole range of second bytes, the first few already have all the low bits.
+    const lows = seconds.size === 256 ? lowMask + 1 : seconds.size;
+    const [firstBytes, secondBytes] = [firsts.members, seconds.members];
+    for (let second = 0; second < lows; second++) {
+      const row = pairs + ((secondBytes[second] & lowMask) << 11) + lane;
+      for (let first = 0; first < firstBytes.length; first++) bytes[row + 8 * firstBytes[first]] &= clear;
     }
   }
 

@@ -10,13 +10,22 @@ const BACKSLASH = 0x5c;
 
 /** Decodes percent escapes, twice over as IIS does. Returns `text` itself if it has none. */
 export function decodeEscapes(text: Span): Span {
-  const { bytes, start, end } = text;
-  let first = start;
-  while (first < end && bytes[first] !== PERCENT) first++;
-  if (first === end) return text;
-  const decoded = new Uint8Array(text.length);
-  const length = decodeOnce(bytes, start, end, decoded, true);
-  return new Span(decoded, 0, decodeOnce(decoded, 0, length, decoded, false));
+  const first = nextPercent(text.bytes, text.start, text.end);
+  if (first === text.end) return text;
+  const decoded = new Uint8Array(text.view());
+  const length = decodeOnce(decoded, first - text.start, text.length, true);
+  return new Span(decoded, 0, decodeOnce(decoded, first - text.start, length, false));
+}
+
+/** Past so many plain bytes, the rest of their run is worth a call into the runtime. */
+const SHORT_RUN = 24;
+
+/** Gives `end` if there is none. */
+function nextPercent(bytes: Uint8Array, start: number, end: number): number {
+  const near = Math.min(start + SHORT_RUN, end);
+  for (let at = start; at < near; at++) if (bytes[at] === PERCENT) return at;
+  const found = near < end ? bytes.subarray(near, end).indexOf(PERCENT) : -1;
+  return found < 0 ? end : near + found;
 }
 
 /** Appends a normalised part of a URI to `out`, which has room for it. */
@@ -45,17 +54,20 @@ function escapeAt(bytes: Uint8Array, at: number, end: number): number {
   return at + 2 < end && bytes[at] === PERCENT ? (hexValue(bytes[at + 1]) << 4) | hexValue(bytes[at + 2]) : -1;
 }
 
-function decodeOnce(bytes: Uint8Array, start: number, end: number, out: Uint8Array, isFirstPass: boolean): number {
-  let length = 0;
+/** Decodes in place from `start` on, and returns the new end. */
+function decodeOnce(bytes: Uint8Array, start: number, end: number, isFirstPass: boolean): number {
+  let length = start;
   for (let at = start; at < end; ) {
-    if (bytes[at] !== PERCENT) {
-      out[length++] = bytes[at++];
-      continue;
-    }
+    const percent = nextPercent(bytes, at, end);
+    if (percent - at > SHORT_RUN) bytes.copyWithin(length, at, percent);
+    else for (let from = at; from < percent; from++) bytes[length + from - at] = bytes[from];
+    length += percent - at;
+    at = percent;
+    if (at === end) break;
     let value = escapeAt(bytes, at, end);
     if (value < 0) {
       const isDoubledPercent = isFirstPass && at + 1 < end && bytes[at + 1] === PERCENT;
-      out[length++] = bytes[at];
+      bytes[length++] = PERCENT;
       at += isDoubledPercent ? 2 : 1;
       continue;
     }
@@ -64,7 +76,7 @@ function decodeOnce(bytes: Uint8Array, start: number, end: number, out: Uint8Arr
     for (let index = 1; index <= following; index++)
       value = (value << 6) | (escapeAt(bytes, at + 3 * index, end) & 0x3f);
     // Overlong forms give the ASCII that they hide. A character past Latin-1 becomes 0xFF.
-    out[length++] = Math.min(value, 0xff);
+    bytes[length++] = Math.min(value, 0xff);
     at += 3 + 3 * following;
   }
   return length;
