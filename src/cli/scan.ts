@@ -14,7 +14,7 @@ import { loadOptions, requireRules, sayNotes } from "./rule-options.js";
 import type { ReportFile } from "./scan-report.js";
 import { Summary } from "./summary.js";
 import { flush, print, say, showStatus } from "./terminal.js";
-import { keepHeapSmall, putHelperThreadsLast } from "./tuning.js";
+import { demoteHelperThreads, keepHeapSmall } from "./tuning.js";
 
 interface ScanOptions extends AlertOptions, NatsOptions {
   report?: string;
@@ -47,7 +47,7 @@ export function addScanCommand(program: Command): void {
 
 async function scan(captures: string[], options: ScanOptions, command: Command): Promise<void> {
   const sizes = captures.map(sizeOf);
-  putHelperThreadsLast();
+  demoteHelperThreads();
   const rules = await rulesFor(captures, options, command);
   requireRules(rules, options.rules);
   const inputs = [...captures, ...options.rules];

@@ -1,6 +1,6 @@
 // Tunes the process for scanning. This is the command's choice: a library must leave the process alone.
 import { readdirSync } from "node:fs";
-import { constants, setPriority } from "node:os";
+import { constants, getPriority, setPriority } from "node:os";
 import { setFlagsFromString } from "node:v8";
 
 /** Once any flag has changed, Node compiles its own modules afresh, which would slow a short run and a worker's start. */
@@ -8,18 +8,22 @@ const DELAY_MS = 1500;
 
 /** Left to itself, V8 lets ended flows pile up until the heap is four times its live size. */
 export function keepHeapSmall(): void {
-  setTimeout(() => setFlagsFromString("--heap-growing-percent=80"), DELAY_MS).unref();
+  setTimeout(() => setFlagsFromString("--heap-growing-percent=30"), DELAY_MS).unref();
 }
+
+/** At this, four threads together weigh as much as one. Far more would starve them on a busy machine. */
+const NICER = 6;
 
 /**
  * V8 compiles on four threads however few the cores, and they would crowd out the one that scans. Call this before any
  * worker starts. Only Linux has a priority for each thread.
  */
-export function putHelperThreadsLast(): void {
+export function demoteHelperThreads(): void {
   if (process.platform !== "linux") return;
   try {
+    const priority = Math.min(getPriority() + NICER, constants.priority.PRIORITY_LOW);
     for (const thread of readdirSync("/proc/self/task").map(Number)) {
-      if (thread !== process.pid) setPriority(thread, constants.priority.PRIORITY_LOW);
+      if (thread !== process.pid) setPriority(thread, priority);
     }
   } catch {
     // A sandbox may forbid it, and then the scan is only slower.
