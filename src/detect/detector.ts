@@ -9,12 +9,15 @@ import type { Evaluator } from "./probe.js";
 import type { View } from "./scope.js";
 import { SuricataDetector } from "./suricata/detector.js";
 
+/** `isFirst` is false where the last report was about the very same packet or PDU. */
+export type Report = (rule: Rule, traffic: Packet | Pdu, isFirst: boolean) => void;
+
 export class Detector implements TrafficListener {
   /** `rules` may be replaced between any two packets. */
   constructor(
     public rules: RuleFinder,
     private readonly countLoss: (reason: string) => void,
-    private readonly report: (rule: Rule, traffic: Packet | Pdu) => void,
+    private readonly report: Report,
     private readonly probe?: Evaluator,
   ) {}
 
@@ -30,6 +33,7 @@ export class Detector implements TrafficListener {
   #inspect(traffic: Packet | Pdu, view: View): void {
     const { orders, count } = this.rules.candidatesFor(traffic, view);
     let passed = false;
+    let reports = 0;
     for (let at = 0; at < count; at++) {
       const { compiled } = this.rules.entries[orders[at]];
       if (!this.#matches(compiled, traffic, 0)) continue;
@@ -38,7 +42,7 @@ export class Detector implements TrafficListener {
       if (rule.action === "pass") passed = true;
       if (!this.#isNew(compiled, traffic)) continue;
       if (traffic.flow && rule.changes.length > 0) FlowState.ensure(traffic.flow).change(rule.changes);
-      if (!passed && !rule.silent) this.report(rule, traffic);
+      if (!passed && !rule.silent) this.report(rule, traffic, reports++ === 0);
     }
   }
 

@@ -2,7 +2,6 @@
 
 import type { Flow, Packet, Pdu } from "../capture/index.js";
 import type { FlowbitChange } from "../rules/rule.js";
-import { getOrMake } from "./memo.js";
 
 /** A packet or PDU in which a rule matched, by its place in its direction's stream. */
 interface Stretch {
@@ -48,7 +47,10 @@ export class FlowState {
 
   recordMatch(rule: string, { kind, toServer, streamStart, streamEnd }: Packet | Pdu): void {
     this.#matches ??= new Map();
-    const stretches = getOrMake(this.#matches, rule, (): Stretch[] => []);
-    if (stretches.push({ kind, toServer, start: streamStart, end: streamEnd }) > STRETCHES_PER_RULE) stretches.shift();
+    const stretch = { kind, toServer, start: streamStart, end: streamEnd };
+    const stretches = this.#matches.get(rule);
+    // An array that starts empty would make room for seventeen.
+    if (!stretches) this.#matches.set(rule, [stretch]);
+    else if (stretches.push(stretch) > STRETCHES_PER_RULE) stretches.shift();
   }
 }

@@ -1,7 +1,7 @@
 // Puts the candidates of all shards in the order of an undivided scan, and only then applies what counts across flows:
 // shared bits, detection filters and thresholds.
 import type { Rule } from "../../rules/rule.js";
-import type { Alert } from "../alert.js";
+import type { Alert, AlertRule, Sighting } from "../alert.js";
 import type { ScanSummary } from "../index.js";
 import { sumCosts } from "../probe.js";
 import { RateFilter } from "../rates.js";
@@ -11,7 +11,8 @@ import type { Batch } from "./shard.js";
 interface Waiting {
   step: number;
   rule: Rule;
-  alert: Alert;
+  description: AlertRule;
+  sighting: Sighting;
 }
 
 /** What has come from one shard. */
@@ -25,7 +26,7 @@ class Inlet {
 }
 
 const precedes = (a: Waiting, b: Waiting): boolean =>
-  a.step === b.step ? (a.alert.flow?.id ?? 0) < (b.alert.flow?.id ?? 0) : a.step < b.step;
+  a.step === b.step ? (a.sighting.flow?.id ?? 0) < (b.sighting.flow?.id ?? 0) : a.step < b.step;
 
 export class Merger {
   readonly #losses: Record<string, number> = {};
@@ -58,9 +59,12 @@ export class Merger {
     for (const candidate of candidates) {
       if (candidate.step <= inlet.step) continue;
       const rule = rulebook.rules[candidate.rule];
-      const alert = candidate.sighting as Alert;
-      alert.rule = rulebook.describe(rule);
-      inlet.waiting.push({ step: candidate.step, rule, alert });
+      inlet.waiting.push({
+        step: candidate.step,
+        rule,
+        description: rulebook.describe(rule),
+        sighting: candidate.sighting,
+      });
     }
     inlet.step = Math.max(inlet.step, step);
     inlet.totals = totals ?? inlet.totals;
@@ -84,7 +88,8 @@ export class Merger {
   #release(): void {
     this.#step = Math.min(...this.#inlets.map(({ step }) => step));
     for (let inlet = this.#earliest(); inlet; inlet = this.#earliest()) {
-      const { rule, alert } = inlet.waiting[inlet.next++];
+      const { rule, description, sighting } = inlet.waiting[inlet.next++];
+      const alert = { rule: description, ...sighting };
       if (!this.#rates.admits(rule, alert)) continue;
       this.#alerts++;
       this.onAlert(alert);

@@ -10,7 +10,7 @@ import {
 } from "../../capture/index.js";
 import type { Rule } from "../../rules/rule.js";
 import { type Sighting, sightingOf } from "../alert.js";
-import { DETECTORS } from "../detector.js";
+import { DETECTORS, type Report } from "../detector.js";
 import { Probe, type RuleCost } from "../probe.js";
 import type { Revision } from "../revision.js";
 import type { Rulebook } from "../rulebook.js";
@@ -50,7 +50,7 @@ export class Shard {
     const countLoss = (reason: string): void => {
       this.#losses[reason] = (this.#losses[reason] ?? 0) + 1;
     };
-    const report = (rule: Rule, traffic: Packet | Pdu): void => this.#add(rule, traffic);
+    const report: Report = (rule, traffic, isFirst) => this.#add(rule, traffic, isFirst);
     this.#probe = rulebook.probing && new Probe(rulebook.probing);
     this.#detector = new DETECTORS[rulebook.dialect](rulebook.index, countLoss, report, this.#probe);
     this.#feed = new CaptureFeed(this.#detector, { shard: share, limits });
@@ -92,11 +92,14 @@ export class Shard {
     return { ...this.#batch(), totals: { ...totals, skipped, ...(profile && { profile }) } };
   }
 
-  #add(rule: Rule, traffic: Packet | Pdu): void {
+  /** One message can match hundreds of rules, whose candidates share its sighting. */
+  #add(rule: Rule, traffic: Packet | Pdu, isFirst: boolean): void {
+    const candidates = this.#candidates;
     const { step } = this.#feed.analyser.position;
-    const [sighting, evidence] = [sightingOf(traffic), this.#probe?.evidenceFor(rule)];
+    const sighting = isFirst || this.#probe ? sightingOf(traffic) : candidates[candidates.length - 1].sighting;
+    const evidence = this.#probe?.evidenceFor(rule);
     if (evidence) sighting.evidence = evidence;
-    this.#candidates.push({ step, rule: this.#rulebook.numberOf(rule), sighting });
+    candidates.push({ step, rule: this.#rulebook.numberOf(rule), sighting });
   }
 
   #batch(): Batch {

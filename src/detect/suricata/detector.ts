@@ -3,6 +3,7 @@ import { IpProtocol, type Packet, type Pdu, type TrafficListener } from "../../c
 import type { Rule } from "../../rules/rule.js";
 import { type Form, isBitTest, type Traits } from "../../rules/suricata/traits.js";
 import type { CompiledRule } from "../compiled-rule.js";
+import type { Report } from "../detector.js";
 import type { RuleFinder } from "../groups.js";
 import type { Evaluator } from "../probe.js";
 import type { View } from "../scope.js";
@@ -17,7 +18,7 @@ export class SuricataDetector implements TrafficListener {
   constructor(
     public rules: RuleFinder,
     private readonly countLoss: (reason: string) => void,
-    private readonly report: (rule: Rule, traffic: Packet | Pdu) => void,
+    private readonly report: Report,
     private readonly probe?: Evaluator,
   ) {}
 
@@ -100,12 +101,15 @@ export class SuricataDetector implements TrafficListener {
 
   #conclude(traffic: Packet | Pdu): void {
     if (this.#matched.length === 0) return;
+    let reports = 0;
     for (const { rule } of this.#matched) {
       const { alertsOnPass, sharedBits } = rule.suricata as Traits;
       const isPass = rule.action === "pass";
       if (this.#passed && !isPass) continue;
       // Shared bits are kept by the stage that sees all flows, which must hear of silent matches too.
-      if ((!rule.silent && (!isPass || alertsOnPass)) || sharedBits.length > 0) this.report(rule, traffic);
+      if ((!rule.silent && (!isPass || alertsOnPass)) || sharedBits.length > 0) {
+        this.report(rule, traffic, reports++ === 0);
+      }
     }
     this.#matched.length = 0;
     this.#passed = false;
