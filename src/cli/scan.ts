@@ -14,7 +14,7 @@ import { loadOptions, requireRules, sayNotes } from "./rule-options.js";
 import type { ReportFile } from "./scan-report.js";
 import { Summary } from "./summary.js";
 import { flush, print, say, showStatus } from "./terminal.js";
-import { demoteHelperThreads, keepHeapSmall } from "./tuning.js";
+import { compileLess, defaultThreads, demoteHelperThreads, keepHeapSmall } from "./tuning.js";
 
 interface ScanOptions extends AlertOptions, NatsOptions {
   report?: string;
@@ -47,7 +47,11 @@ export function addScanCommand(program: Command): void {
 
 async function scan(captures: string[], options: ScanOptions, command: Command): Promise<void> {
   const sizes = captures.map(sizeOf);
+  const totalBytes = sizes.includes(undefined) ? undefined : sizes.reduce((sum = 0, size = 0) => sum + size);
+  const threads =
+    command.getOptionValueSource("threads") === "cli" ? options.threads : defaultThreads(options.threads, totalBytes);
   demoteHelperThreads();
+  if (threads > 1) compileLess();
   const rules = await rulesFor(captures, options, command);
   requireRules(rules, options.rules);
   const inputs = [...captures, ...options.rules];
@@ -56,9 +60,8 @@ async function scan(captures: string[], options: ScanOptions, command: Command):
   const report = options.report ? new (await import("./scan-report.js")).ReportFile(options.report, rules) : undefined;
   sayNotes(rules);
 
-  const totalBytes = sizes.includes(undefined) ? undefined : sizes.reduce((sum = 0, size = 0) => sum + size);
   keepHeapSmall();
-  const summary = await scanAll(rules, captures, totalBytes, options, report);
+  const summary = await scanAll(rules, captures, totalBytes, { ...options, threads }, report);
 
   if (summary.captures.length > 0) for (const line of summary.lines(performance.now() / 1000)) say(line);
   if (options.summary) writeOutput("summary", options.summary, [`${printableJson(summary, 2)}\n`]);

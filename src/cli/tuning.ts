@@ -11,6 +11,13 @@ export function keepHeapSmall(): void {
   setTimeout(() => setFlagsFromString("--heap-growing-percent=30"), DELAY_MS).unref();
 }
 
+/** Each scanning thread has its code compiled anew, so less of it is worth compiling. The flags are those of Node 20. */
+export function compileLess(): void {
+  if (!process.versions.node.startsWith("20.")) return;
+  setFlagsFromString("--interrupt-budget=400000");
+  setFlagsFromString("--no-turbo-loop-peeling");
+}
+
 /** At this, four threads together weigh as much as one. Far more would starve them on a busy machine. */
 const NICER = 6;
 
@@ -29,3 +36,10 @@ export function demoteHelperThreads(): void {
     // A sandbox may forbid it, and then the scan is only slower.
   }
 }
+
+/** A thread keeps a second core busy with compiling for its first seconds, which only a scan this long outweighs. */
+const WORTH_EVERY_CORE = 2e9;
+
+/** `bytes` is undefined for a stream. */
+export const defaultThreads = (cores: number, bytes = Infinity): number =>
+  bytes < WORTH_EVERY_CORE ? Math.ceil(cores / 2) : cores;
