@@ -66,12 +66,18 @@ export function fitsTransport({ tests }: Rule, transport: Packet["transport"]): 
   );
 }
 
-const firstByteOf = ({ bytes, start, end }: Span): number => (start < end ? bytes[start] : ABSENT);
+/** A PDU that repeats bytes has two first ones, since places may also count from the end of those. */
+const ANY_BYTE = BYTE_VALUES;
+
+function firstByteOf({ bytes, start, end }: Span, traffic: Packet | Pdu): number {
+  if (start === end) return ABSENT;
+  return traffic.kind === "pdu" && traffic.repeated > 0 ? ANY_BYTE : bytes[start];
+}
 
 function firstByteFeature(name: "pkt_data" | "payload"): Feature {
   return {
     kind: KINDS[name],
-    values: BYTE_VALUES,
+    values: ANY_BYTE + 1,
     allowedBy({ rule }) {
       const steps = rule.inspections.flatMap(({ buffer, steps }) => (buffer.name === name ? steps : []));
       const contents = steps.filter((step): step is Content => step.kind === "content" && !step.negated);
@@ -80,7 +86,7 @@ function firstByteFeature(name: "pkt_data" | "payload"): Feature {
       );
       if (!prefix) return contents.length > 0 ? (byte) => byte !== ABSENT : undefined;
       const caseBit = prefix.caseless ? 0x20 : 0;
-      return (byte) => (byte | caseBit) === (prefix.bytes[0] | caseBit);
+      return (byte) => byte === ANY_BYTE || (byte | caseBit) === (prefix.bytes[0] | caseBit);
     },
   };
 }
@@ -162,9 +168,9 @@ export class Features {
       case KINDS.flags:
         return FIELDS.flags(traffic);
       case KINDS.pkt_data:
-        return firstByteOf(traffic.payload);
+        return firstByteOf(traffic.payload, traffic);
       case KINDS.payload:
-        return firstByteOf(wholePayloadOf(traffic));
+        return firstByteOf(wholePayloadOf(traffic), traffic);
       case KINDS.itype:
         return FIELDS.itype(traffic);
       case KINDS.icode:

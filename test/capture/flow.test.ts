@@ -118,6 +118,31 @@ describe("flows", () => {
     expect((await observe([...before, ...at(pause, talk.send("b").frames)])).payloads).toEqual(payloads);
   });
 
+  test("are found again for as long as they live, while thousands come and go around them", async () => {
+    const visits = fc.sample(fc.tuple(fc.noBias(fc.nat(2999)), fc.noBias(fc.nat(99))), { seed: 2, numRuns: 20_000 });
+    const known = new Map();
+    const [frames, expected] = [[], []];
+    let now = 0;
+    for (const [index, [port, pause]] of visits.entries()) {
+      if (pause === 0) now++;
+      // Flows end at the first sweep, one in five seconds, that finds them idle for over thirty.
+      const isNew = !known.has(port) || now - (now % 5) > known.get(port).seen + 30;
+      known.set(port, { id: isNew ? index + 1 : known.get(port).id, seen: now });
+      expected.push(known.get(port).id);
+      frames.push(...at(now, [ethernet(ip({}, udp({ sourcePort: 20_000 + port }, "x")))]));
+    }
+    expect(new Set(expected).size).toBeGreaterThan(6000);
+    expect((await observe(frames)).packets.map(({ flow }) => flow)).toEqual(expected);
+  });
+
+  test("time out sooner once they have closed", async () => {
+    const talk = connect().send("a");
+    const other = (seconds) => at(seconds, [ethernet(ip({}, udp({}, "x")))]);
+    const frames = [...at(0, talk.frames.splice(0)), ...other(40), ...at(41, talk.close().frames), ...other(75)];
+    const { packets } = await observe([...frames, ...at(76, [talk.segment(true, "A", "late")])]);
+    expect(packets.at(-1).flow).toBe(packets.length);
+  });
+
   test.each([
     [{ flows: 8 }, "flows evicted from a full table"],
     [{ streamBytes: 8 * 256 }, "flows evicted for memory"],

@@ -75,6 +75,10 @@ describe("heads", () => {
     ["/.git/...", "/.git/..."],
     ["/%2e%2e/%41%zz%4", "/A%zz%4"],
     ["/%2541", "/A"],
+    [
+      `/${"a".repeat(30)}%41${"b".repeat(24)}%2542${"c".repeat(90)}%`,
+      `/${"a".repeat(30)}A${"b".repeat(24)}B${"c".repeat(90)}%`,
+    ],
     ["/a%c0%afb%e4%b8%ad%c3", "/a/b\xff\xc3"],
     ["/a\\b+c?d+e=/../%26#%66", "/a/b c?d e=/../&#f"],
     ["http://host:81/p?q", "/p?q"],

@@ -2,9 +2,10 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { readCapture } from "../../src/capture/index.js";
 import { RuleIndex } from "../../src/detect/groups.js";
+import { loadRules } from "../../src/detect/index.js";
 import { load } from "../rules/load.js";
-import { ethernet, icmp, ip, pcap, tcp, udp } from "../support/index.js";
-import { matches } from "./scan.js";
+import { Conversation, ethernet, icmp, ip, pcap, tcp, udp } from "../support/index.js";
+import { datagram, matches, sids } from "./scan.js";
 
 const oneOf = fc.constantFrom;
 const LONG = "a literal that is too long to be searched for whole, ZZ";
@@ -66,4 +67,25 @@ it("offers, once and in order, every rule that matches a packet", async () => {
 it("checks all of a content that the prefilter knows only a piece of", async () => {
   expect(await matches(`content:"${LONG}";`, LONG)).toBe(true);
   expect(await matches(`content:"${LONG}";`, `?${LONG.slice(1)}`)).toBe(false);
+});
+
+it("lets a rule's first byte lie where the new bytes of a chunk start", async () => {
+  const text = 'alert tcp any any -> any any (content:"ab"; startswith; sid:1;)';
+  const { frames } = new Conversation({ serverPort: 7000 }).open().send("first").reply("ok").send("ab", 1).close();
+  const found = [];
+  const rules = loadRules({ name: "test.rules", text }, { dialect: "suricata" });
+  await rules.scan(pcap(frames), ({ rule }) => found.push(rule.sid));
+  expect(found).toEqual([1]);
+});
+
+it("keeps apart rules that give their stored numbers the same name", async () => {
+  const rules = [0, 1].map(
+    (at) => `alert udp any any -> any any (byte_extract:1,${at},size; content:"x",offset size,depth 1; sid:${at + 1};)`,
+  );
+  expect(
+    await sids(
+      rules.join("\n"),
+      ["\x02\x03x.", "\x02\x03.x"].map((payload) => datagram(payload)),
+    ),
+  ).toEqual([1, 2]);
 });

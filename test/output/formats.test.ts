@@ -42,6 +42,20 @@ it("writes Suricata's EVE lines", () => {
   });
 });
 
+it.each([
+  [{ source: "10.0.0.9" }, { src_ip: "10.0.0.9" }],
+  [{ destination: "10.0.0.9" }, { dest_ip: "10.0.0.9" }],
+  [{ sourcePort: 9 }, { src_port: 9 }],
+  [{ destinationPort: 9 }, { dest_port: 9 }],
+  [{ protocol: 17 }, { proto: "UDP" }],
+  [{ icmp: { type: 3, code: 1 } }, { icmp_type: 3, icmp_code: 1 }],
+  [{ flow: { id: 3, toServer: true, service: "ftp" } }, { app_proto: "ftp" }],
+])("keeps nothing of an earlier alert with the same flow id but for %j", (change, expected) => {
+  const first = { ...TCP, flow: { id: 3, toServer: true } };
+  FORMATS.eve(first, "");
+  expect(JSON.parse(FORMATS.eve({ ...first, ...change }, ""))).toMatchObject(expected);
+});
+
 it("lets no control character out raw", () => {
   const message = "a\x1b[2J\n\x7f\x9b\u202eé";
   const alert = { ...TCP, rule: { ...RULE, message } };
