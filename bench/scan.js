@@ -20,7 +20,7 @@ const TIME = "/usr/bin/time";
 const RUNS = 3;
 /** Memory and threads are measured again on a capture this many times as long. */
 const LONGER = 10;
-const HOSTILE = { bytes: 1e6, lengths: [1400, 15_000, 60_000], passes: 5 };
+const HOSTILE = { bytes: 1e6, lengths: [1400, 15_000, 60_000], passes: 10 };
 
 const OPTIONS = [
   () => `http_uri; content:"/${word()}.php"; content:"${word()}=",distance 0;`,
