@@ -3,6 +3,7 @@
 import { oddsOfByte } from "../automata/rarity.js";
 import * as layout from "../kernels/layout.js";
 import type { Image, Machine } from "../kernels/machine.js";
+import { ImageWriter } from "../tables/writer.js";
 
 const IDENTITY = Uint8Array.from({ length: 256 }, (_, byte) => byte);
 const LOWER_CASE = IDENTITY.map((byte) => (byte >= 0x41 && byte <= 0x5a ? byte | 0x20 : byte));
@@ -68,12 +69,12 @@ function imageOf(literal: Uint8Array, caseless: boolean): Image {
   const [probe] = byRarity;
   // A run of one byte cannot pass for two different ones.
   const otherProbe = byRarity.find((at) => literal[at] !== literal[probe]) ?? literal.length - 1;
-  const bytes = new Uint8Array(layout.NEEDLE_BYTES + literal.length);
-  const header = new DataView(bytes.buffer);
-  header.setInt32(layout.NEEDLE_LENGTH, literal.length, true);
-  header.setInt32(layout.NEEDLE_CASELESS, Number(caseless), true);
-  header.setInt32(layout.NEEDLE_PROBE, probe, true);
-  header.setInt32(layout.NEEDLE_OTHER_PROBE, otherProbe, true);
-  bytes.set(literal, layout.NEEDLE_BYTES);
-  return { bytes, pointers: new Uint32Array() };
+  const writer = new ImageWriter();
+  writer.reserve(layout.NEEDLE_BYTES);
+  writer.word(layout.NEEDLE_LENGTH, literal.length);
+  writer.word(layout.NEEDLE_CASELESS, Number(caseless));
+  writer.word(layout.NEEDLE_PROBE, probe);
+  writer.word(layout.NEEDLE_OTHER_PROBE, otherProbe);
+  writer.copy(literal);
+  return writer.finish();
 }

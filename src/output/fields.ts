@@ -3,8 +3,6 @@ import type { Alert } from "../detect/index.js";
 
 const LAST_SECOND = 253_402_300_799; // of the year 9999
 
-const THREE_DIGITS = Array.from({ length: 1000 }, (_, number) => String(number).padStart(3, "0"));
-
 /** Alerts come in order of time, often many in one second. */
 const latest = { seconds: Number.NaN, text: "" };
 
@@ -14,7 +12,7 @@ export function isoTime({ seconds, nanoseconds }: Alert): string {
     latest.seconds = seconds;
     latest.text = new Date(Math.min(Math.max(seconds, 0), LAST_SECOND) * 1000).toISOString().slice(0, 19);
   }
-  return `${latest.text}.${THREE_DIGITS[Math.floor(nanoseconds / 1e6)]}${THREE_DIGITS[Math.floor(nanoseconds / 1e3) % 1000]}`;
+  return `${latest.text}.${String(Math.floor(nanoseconds / 1000)).padStart(6, "0")}`;
 }
 
 const PROTOCOL_NAMES: Readonly<Record<number, string>> = {
