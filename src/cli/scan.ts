@@ -13,7 +13,7 @@ import { progressLine } from "./progress.js";
 import { loadOptions, requireRules, sayNotes } from "./rule-options.js";
 import type { ReportFile } from "./scan-report.js";
 import { Summary } from "./summary.js";
-import { flush, print, say, showStatus } from "./terminal.js";
+import { flush, printUtf8, say, showStatus } from "./terminal.js";
 import { compileLess, defaultThreads, demoteHelperThreads, keepHeapSmall } from "./tuning.js";
 
 interface ScanOptions extends AlertOptions, NatsOptions {
@@ -72,7 +72,7 @@ async function scan(captures: string[], options: ScanOptions, command: Command):
 async function rulesFor(captures: string[], options: ScanOptions, command: Command): Promise<RuleSet> {
   const { report: evidence, profile } = options;
   const probing = evidence || profile ? { evidence: Boolean(evidence), profile } : undefined;
-  if (options.nats === undefined) return ruleSetOf(parseRules(options.rules, loadOptions(options)), probing);
+  if (options.nats === undefined) return ruleSetOf(parseRules(options.rules, loadOptions(options)), { probing });
   const { rulesOnWorkers } = await import("./scan-nats.js");
   const named = captures.map((file) => ({ name: nameOf(file), source: sourceOf(file) }));
   // The cores of this machine say nothing of the workers.
@@ -98,7 +98,7 @@ async function scanAll(
     const onAlert = (alert: Alert): void => {
       // Set now, so that it stands if the reader of the alerts goes away.
       if (summary.alerts++ === 0 && options.failOnAlert) process.exitCode = EXIT.alerts;
-      print(FORMATS[options.format](alert, file));
+      printUtf8(FORMATS[options.format](alert, file));
       report?.add(alert, file);
     };
     const onProgress = async (bytes: number): Promise<void> => {

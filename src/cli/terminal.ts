@@ -1,6 +1,6 @@
 // All writing to standard output and standard error.
 import { once } from "node:events";
-import { printable } from "../output/text.js";
+import { printable, type Utf8, utf8 } from "../output/text.js";
 import { isLeaving, leave } from "./clean-up.js";
 import { causeOf, EXIT } from "./failure.js";
 
@@ -10,7 +10,7 @@ const URL_SECRET = /\b(nats|tls):\/\/\S*@/g;
 const BATCH_LENGTH = 1 << 16;
 
 let statusShown = false;
-let pending = "";
+let pending: Utf8 = "";
 let outlivesReader = false;
 let isReaderGone = false;
 
@@ -39,6 +39,10 @@ export function say(line: string): void {
 
 /** A line of results, which the caller has made printable. Lines are held back until the event loop turns. */
 export function print(line: string): void {
+  printUtf8(/[\x80-\uffff]/.test(line) ? utf8(line) : line);
+}
+
+export function printUtf8(line: Utf8): void {
   if (pending === "") setImmediate(writePending);
   pending += `${line}\n`;
   if (pending.length >= BATCH_LENGTH) writePending();
@@ -54,7 +58,7 @@ export async function flush(): Promise<void> {
 function writePending(): void {
   if (pending === "") return;
   if (process.stdout.isTTY) clearStatus();
-  if (!isReaderGone) process.stdout.write(pending);
+  if (!isReaderGone) process.stdout.write(pending, "latin1");
   pending = "";
 }
 

@@ -54,5 +54,5 @@ export interface RuleSet {
 
 /** Throws `LoadError` for a source that cannot be read or a variable that cannot be parsed, but not for a bad rule. */
 export function loadRules(sources: RuleSource | readonly RuleSource[], options: LoadOptions = {}): RuleSet {
-  return ruleSetOf(parseRules([sources].flat(), options));
+  return ruleSetOf(parseRules([sources].flat(), options), { keepsDetailsWhole: true });
 }

@@ -12,3 +12,12 @@ export function getOrMake<Key, Value>(store: Store<Key, Value>, key: Key, make: 
   store.set(key, made);
   return made;
 }
+
+/** For a function that is mostly called with the argument that it had last time. */
+export function rememberLast<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {
+  let last: { key: Key; value: Value } | undefined;
+  return (key) => {
+    if (!last || last.key !== key) last = { key, value: make(key) };
+    return last.value;
+  };
+}

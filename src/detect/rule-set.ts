@@ -2,8 +2,7 @@
 import { readRuleFiles } from "../rules/files.js";
 import { type LoadedRules, type LoadOptions, parseRuleFiles } from "../rules/load.js";
 import type { RuleSet, RuleSource } from "./index.js";
-import type { Probing } from "./probe.js";
-import { Rulebook } from "./rulebook.js";
+import { type Reporting, Rulebook } from "./rulebook.js";
 import { SERVICE_NAMES } from "./services.js";
 import { Crews } from "./shards/crew.js";
 import { Scan } from "./shards/scan.js";
@@ -11,9 +10,9 @@ import { Scan } from "./shards/scan.js";
 export const parseRules = (sources: readonly RuleSource[], options: LoadOptions): LoadedRules =>
   parseRuleFiles(readRuleFiles(sources), SERVICE_NAMES, options);
 
-export function ruleSetOf(parsed: LoadedRules, probing?: Probing): RuleSet {
+export function ruleSetOf(parsed: LoadedRules, reporting: Reporting): RuleSet {
   const { dialect, loaded, skipped, warnings } = parsed;
-  const crews = new Crews(new Rulebook({ ...parsed, probing }));
+  const crews = new Crews(new Rulebook({ ...parsed, ...reporting }));
   return {
     dialect,
     loaded,

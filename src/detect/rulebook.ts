@@ -10,20 +10,30 @@ import type { Probing } from "./probe.js";
 import { applyRevision, type Revision } from "./revision.js";
 import { reindex, type TwoTiers } from "./two-tiers.js";
 
+export type Reporting = Partial<Pick<Rulebook, "probing" | "keepsDetailsWhole">>;
+
 export class Rulebook {
   readonly dialect: Dialect;
   readonly rules: readonly Rule[];
   /** What its shards gather besides alerts. */
   readonly probing: Probing | undefined;
+  /** For a caller that gets alerts as objects, which share their details however long those are. */
+  readonly keepsDetailsWhole: boolean;
   readonly #descriptions = new Map<Rule, AlertRule>();
   #index?: RuleIndex | TwoTiers;
   #numbers?: Map<Rule, number>;
 
   /** The same files and options give the same numbers everywhere. */
-  constructor({ dialect, rules, probing }: Pick<LoadedRules, "dialect" | "rules"> & { probing?: Probing }) {
+  constructor({
+    dialect,
+    rules,
+    probing,
+    keepsDetailsWhole = false,
+  }: Pick<LoadedRules, "dialect" | "rules"> & Reporting) {
     this.dialect = dialect;
     this.rules = rules;
     this.probing = probing;
+    this.keepsDetailsWhole = keepsDetailsWhole;
   }
 
   static unpack(bytes: Uint8Array): Rulebook {
@@ -36,7 +46,7 @@ export class Rulebook {
   pack(): Uint8Array {
     const serializer = new Serializer();
     serializer.writeHeader();
-    serializer.writeValue({ dialect: this.dialect, rules: this.rules, probing: this.probing });
+    serializer.writeValue({ ...this });
     return serializer.releaseBuffer();
   }
 

@@ -1,9 +1,11 @@
 // Suricata's EVE format: one JSON object a line.
+
+import type { Details } from "../detect/details.js";
 import type { Alert, AlertRule } from "../detect/index.js";
-import { getOrMake } from "../detect/memo.js";
+import { getOrMake, rememberLast } from "../detect/memo.js";
 import { communityDigest } from "./community-id.js";
 import { isoTime, protocolName } from "./fields.js";
-import { printableJson } from "./text.js";
+import { printableJson, type Utf8, utf8 } from "./text.js";
 
 /** The services that Suricata calls something else. */
 const APP_PROTOCOLS: Readonly<Record<string, string>> = { ssl: "tls", "netbios-ssn": "smb", cip: "enip" };
@@ -16,37 +18,32 @@ const numeric = (name: string, value: number | undefined): string => (value === 
 const quoted = (name: string, value: string | undefined): string =>
   value === undefined ? "" : `,"${name}":"${value}"`;
 
-export function eveLine(alert: Alert, capture: string): string {
+export function eveLine(alert: Alert, capture: string): Utf8 {
   const { rule, details } = alert;
   const { flowId, ends, path } = partsOf(alert);
-  if (capture !== lastCapture.name) {
-    [lastCapture.name, lastCapture.json] = [capture, `,"pcap_filename":${printableJson(capture)}}`];
-  }
   const when = `{"timestamp":"${isoTime(alert)}+0000"${flowId},"pcap_cnt":${alert.packet}`;
-  const message = details ? `,${printableJson(details).slice(1, -1)}` : "";
-  return `${when}${ends},"alert":${ruleJson(rule)}${message}${path}${lastCapture.json}`;
+  return `${when}${ends},"alert":${ruleJson(rule)}${details ? detailsJson(details) : ""}${path}${ending(capture)}`;
 }
 
 // What is the same in many alerts is worked out once, since a noisy rule can raise one for every packet.
-const ruleJsons = new WeakMap<AlertRule, string>();
-const lastCapture: { name?: string; json?: string } = {};
+const ending = rememberLast((capture: string) => utf8(`,"pcap_filename":${printableJson(capture)}}`));
+const detailsJson = rememberLast((details: Details) => utf8(`,${printableJson(details).slice(1, -1)}`));
+const ruleJsons = new WeakMap<AlertRule, Utf8>();
 const FLOWS_KEPT = 256;
 const recentParts = new Array<Parts | undefined>(2 * FLOWS_KEPT).fill(undefined);
 
-function ruleJson(rule: AlertRule): string {
-  return getOrMake(ruleJsons, rule, () =>
-    printableJson({
-      action: "allowed",
-      gid: rule.gid,
-      signature_id: rule.sid,
-      rev: rule.rev,
-      signature: rule.message,
-      category: rule.category ?? "",
-      severity: rule.priority || DEFAULT_SEVERITY,
-      metadata: metadataOf(rule),
-    }),
-  );
-}
+const ruleJson = (rule: AlertRule): Utf8 => getOrMake(ruleJsons, rule, () => utf8(printableJson(eveRule(rule))));
+
+const eveRule = (rule: AlertRule): object => ({
+  action: "allowed",
+  gid: rule.gid,
+  signature_id: rule.sid,
+  rev: rule.rev,
+  signature: rule.message,
+  category: rule.category ?? "",
+  severity: rule.priority || DEFAULT_SEVERITY,
+  metadata: metadataOf(rule),
+});
 
 /** The pieces of a line that are the same for every alert that goes the same way as the first. */
 interface Parts {

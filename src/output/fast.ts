@@ -1,14 +1,20 @@
 // Snort's alert_fast format: one line an alert.
-import type { Alert } from "../detect/index.js";
+import type { Alert, AlertRule } from "../detect/index.js";
+import { getOrMake } from "../detect/memo.js";
 import { isoTime, protocolName } from "./fields.js";
-import { printable } from "./text.js";
+import { printable, type Utf8, utf8 } from "./text.js";
 
-export function fastLine(alert: Alert): string {
-  const { gid, sid, rev, message, category, priority } = alert.rule;
+const ruleTexts = new WeakMap<AlertRule, Utf8>();
+
+export function fastLine(alert: Alert): Utf8 {
   const time = isoTime(alert).slice("2024-".length).replace("-", "/").replace("T", "-");
+  return `${time} ${getOrMake(ruleTexts, alert.rule, () => ruleText(alert.rule))} ${conversation(alert)}`;
+}
+
+function ruleText({ gid, sid, rev, message, category, priority }: AlertRule): Utf8 {
   const classification = category === undefined ? "" : `[Classification: ${category}] `;
-  const rule = `[**] [${gid}:${sid}:${rev}] "${message || "no msg in rule"}" [**] ${classification}[Priority: ${priority}]`;
-  return printable(`${time} ${rule} ${conversation(alert)}`);
+  const name = `[**] [${gid}:${sid}:${rev}] "${message || "no msg in rule"}" [**]`;
+  return utf8(printable(`${name} ${classification}[Priority: ${priority}]`));
 }
 
 function conversation(alert: Alert): string {

@@ -35,6 +35,13 @@ it("names each capture in its EVE alerts, and starts each afresh", () => {
   );
 });
 
+it.each(["fast", "eve"])("prints %s alerts in UTF-8", (format) => {
+  const rules = scratch.write("wide.rules", 'alert udp (msg:"é → 😀"; sid:1;)');
+  const capture = scratch.write("é.pcap", pcap([datagram("x")]));
+  const { stdout } = fyke(["scan", "--format", format, "-r", rules, capture]);
+  expect([stdout.includes('"é → 😀"'), stdout.includes(capture)]).toEqual([true, format === "eve"]);
+});
+
 it("takes several rule files and variables", () => {
   const extra = scratch.write("extra.rules", "alert icmp $PINGER any -> any any (itype:8; sid:9;)");
   const { stdout } = scan("-r", extra, "--var", "PINGER=any", "--var", "HOME_NET=[172.16.0.0/12]", SAMPLE_CAPTURE);

@@ -82,7 +82,8 @@ describe.skipIf(noServer)("fyke sensor --nats", () => {
 
   test("publishes each alert as format 1, under the sensor's name", async () => {
     const server = await startServer();
-    const sensor = await listening(server, ...rules, "--nats-name", "gate-1", "--format", "eve");
+    const wide = write("wide.rules", 'alert tcp (msg:"é → 😀"; content:"apple"; sid:1;)');
+    const sensor = await listening(server, "-r", wide, "--nats-name", "gate-1", "--format", "eve");
     sensor.send(saying("apple"));
     expect(await sensor.end()).toBe(0);
     expect((await published(await inspect(server))).map((message) => [message.subject, message.json()])).toEqual([

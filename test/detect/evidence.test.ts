@@ -7,7 +7,7 @@ async function scan(text, frames, probing, dialect = "snort") {
   const parsed = parseRules([{ name: "test.rules", text }], { dialect });
   expect(parsed.skipped).toEqual([]);
   const alerts = [];
-  const summary = await ruleSetOf(parsed, probing).scan(pcap(frames), (alert) => alerts.push(alert));
+  const summary = await ruleSetOf(parsed, { probing }).scan(pcap(frames), (alert) => alerts.push(alert));
   return { alerts, summary };
 }
 

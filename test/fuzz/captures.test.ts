@@ -27,7 +27,7 @@ function checkEvent(event) {
 }
 
 function checkAlert(alert) {
-  const line = FORMATS.eve(alert, "");
+  const line = Buffer.from(FORMATS.eve(alert, ""), "latin1").toString();
   if (/\p{Cc}/u.test(line) || JSON.parse(line).event_type !== "alert") throw new Error(`a broken line: ${line}`);
 }
 

@@ -11,6 +11,8 @@ const PACKET = {
 };
 const TCP = { ...PACKET, rule: RULE, protocol: 6, sourcePort: 1025, destinationPort: 443 };
 
+const decoded = (line) => Buffer.from(line, "latin1").toString();
+
 it("writes Snort's fast lines", () => {
   expect(FORMATS.fast(TCP)).toBe(
     '11/14-22:13:20.001234 [**] [1:5:2] "Hi" [**] [Classification: Misc Attack] [Priority: 2] {TCP} 10.0.0.1:1025 -> 10.0.0.2:443',
@@ -59,9 +61,9 @@ it.each([
 it("lets no control character out raw", () => {
   const message = "a\x1b[2J\n\x7f\x9b\u202eé";
   const alert = { ...TCP, rule: { ...RULE, message } };
-  expect(FORMATS.fast(alert)).toContain('"a\\x1b[2J\\x0a\\x7f\\x9b\\u202eé"');
-  expect(FORMATS.eve(alert, "\r")).toMatch(/^[ -~é]+$/);
-  expect(JSON.parse(FORMATS.eve(alert, "")).alert.signature).toBe(message);
+  expect(decoded(FORMATS.fast(alert))).toContain('"a\\x1b[2J\\x0a\\x7f\\x9b\\u202eé"');
+  expect(decoded(FORMATS.eve(alert, "\r"))).toMatch(/^[ -~é]+$/);
+  expect(JSON.parse(decoded(FORMATS.eve(alert, ""))).alert.signature).toBe(message);
 });
 
 it("survives a time that no calendar holds", () => {

@@ -3,12 +3,14 @@ import {
   CaptureFeed,
   type CaptureSummary,
   type Limits,
+  type Message,
   type Packet,
   type Pdu,
   type Share,
   WHOLE,
 } from "../../capture/index.js";
 import type { Rule } from "../../rules/rule.js";
+import { Abridger } from "../abridge.js";
 import { type Sighting, sightingOf } from "../alert.js";
 import { DETECTORS, type Report } from "../detector.js";
 import { Probe, type RuleCost } from "../probe.js";
@@ -42,7 +44,10 @@ export class Shard {
   readonly #feed: CaptureFeed;
   readonly #losses: Record<string, number> = {};
   readonly #probe: Probe | undefined;
+  readonly #abridger: Abridger | undefined;
   #rulebook: Rulebook;
+  /** Of the latest match. */
+  #sighting: Sighting | undefined = undefined;
   #candidates: Candidate[] = [];
 
   constructor(rulebook: Rulebook, share: Share = WHOLE, limits?: Partial<Limits>) {
@@ -52,6 +57,7 @@ export class Shard {
     };
     const report: Report = (rule, traffic, isFirst) => this.#add(rule, traffic, isFirst);
     this.#probe = rulebook.probing && new Probe(rulebook.probing);
+    this.#abridger = rulebook.keepsDetailsWhole ? undefined : new Abridger(countLoss);
     this.#detector = new DETECTORS[rulebook.dialect](rulebook.index, countLoss, report, this.#probe);
     this.#feed = new CaptureFeed(this.#detector, { shard: share, limits });
   }
@@ -94,12 +100,13 @@ export class Shard {
 
   /** One message can match hundreds of rules, whose candidates share its sighting. */
   #add(rule: Rule, traffic: Packet | Pdu, isFirst: boolean): void {
-    const candidates = this.#candidates;
-    const { step } = this.#feed.analyser.position;
-    const sighting = isFirst || this.#probe ? sightingOf(traffic) : candidates[candidates.length - 1].sighting;
+    if (isFirst || this.#probe || !this.#sighting) this.#sighting = sightingOf(traffic);
+    let sighting = this.#sighting;
+    const details = sighting.details && this.#abridger?.next(traffic.message as Message, sighting.details);
+    if (details && details !== sighting.details) sighting = { ...sighting, details };
     const evidence = this.#probe?.evidenceFor(rule);
     if (evidence) sighting.evidence = evidence;
-    candidates.push({ step, rule: this.#rulebook.numberOf(rule), sighting });
+    this.#candidates.push({ step: this.#feed.analyser.position.step, rule: this.#rulebook.numberOf(rule), sighting });
   }
 
   #batch(): Batch {
