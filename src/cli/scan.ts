@@ -13,7 +13,7 @@ import { progressLine } from "./progress.js";
 import { loadOptions, requireRules, sayNotes } from "./rule-options.js";
 import type { ReportFile } from "./scan-report.js";
 import { Summary } from "./summary.js";
-import { flush, printUtf8, say, showStatus } from "./terminal.js";
+import { flush, results, say, showStatus } from "./terminal.js";
 import { compileLess, defaultThreads, demoteHelperThreads, keepHeapSmall } from "./tuning.js";
 
 interface ScanOptions extends AlertOptions, NatsOptions {
@@ -98,7 +98,7 @@ async function scanAll(
     const onAlert = (alert: Alert): void => {
       // Set now, so that it stands if the reader of the alerts goes away.
       if (summary.alerts++ === 0 && options.failOnAlert) process.exitCode = EXIT.alerts;
-      printUtf8(FORMATS[options.format](alert, file));
+      FORMATS[options.format](alert, file, results());
       report?.add(alert, file);
     };
     const onProgress = async (bytes: number): Promise<void> => {

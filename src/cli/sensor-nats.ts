@@ -3,7 +3,7 @@ import { hostname } from "node:os";
 import { AlertFeed } from "../cluster/alert-feed.js";
 import { PushedRules } from "../cluster/pushed-rules.js";
 import type { Dialect } from "../detect/index.js";
-import { eveLine } from "../output/eve.js";
+import { FORMATS, lineOf } from "../output/formats.js";
 import type { AlertSink, RuleSupply } from "../sensor/parts.js";
 import { type NatsOptions, openLink } from "./nats-options.js";
 
@@ -48,7 +48,7 @@ export async function openUplink(options: SensorNatsOptions, capacity: number, l
       sink: {
         write(alert) {
           local.sink.write(alert);
-          feed.write(eveLine(alert, local.file));
+          feed.write(lineOf(FORMATS.eve, alert, local.file));
         },
         flush: () => local.sink.flush().then(() => feed.flush()),
       },

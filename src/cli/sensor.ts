@@ -17,7 +17,7 @@ import { claimOutput, writeOutput } from "./output-file.js";
 import { loadOptions, requireRules, sayNotes } from "./rule-options.js";
 import type { SensorNatsOptions, Uplink } from "./sensor-nats.js";
 import { Summary } from "./summary.js";
-import { flush, printUtf8, say } from "./terminal.js";
+import { flush, results, say } from "./terminal.js";
 import { keepHeapSmall } from "./tuning.js";
 
 interface SensorOptions extends AlertOptions, SensorNatsOptions {
@@ -148,7 +148,7 @@ function standardOutput(file: string, { format, failOnAlert }: SensorOptions): A
   return {
     write(alert) {
       if (failOnAlert) process.exitCode = EXIT.alerts;
-      printUtf8(FORMATS[format](alert, file));
+      FORMATS[format](alert, file, results());
     },
     flush,
   };

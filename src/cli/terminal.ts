@@ -1,6 +1,7 @@
 // All writing to standard output and standard error.
 import { once } from "node:events";
-import { printable, type Utf8, utf8 } from "../output/text.js";
+import { LineBuffer } from "../output/line-buffer.js";
+import { printable } from "../output/text.js";
 import { isLeaving, leave } from "./clean-up.js";
 import { causeOf, EXIT } from "./failure.js";
 
@@ -10,7 +11,7 @@ const URL_SECRET = /\b(nats|tls):\/\/\S*@/g;
 const BATCH_LENGTH = 1 << 16;
 
 let statusShown = false;
-let pending: Utf8 = "";
+let pending = new LineBuffer();
 let outlivesReader = false;
 let isReaderGone = false;
 
@@ -39,13 +40,14 @@ export function say(line: string): void {
 
 /** A line of results, which the caller has made printable. Lines are held back until the event loop turns. */
 export function print(line: string): void {
-  printUtf8(/[\x80-\uffff]/.test(line) ? utf8(line) : line);
+  results().text(`${line}\n`);
 }
 
-export function printUtf8(line: Utf8): void {
-  if (pending === "") setImmediate(writePending);
-  pending += `${line}\n`;
+/** Where the next line of results goes, for a caller that writes it in pieces. */
+export function results(): LineBuffer {
   if (pending.length >= BATCH_LENGTH) writePending();
+  else if (pending.length === 0) setImmediate(writePending);
+  return pending;
 }
 
 /** Resolves when standard output can take more. */
@@ -56,10 +58,12 @@ export async function flush(): Promise<void> {
 }
 
 function writePending(): void {
-  if (pending === "") return;
+  if (pending.length === 0) return;
   if (process.stdout.isTTY) clearStatus();
-  if (!isReaderGone) process.stdout.write(pending, "latin1");
-  pending = "";
+  const bytes = pending.take();
+  if (!isReaderGone) process.stdout.write(bytes);
+  // The stream has kept the bytes for later.
+  if (process.stdout.writableLength > 0) pending = new LineBuffer();
 }
 
 /** A line that the next output overwrites. Only a terminal gets it. */

@@ -3,7 +3,6 @@ import { randomUUID } from "node:crypto";
 import { EventEmitter, once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { nanos } from "@nats-io/transport-node";
-import type { Utf8 } from "../output/text.js";
 import { messageOf } from "./error.js";
 import { encodeAlert, NAMES } from "./format.js";
 import type { Link } from "./link.js";
@@ -46,7 +45,7 @@ export class AlertFeed {
     return this.#buffer.length;
   }
 
-  write(eveLine: Utf8): void {
+  write(eveLine: string): void {
     const message = encodeAlert(this.sensor, eveLine);
     const isFull = this.waiting >= this.capacity;
     if (isFull && !this.#isOverflowing) {

@@ -3,7 +3,6 @@
 import * as v from "valibot";
 import { PARTITIONS } from "../capture/index.js";
 import type { Batch } from "../detect/shards/shard.js";
-import { type Utf8, utf8 } from "../output/text.js";
 import { DIALECTS } from "../rules/dialect.js";
 import { ClusterError } from "./error.js";
 
@@ -102,8 +101,8 @@ export type Result = v.InferOutput<typeof Result>;
 
 export const encode = (value: { format: number }): Buffer => Buffer.from(JSON.stringify(value));
 
-export const encodeAlert = (sensor: string, eveLine: Utf8): Buffer =>
-  Buffer.from(`{"format":${FORMAT},"sensor":${utf8(JSON.stringify(sensor))},"eve":${eveLine}}`, "latin1");
+export const encodeAlert = (sensor: string, eveLine: string): Buffer =>
+  Buffer.from(`{"format":${FORMAT},"sensor":${JSON.stringify(sensor)},"eve":${eveLine}}`);
 
 /** `what` names the thing in a message. */
 export function decode<Schema extends v.GenericSchema>(

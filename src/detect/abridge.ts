@@ -1,6 +1,7 @@
 // A long message can match hundreds of rules. If each of its alerts were written with all its fields, a megabyte of
 // hostile traffic would make hundreds of output.
 import type { Message } from "../capture/index.js";
+import type { Sighting } from "./alert.js";
 import type { Details } from "./details.js";
 import { getOrMake } from "./memo.js";
 
@@ -10,6 +11,7 @@ const WHOLE_ALERTS = 15;
 const LONG = 2048;
 const START_OF_TEXT = /^.{0,128}/su;
 const ITEMS_KEPT = 2;
+const CUT_SHORT = `long messages whose fields are cut short after their first ${WHOLE_ALERTS} alerts`;
 
 interface Tally {
   matches: number;
@@ -23,22 +25,25 @@ export class Abridger {
 
   constructor(private readonly countLoss: (reason: string) => void) {}
 
-  /** The message's details, as its next alert gives them. */
-  next(message: Message, whole: Details): Details {
+  /** The sighting of a message, as its next alert gives it. */
+  next(message: Message, sighting: Sighting): Sighting {
+    const { details } = sighting;
+    if (!details) return sighting;
     const tally = getOrMake(this.#tallies, message.protocol === "http" ? message.head : message, newTally);
-    if (++tally.matches <= WHOLE_ALERTS) return whole;
-    if (tally.later && tally.whole === whole) return tally.later;
-    const isLong = JSON.stringify(whole).length > LONG;
-    if (isLong && tally.later === tally.whole) {
-      this.countLoss(`long messages whose fields are cut short after their first ${WHOLE_ALERTS} alerts`);
+    if (++tally.matches <= WHOLE_ALERTS || details === tally.later) return sighting;
+    if (details !== tally.whole) {
+      const isLong = JSON.stringify(details).length > LONG;
+      if (isLong && tally.later === tally.whole) this.countLoss(CUT_SHORT);
+      [tally.whole, tally.later] = [details, isLong ? abridged(details) : details];
     }
-    tally.whole = whole;
-    tally.later = isLong ? mapValues(whole, (fields) => ({ ...mapValues(fields, cut), truncated: true })) : whole;
-    return tally.later;
+    return tally.later === details ? sighting : { ...sighting, details: tally.later };
   }
 }
 
 const newTally = (): Tally => ({ matches: 0, whole: undefined, later: undefined });
+
+const abridged = (details: Details): Details =>
+  mapValues(details, (fields) => ({ ...mapValues(fields, cut), truncated: true }));
 
 const mapValues = <From, To>(record: Record<string, From>, change: (value: From) => To): Record<string, To> =>
   Object.fromEntries(Object.entries(record).map(([name, value]) => [name, change(value)]));

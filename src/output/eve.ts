@@ -5,7 +5,8 @@ import type { Alert, AlertRule } from "../detect/index.js";
 import { getOrMake, rememberLast } from "../detect/memo.js";
 import { communityDigest } from "./community-id.js";
 import { isoTime, protocolName } from "./fields.js";
-import { printableJson, type Utf8, utf8 } from "./text.js";
+import type { LineBuffer } from "./line-buffer.js";
+import { printableJson } from "./text.js";
 
 /** The services that Suricata calls something else. */
 const APP_PROTOCOLS: Readonly<Record<string, string>> = { ssl: "tls", "netbios-ssn": "smb", cip: "enip" };
@@ -18,21 +19,24 @@ const numeric = (name: string, value: number | undefined): string => (value === 
 const quoted = (name: string, value: string | undefined): string =>
   value === undefined ? "" : `,"${name}":"${value}"`;
 
-export function eveLine(alert: Alert, capture: string): Utf8 {
-  const { rule, details } = alert;
+export function writeEve(alert: Alert, capture: string, out: LineBuffer): void {
   const { flowId, ends, path } = partsOf(alert);
-  const when = `{"timestamp":"${isoTime(alert)}+0000"${flowId},"pcap_cnt":${alert.packet}`;
-  return `${when}${ends},"alert":${ruleJson(rule)}${details ? detailsJson(details) : ""}${path}${ending(capture)}`;
+  out.text(`{"timestamp":"${isoTime(alert)}+0000"${flowId},"pcap_cnt":${alert.packet}${ends}`);
+  out.encoded(ruleJson(alert.rule));
+  if (alert.details) out.encoded(detailsJson(alert.details));
+  out.text(path);
+  out.encoded(ending(capture));
 }
 
 // What is the same in many alerts is worked out once, since a noisy rule can raise one for every packet.
-const ending = rememberLast((capture: string) => utf8(`,"pcap_filename":${printableJson(capture)}}`));
-const detailsJson = rememberLast((details: Details) => utf8(`,${printableJson(details).slice(1, -1)}`));
-const ruleJsons = new WeakMap<AlertRule, Utf8>();
+const ending = rememberLast((capture: string) => Buffer.from(`,"pcap_filename":${printableJson(capture)}}\n`));
+const detailsJson = rememberLast((details: Details) => Buffer.from(`,${printableJson(details).slice(1, -1)}`));
+const ruleJsons = new WeakMap<AlertRule, Buffer>();
 const FLOWS_KEPT = 256;
 const recentParts = new Array<Parts | undefined>(2 * FLOWS_KEPT).fill(undefined);
 
-const ruleJson = (rule: AlertRule): Utf8 => getOrMake(ruleJsons, rule, () => utf8(printableJson(eveRule(rule))));
+const ruleJson = (rule: AlertRule): Buffer =>
+  getOrMake(ruleJsons, rule, () => Buffer.from(`,"alert":${printableJson(eveRule(rule))}`));
 
 const eveRule = (rule: AlertRule): object => ({
   action: "allowed",

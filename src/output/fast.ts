@@ -2,19 +2,21 @@
 import type { Alert, AlertRule } from "../detect/index.js";
 import { getOrMake } from "../detect/memo.js";
 import { isoTime, protocolName } from "./fields.js";
-import { printable, type Utf8, utf8 } from "./text.js";
+import type { LineBuffer } from "./line-buffer.js";
+import { printable } from "./text.js";
 
-const ruleTexts = new WeakMap<AlertRule, Utf8>();
+const ruleTexts = new WeakMap<AlertRule, string>();
 
-export function fastLine(alert: Alert): Utf8 {
+export function writeFast(alert: Alert, _capture: string, out: LineBuffer): void {
   const time = isoTime(alert).slice("2024-".length).replace("-", "/").replace("T", "-");
-  return `${time} ${getOrMake(ruleTexts, alert.rule, () => ruleText(alert.rule))} ${conversation(alert)}`;
+  out.text(`${time} ${getOrMake(ruleTexts, alert.rule, () => ruleText(alert.rule))} ${conversation(alert)}\n`);
 }
 
-function ruleText({ gid, sid, rev, message, category, priority }: AlertRule): Utf8 {
+function ruleText({ gid, sid, rev, message, category, priority }: AlertRule): string {
   const classification = category === undefined ? "" : `[Classification: ${category}] `;
-  const name = `[**] [${gid}:${sid}:${rev}] "${message || "no msg in rule"}" [**]`;
-  return utf8(printable(`${name} ${classification}[Priority: ${priority}]`));
+  return printable(
+    `[**] [${gid}:${sid}:${rev}] "${message || "no msg in rule"}" [**] ${classification}[Priority: ${priority}]`,
+  );
 }
 
 function conversation(alert: Alert): string {

@@ -17,14 +17,6 @@ export function printableJson(value: unknown, indent?: number): string {
   );
 }
 
-/**
- * Text as the bytes of its UTF-8, a character for each. Node joins and writes these several times as fast as a string
- * with even one wide character in it.
- */
-export type Utf8 = string;
-
-export const utf8 = (text: string): Utf8 => Buffer.from(text).toString("latin1");
-
 export function counted(count: number, noun: string): string {
   return `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 }

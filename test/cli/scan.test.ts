@@ -1,6 +1,8 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
+import { createInterface } from "node:readline";
+import { setTimeout } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
 import { sampleCapture } from "../../scripts/sample-capture.js";
 import { progressLine } from "../../src/cli/progress.js";
@@ -109,6 +111,18 @@ it("ends quietly when its reader goes away", async () => {
   child.stdout.once("data", () => child.stdout.destroy());
   expect(await once(child, "close")).toEqual([0, null]);
   expect(await complaints).toEqual([]);
+});
+
+it("gives a slow reader every alert as it was written", async () => {
+  const ports = Array.from({ length: 20000 }, (_, at) => at + 1);
+  const many = scratch.write("ports.pcap", pcap(ports.map((destinationPort) => datagram("x", { destinationPort }))));
+  const rules = scratch.write("all.rules", "alert udp (sid:1;)");
+  const child = spawn(process.execPath, [MAIN, "scan", "--format", "eve", "-r", rules, many]);
+  const lines = [];
+  await once(child.stdout, "readable");
+  await setTimeout(200);
+  for await (const line of createInterface(child.stdout)) lines.push(line);
+  expect(lines.map((line) => JSON.parse(line).dest_port)).toEqual(ports);
 });
 
 it("shows examples in its help", () => {

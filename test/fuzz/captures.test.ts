@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect } from "vitest";
 import { CaptureError, readCapture } from "../../src/capture/index.js";
 import { loadRules } from "../../src/detect/index.js";
-import { FORMATS } from "../../src/output/formats.js";
+import { FORMATS, lineOf } from "../../src/output/formats.js";
 import { BUFFERS, NUMBERS } from "../../src/rules/suricata/fields.js";
 import { copyEvent } from "../capture/observe.js";
 import { ethernet, ip, ipFragments, layer, pcap, pcapng, udp, vlan } from "../support/index.js";
@@ -27,7 +27,7 @@ function checkEvent(event) {
 }
 
 function checkAlert(alert) {
-  const line = Buffer.from(FORMATS.eve(alert, ""), "latin1").toString();
+  const line = lineOf(FORMATS.eve, alert, "");
   if (/\p{Cc}/u.test(line) || JSON.parse(line).event_type !== "alert") throw new Error(`a broken line: ${line}`);
 }
 

@@ -1,5 +1,8 @@
 import { expect, it } from "vitest";
-import { FORMATS } from "../../src/output/formats.js";
+import { FORMATS, lineOf } from "../../src/output/formats.js";
+
+const fast = (alert) => lineOf(FORMATS.fast, alert, "");
+const eve = (alert, capture) => lineOf(FORMATS.eve, alert, capture);
 
 const RULE = { gid: 1, sid: 5, rev: 2, message: "Hi", category: "Misc Attack", priority: 2, metadata: [] };
 const PACKET = {
@@ -11,21 +14,19 @@ const PACKET = {
 };
 const TCP = { ...PACKET, rule: RULE, protocol: 6, sourcePort: 1025, destinationPort: 443 };
 
-const decoded = (line) => Buffer.from(line, "latin1").toString();
-
 it("writes Snort's fast lines", () => {
-  expect(FORMATS.fast(TCP)).toBe(
+  expect(fast(TCP)).toBe(
     '11/14-22:13:20.001234 [**] [1:5:2] "Hi" [**] [Classification: Misc Attack] [Priority: 2] {TCP} 10.0.0.1:1025 -> 10.0.0.2:443',
   );
   const plain = { ...RULE, category: undefined, priority: 0 };
-  expect(FORMATS.fast({ ...PACKET, rule: plain, protocol: 1, icmp: { type: 8, code: 0 } })).toMatch(
+  expect(fast({ ...PACKET, rule: plain, protocol: 1, icmp: { type: 8, code: 0 } })).toMatch(
     /\[\*\*\] \[Priority: 0\] \{ICMP\} 10.0.0.1 -> 10.0.0.2$/,
   );
 });
 
 it("writes Suricata's EVE lines", () => {
   const rule = { ...RULE, metadata: ["a", "b"].map((value) => ["policy", value]) };
-  const line = FORMATS.eve({ ...TCP, rule, flow: { id: 3, toServer: true, service: "ssl" } }, "x.pcap");
+  const line = eve({ ...TCP, rule, flow: { id: 3, toServer: true, service: "ssl" } }, "x.pcap");
   expect(JSON.parse(line)).toEqual({
     ...{
       timestamp: "2023-11-14T22:13:20.001234+0000",
@@ -54,33 +55,33 @@ it.each([
   [{ flow: { id: 3, toServer: true, service: "ftp" } }, { app_proto: "ftp" }],
 ])("keeps nothing of an earlier alert with the same flow id but for %j", (change, expected) => {
   const first = { ...TCP, flow: { id: 3, toServer: true } };
-  FORMATS.eve(first, "");
-  expect(JSON.parse(FORMATS.eve({ ...first, ...change }, ""))).toMatchObject(expected);
+  eve(first, "");
+  expect(JSON.parse(eve({ ...first, ...change }, ""))).toMatchObject(expected);
 });
 
 it("lets no control character out raw", () => {
   const message = "a\x1b[2J\n\x7f\x9b\u202eé";
   const alert = { ...TCP, rule: { ...RULE, message } };
-  expect(decoded(FORMATS.fast(alert))).toContain('"a\\x1b[2J\\x0a\\x7f\\x9b\\u202eé"');
-  expect(decoded(FORMATS.eve(alert, "\r"))).toMatch(/^[ -~é]+$/);
-  expect(JSON.parse(decoded(FORMATS.eve(alert, ""))).alert.signature).toBe(message);
+  expect(fast(alert)).toContain('"a\\x1b[2J\\x0a\\x7f\\x9b\\u202eé"');
+  expect(eve(alert, "\r")).toMatch(/^[ -~é]+$/);
+  expect(JSON.parse(eve(alert, "")).alert.signature).toBe(message);
 });
 
 it("survives a time that no calendar holds", () => {
-  expect(JSON.parse(FORMATS.eve({ ...TCP, seconds: 2 ** 60 }, "")).timestamp).toMatch(/^9999-12-31T/);
+  expect(JSON.parse(eve({ ...TCP, seconds: 2 ** 60 }, "")).timestamp).toMatch(/^9999-12-31T/);
 });
 
 it("gives both directions of a flow the Community ID that its specification lists", () => {
   const ends = { source: "128.232.110.120", sourcePort: 34855, destination: "66.35.250.204", destinationPort: 80 };
   const back = { source: ends.destination, sourcePort: 80, destination: ends.source, destinationPort: 34855 };
-  const [there, again] = [ends, back].map((way) => JSON.parse(FORMATS.eve({ ...TCP, ...way, flow: { id: 1 } }, "")));
+  const [there, again] = [ends, back].map((way) => JSON.parse(eve({ ...TCP, ...way, flow: { id: 1 } }, "")));
   expect([there.community_id, again.community_id]).toEqual(Array(2).fill("1:LQU9qZlK+B5F3KDmev6m5PMibrg="));
   expect(there.flow_id).toBe(again.flow_id);
 });
 
 it("lets no control character of a packet break a line", () => {
   const details = { http: { url: "/\r\n\x1b]0;\x07\x85\u2028" } };
-  const line = FORMATS.eve({ ...TCP, details }, "");
+  const line = eve({ ...TCP, details }, "");
   expect(line).toMatch(/^[ -~]+$/);
   expect(JSON.parse(line).http).toEqual(details.http);
 });

@@ -3,7 +3,6 @@ import {
   CaptureFeed,
   type CaptureSummary,
   type Limits,
-  type Message,
   type Packet,
   type Pdu,
   type Share,
@@ -101,9 +100,8 @@ export class Shard {
   /** One message can match hundreds of rules, whose candidates share its sighting. */
   #add(rule: Rule, traffic: Packet | Pdu, isFirst: boolean): void {
     if (isFirst || this.#probe || !this.#sighting) this.#sighting = sightingOf(traffic);
-    let sighting = this.#sighting;
-    const details = sighting.details && this.#abridger?.next(traffic.message as Message, sighting.details);
-    if (details && details !== sighting.details) sighting = { ...sighting, details };
+    if (this.#abridger && traffic.message) this.#sighting = this.#abridger.next(traffic.message, this.#sighting);
+    const sighting = this.#sighting;
     const evidence = this.#probe?.evidenceFor(rule);
     if (evidence) sighting.evidence = evidence;
     this.#candidates.push({ step: this.#feed.analyser.position.step, rule: this.#rulebook.numberOf(rule), sighting });
