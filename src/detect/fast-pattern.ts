@@ -45,14 +45,13 @@ export class FastPatternChooser {
 
   /** Undefined for a rule that is better evaluated on all the traffic of its group. */
   choose(rule: Rule): FastPattern | undefined {
-    const candidates = candidatesOf(rule);
+    const all = candidatesOf(rule);
+    // The sieve, or a glance at a fixed place, turns such a rule down for less than a search for a common literal costs.
+    const failsFast = all.some(({ content }) => !content.relative && content.depth !== undefined);
+    const candidates = failsFast ? all.filter(({ content }) => isRare(content)) : all;
     if (candidates.length === 0) return undefined;
     const scores = candidates.length > 1 ? candidates.map(({ content }) => this.#score(content)) : [0];
     const { buffer, content } = candidates[scores.indexOf(Math.max(...scores))];
-    const bits = surprise(content);
-    // The sieve, or a glance at a fixed place, turns such a rule down for less than a search for a common literal costs.
-    const failsFast = candidates.some(({ content }) => !content.relative && content.depth !== undefined);
-    if (failsFast && bits < RARE_BITS) return undefined;
     const [bytes, caseless] = [rarestPiece(content.bytes), content.caseless];
     return {
       bytes,
@@ -60,7 +59,7 @@ export class FastPatternChooser {
       buffer,
       key: keyOf({ bytes, caseless }),
       bufferKey: bufferKey(buffer),
-      rare: bits >= RARE_BITS,
+      rare: isRare(content),
     };
   }
 
@@ -89,6 +88,8 @@ function surprise({ bytes }: Content): number {
   for (let at = 0; at < bytes.length; at++) bits += SURPRISE[bytes[at]];
   return bits;
 }
+
+const isRare = (content: Content): boolean => surprise(content) >= RARE_BITS;
 
 function rarestPiece(bytes: Uint8Array): Uint8Array {
   if (bytes.length <= MAX_LENGTH) return bytes;

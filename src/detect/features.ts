@@ -66,18 +66,13 @@ export function fitsTransport({ tests }: Rule, transport: Packet["transport"]): 
   );
 }
 
-/** A PDU that repeats bytes has two first ones, since places may also count from the end of those. */
-const ANY_BYTE = BYTE_VALUES;
-
-function firstByteOf({ bytes, start, end }: Span, traffic: Packet | Pdu): number {
-  if (start === end) return ABSENT;
-  return traffic.kind === "pdu" && traffic.repeated > 0 ? ANY_BYTE : bytes[start];
-}
+const firstByteOf = ({ bytes, start, end }: Span, skip: number): number =>
+  start + skip < end ? bytes[start + skip] : ABSENT;
 
 function firstByteFeature(name: "pkt_data" | "payload"): Feature {
   return {
     kind: KINDS[name],
-    values: ANY_BYTE + 1,
+    values: BYTE_VALUES,
     allowedBy({ rule }) {
       const steps = rule.inspections.flatMap(({ buffer, steps }) => (buffer.name === name ? steps : []));
       const contents = steps.filter((step): step is Content => step.kind === "content" && !step.negated);
@@ -86,7 +81,7 @@ function firstByteFeature(name: "pkt_data" | "payload"): Feature {
       );
       if (!prefix) return contents.length > 0 ? (byte) => byte !== ABSENT : undefined;
       const caseBit = prefix.caseless ? 0x20 : 0;
-      return (byte) => byte === ANY_BYTE || (byte | caseBit) === (prefix.bytes[0] | caseBit);
+      return (byte) => (byte | caseBit) === (prefix.bytes[0] | caseBit);
     },
   };
 }
@@ -160,17 +155,20 @@ export class Features {
     return [clientPortFeature(clientPorts, this.ports), ...this.#shared];
   }
 
-  /** A function in each feature would be neater, but V8 could not inline the call. */
-  read(kind: Kind, traffic: Packet | Pdu): number {
+  /**
+   * `skip` leaves out that many bytes of the payload.
+   * A function in each feature would be neater, but V8 could not inline the call.
+   */
+  read(kind: Kind, traffic: Packet | Pdu, skip: number): number {
     switch (kind) {
       case KINDS.clientPort:
         return this.ports.classOf[traffic.toServer ? traffic.sourcePort : traffic.destinationPort];
       case KINDS.flags:
         return FIELDS.flags(traffic);
       case KINDS.pkt_data:
-        return firstByteOf(traffic.payload, traffic);
+        return firstByteOf(traffic.payload, skip);
       case KINDS.payload:
-        return firstByteOf(wholePayloadOf(traffic), traffic);
+        return firstByteOf(wholePayloadOf(traffic), skip);
       case KINDS.itype:
         return FIELDS.itype(traffic);
       case KINDS.icode:

@@ -1,5 +1,5 @@
 // The cheapest look at a payload that can turn a rule down: its length, and one byte at a fixed place.
-import type { Packet, Pdu } from "../capture/index.js";
+import type { Packet, Pdu, Span } from "../capture/index.js";
 import type { BufferChoice, Content, Rule } from "../rules/rule.js";
 import { type BufferReader, bufferReader, isPacketPayload } from "./buffers.js";
 import { candidatesOf, SURPRISE } from "./fast-pattern.js";
@@ -32,12 +32,14 @@ export class Glance {
     return this.#mask !== 0;
   }
 
-  allows(traffic: Packet | Pdu): boolean {
+  /** Places may also count from the end of the `repeated` bytes. */
+  allows(traffic: Packet | Pdu, repeated: number): boolean {
     const span = this.#isPacketPayload && traffic.kind === "packet" ? traffic.payload : this.#read(traffic);
-    if (span === undefined || span.length < this.#leastLength) return false;
-    // Places may also count from the end of what a PDU repeats.
-    if (traffic.kind === "pdu" && traffic.repeated > 0) return true;
-    return ((span.bytes[span.start + this.#offset] ^ this.#byte) & this.#mask) === 0;
+    return span !== undefined && (this.#allowsFrom(span, 0) || (repeated > 0 && this.#allowsFrom(span, repeated)));
+  }
+
+  #allowsFrom({ bytes, start, length }: Span, skip: number): boolean {
+    return length - skip >= this.#leastLength && ((bytes[start + skip + this.#offset] ^ this.#byte) & this.#mask) === 0;
   }
 }
 

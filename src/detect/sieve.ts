@@ -51,19 +51,29 @@ export class Sieves {
 
   sift(sieve: number, traffic: Packet | Pdu, candidates: Candidates): void {
     const words = this.#words;
+    // Places count from the start of a PDU, or from the end of what it repeats.
+    const repeated = traffic.kind === "pdu" ? traffic.repeated : 0;
     for (let page = sieve; page !== NO_PAGE; page = words[page + NEXT]) {
       const orders = page + MESHES + 2 * words[page + MESH_COUNT];
-      let left = words[page + RULES];
-      for (let mesh = page + MESHES; mesh < orders && left !== 0; mesh += 2) {
-        const value = this.features.read(words[mesh] as Kind, traffic);
-        const masks = words[mesh + 1];
-        left &= words[masks + value] || this.#addMask(masks, value);
-      }
+      let left = this.#passing(page, traffic, 0) | (repeated > 0 ? this.#passing(page, traffic, repeated) : 0);
       for (; left !== 0; left &= left - 1) {
         const order = words[orders + 31 - Math.clz32(left & -left)];
-        if (this.#glances[order]?.allows(traffic) ?? true) candidates.add(order);
+        if (this.#glances[order]?.allows(traffic, repeated) ?? true) candidates.add(order);
       }
     }
+  }
+
+  /** A bit for each of the page's rules that all its meshes allow. */
+  #passing(page: number, traffic: Packet | Pdu, skip: number): number {
+    const words = this.#words;
+    const end = page + MESHES + 2 * words[page + MESH_COUNT];
+    let left = words[page + RULES];
+    for (let mesh = page + MESHES; mesh < end && left !== 0; mesh += 2) {
+      const value = this.features.read(words[mesh] as Kind, traffic, skip);
+      const masks = words[mesh + 1];
+      left &= words[masks + value] || this.#addMask(masks, value);
+    }
+    return left;
   }
 
   #addMask(masks: number, value: number): number {
