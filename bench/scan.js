@@ -7,20 +7,17 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
 import { Command } from "commander";
-import { loadRules } from "../dist/detect/index.js";
-import { SERVICE_NAMES } from "../dist/detect/services.js";
 import { readRuleFiles } from "../dist/rules/files.js";
-import { parseRuleFiles } from "../dist/rules/load.js";
 import { below, many, word } from "./made-up.js";
-import { ATTACKS, CARRIERS, captureOf, hostileScenes, madeUpScenes, sceneOf } from "./scan-traffic.js";
+import { benchHostile } from "./scan-hostile.js";
+import { captureOf, madeUpScenes, sceneOf } from "./scan-traffic.js";
 import { figure, printTable, times, whole } from "./table.js";
 
 export const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
 const TIME = "/usr/bin/time";
-const RUNS = 3;
+const RUNS = { shorter: 7, longer: 1 };
 /** Memory and threads are measured again on a capture this many times as long. */
 const LONGER = 10;
-const HOSTILE = { bytes: 1e6, lengths: [1400, 15_000, 60_000], passes: 10 };
 
 const OPTIONS = [
   () => `http_uri; content:"/${word()}.php"; content:"${word()}=",distance 0;`,
@@ -75,15 +72,39 @@ async function run(command, folder) {
   return { seconds, cpu: user + system, mebibytes: kibibytes / 1024 };
 }
 
-/** The whole process, less what it takes over an empty capture. */
-async function measure(command, { empty, file, runs }, folder) {
-  const best = async (capture, count) => {
-    const results = [];
-    while (results.length < count) results.push(await run(command(capture), folder));
-    return results.sort((a, b) => a.seconds - b.seconds)[0];
-  };
-  const [start, full] = [await best(empty, RUNS), await best(file, runs)];
-  return { ...full, start: start.seconds, rate: statSync(file).size / 1e6 / (full.seconds - start.seconds) };
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/**
+ * Each whole process, less what it takes over an empty capture: the median of the runs.
+ * The commands take turns, since the machine's speed drifts.
+ */
+async function measure(commands, { empty, file, runs }, folder) {
+  const megabytes = statSync(file).size / 1e6;
+  const results = commands.map(() => []);
+  for (let count = 0; count < runs; count++) {
+    for (const [at, command] of commands.entries()) {
+      const [start, full] = [await run(command(empty), folder), await run(command(file), folder)];
+      results[at].push({ ...full, start: start.seconds, rate: megabytes / (full.seconds - start.seconds) });
+    }
+  }
+  return results.map((all) =>
+    Object.fromEntries(Object.keys(all[0]).map((name) => [name, median(all.map((one) => one[name]))])),
+  );
+}
+
+function printSpeed(size, own, peer) {
+  const line = (name, { start, rate, mebibytes }) => [
+    name,
+    figure(start),
+    whole(rate),
+    peer ? times(rate / peer.rate) : "",
+    whole(mebibytes),
+  ];
+  printTable(
+    `Speed on one thread, ${whole(size)} MB`,
+    ["Scanner", "Start, s", "MB/s", "Against Snort", "Peak, MiB"],
+    [line("fyke", own), ...(peer ? [line("Snort 3 on Hyperscan", peer)] : [])],
+  );
 }
 
 async function benchProcesses(rules, scenes, { snort, megabytes, folder }) {
@@ -93,23 +114,12 @@ async function benchProcesses(rules, scenes, { snort, megabytes, folder }) {
   const rows = [];
   for (const size of [megabytes, LONGER * megabytes]) {
     await pipeline(captureOf(scenes, size * 1e6), createWriteStream(file));
-    const inputs = { empty, file, runs: size === megabytes ? RUNS : 1 };
-    for (const threads of counts)
-      rows.push({ size, threads, ...(await measure(fykeCommand(rules, threads), inputs, folder)) });
-    if (size !== megabytes) continue;
-    const peer = snort && (await measure(snortCommand(snort, rules, folder), inputs, folder));
-    const line = (name, { start, rate, mebibytes }) => [
-      name,
-      figure(start),
-      whole(rate),
-      peer ? times(rate / peer.rate) : "",
-      whole(mebibytes),
-    ];
-    printTable(
-      `Speed on one thread, ${whole(size)} MB`,
-      ["Scanner", "Start, s", "MB/s", "Against Snort", "Peak, MiB"],
-      [line("fyke", rows[0]), ...(peer ? [line("Snort 3 on Hyperscan", peer)] : [])],
-    );
+    const isShorter = size === megabytes;
+    const commands = counts.map((threads) => fykeCommand(rules, threads));
+    if (isShorter && snort) commands.push(snortCommand(snort, rules, folder));
+    const results = await measure(commands, { empty, file, runs: isShorter ? RUNS.shorter : RUNS.longer }, folder);
+    rows.push(...counts.map((threads, at) => ({ size, threads, ...results[at] })));
+    if (isShorter) printSpeed(size, results[0], results[counts.length]);
   }
   rmSync(file);
 
@@ -130,47 +140,6 @@ async function benchProcesses(rules, scenes, { snort, megabytes, folder }) {
     "Peak memory, MiB",
     ["Threads", ...sizes.map((size) => `${whole(size)} MB`)],
     counts.map((threads) => [threads, ...sizes.map((size) => whole(rowOf(size, threads).mebibytes))]),
-  );
-}
-
-/** In nanoseconds of CPU time for each byte of capture: the first pass, which also builds tables, and the best. */
-async function costOf(ruleSet, scenes, bytes) {
-  const capture = Buffer.concat([...captureOf(scenes, bytes)]);
-  const costs = [];
-  let overBudget = 0;
-  while (costs.length < HOSTILE.passes) {
-    const started = process.cpuUsage();
-    const { skipped } = await ruleSet.scan(capture, () => {});
-    const { user, system } = process.cpuUsage(started);
-    costs.push(((user + system) * 1e3) / capture.length);
-    overBudget = Object.entries(skipped).reduce((sum, [reason, count]) => sum + (/budget/.test(reason) ? count : 0), 0);
-  }
-  return { first: costs[0], best: Math.min(...costs), overBudget };
-}
-
-async function benchHostile(paths, scenes) {
-  const ruleSet = loadRules(paths);
-  const { rules } = parseRuleFiles(readRuleFiles(paths), SERVICE_NAMES);
-  const ordinary = await costOf(ruleSet, scenes, 50e6);
-  const rows = [];
-  for (const [attackName, attack] of Object.entries(ATTACKS)) {
-    for (const [carrierName, carrier] of Object.entries(CARRIERS)) {
-      const costs = [];
-      for (const length of HOSTILE.lengths) {
-        costs.push(await costOf(ruleSet, hostileScenes(rules, attack, carrier, length, HOSTILE.bytes), HOSTILE.bytes));
-      }
-      rows.push([
-        `${attackName}, ${carrierName}`,
-        ...costs.map(({ best }) => times(best / ordinary.best)),
-        times(Math.max(...costs.map(({ first }) => first)) / ordinary.best),
-        whole(costs.reduce((sum, { overBudget }) => sum + overBudget, 0)),
-      ]);
-    }
-  }
-  printTable(
-    `Hostile traffic, against ordinary traffic at ${figure(ordinary.best)} ns a byte`,
-    ["Traffic", ...HOSTILE.lengths.map((length) => `${whole(length)} B`), "First megabyte", "Over budget"],
-    rows,
   );
 }
 

@@ -1,0 +1,66 @@
+// What traffic made of the rules' own literals costs, against ordinary traffic.
+import { parseRules, ruleSetOf } from "../dist/detect/rule-set.js";
+import { FORMATS } from "../dist/output/formats.js";
+import { LineBuffer } from "../dist/output/line-buffer.js";
+import { ATTACKS, CARRIERS, captureOf, hostileScenes } from "./scan-traffic.js";
+import { figure, printTable, times, whole } from "./table.js";
+
+const BYTES = { ordinary: 50e6, hostile: 1e6 };
+const LENGTHS = [100, 1400, 15_000, 60_000];
+/** The first passes also build tables and compile code. */
+const PASSES = { first: 5, counted: 5 };
+
+const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
+
+/** Nanoseconds of CPU time for each byte of capture, with EVE lines made and dropped. */
+async function pass(ruleSet, capture) {
+  const out = new LineBuffer();
+  const started = process.cpuUsage();
+  const { skipped } = await ruleSet.scan(capture, (alert) => {
+    FORMATS.eve(alert, "", out);
+    out.take();
+  });
+  const { user, system } = process.cpuUsage(started);
+  const overBudget = Object.entries(skipped).reduce((sum, [why, count]) => sum + (/budget/.test(why) ? count : 0), 0);
+  return { cost: ((user + system) * 1e3) / capture.length, overBudget };
+}
+
+/** The machine's speed drifts, so ordinary traffic is timed afresh beside each case. */
+async function compare(ruleSet, hostile, ordinary) {
+  const passes = [];
+  while (passes.length < PASSES.first + PASSES.counted) passes.push(await pass(ruleSet, hostile));
+  const { cost: usual } = await pass(ruleSet, ordinary);
+  const ratios = passes.map(({ cost }) => cost / usual);
+  return { usual, first: ratios[0], settled: mean(ratios.slice(PASSES.first)), overBudget: passes[0].overBudget };
+}
+
+export async function benchHostile(paths, scenes) {
+  const parsed = parseRules(paths, {});
+  const ruleSet = ruleSetOf(parsed, {});
+  const bytesOf = (played, bytes) => Buffer.concat([...captureOf(played, bytes)]);
+  const ordinary = bytesOf(scenes, BYTES.ordinary);
+  for (let count = 0; count < PASSES.first; count++) await pass(ruleSet, ordinary);
+
+  const rows = [];
+  for (const [attackName, attack] of Object.entries(ATTACKS)) {
+    for (const [carrierName, carrier] of Object.entries(CARRIERS)) {
+      const cases = [];
+      for (const length of LENGTHS) {
+        const hostile = hostileScenes(parsed.rules, attack, carrier, length, BYTES.hostile);
+        cases.push(await compare(ruleSet, bytesOf(hostile, BYTES.hostile), ordinary));
+      }
+      rows.push({ name: `${attackName}, ${carrierName}`, cases });
+    }
+  }
+  const usual = mean(rows.flatMap(({ cases }) => cases.map((one) => one.usual)));
+  printTable(
+    `Hostile traffic, against ordinary traffic at ${figure(usual)} ns a byte`,
+    ["Traffic", ...LENGTHS.map((length) => `${whole(length)} B`), "First megabyte", "Over budget"],
+    rows.map(({ name, cases }) => [
+      name,
+      ...cases.map(({ settled }) => times(settled)),
+      times(Math.max(...cases.map(({ first }) => first))),
+      whole(cases.reduce((sum, { overBudget }) => sum + overBudget, 0)),
+    ]),
+  );
+}
