@@ -32,7 +32,7 @@ export class Abridger {
     const tally = getOrMake(this.#tallies, message.protocol === "http" ? message.head : message, newTally);
     if (++tally.matches <= WHOLE_ALERTS || details === tally.later) return sighting;
     if (details !== tally.whole) {
-      const isLong = JSON.stringify(details).length > LONG;
+      const isLong = JSON.stringify(details, withShortTexts).length > LONG;
       if (isLong && tally.later === tally.whole) this.countLoss(CUT_SHORT);
       [tally.whole, tally.later] = [details, isLong ? abridged(details) : details];
     }
@@ -41,6 +41,9 @@ export class Abridger {
 }
 
 const newTally = (): Tally => ({ matches: 0, whole: undefined, later: undefined });
+
+const withShortTexts = (_: string, value: unknown): unknown =>
+  typeof value === "string" ? value.slice(0, LONG) : value;
 
 const abridged = (details: Details): Details =>
   mapValues(details, (fields) => ({ ...mapValues(fields, cut), truncated: true }));

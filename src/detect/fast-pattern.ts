@@ -101,5 +101,6 @@ function rarestPiece(bytes: Uint8Array): Uint8Array {
   return bytes.subarray(best, best + MAX_LENGTH);
 }
 
-const keyOf = ({ bytes, caseless }: Pick<Content, "bytes" | "caseless">): string =>
+/** The same for literals that match the same. */
+export const keyOf = ({ bytes, caseless }: Pick<Content, "bytes" | "caseless">): string =>
   (caseless ? "i" : "=") + Buffer.from(bytes).toString("latin1");

@@ -5,7 +5,7 @@ import type { Alert, AlertRule } from "../detect/index.js";
 import { getOrMake, rememberLast } from "../detect/memo.js";
 import { communityDigest } from "./community-id.js";
 import { isoTime, protocolName } from "./fields.js";
-import type { LineBuffer } from "./line-buffer.js";
+import { LineBuffer } from "./line-buffer.js";
 import { printableJson } from "./text.js";
 
 /** The services that Suricata calls something else. */
@@ -30,13 +30,29 @@ export function writeEve(alert: Alert, capture: string, out: LineBuffer): void {
 
 // What is the same in many alerts is worked out once, since a noisy rule can raise one for every packet.
 const ending = rememberLast((capture: string) => Buffer.from(`,"pcap_filename":${printableJson(capture)}}\n`));
-const detailsJson = rememberLast((details: Details) => Buffer.from(`,${printableJson(details).slice(1, -1)}`));
+const detailsJson = rememberLast(encodeDetails);
+const latestDetails = new LineBuffer();
 const ruleJsons = new WeakMap<AlertRule, Buffer>();
 const FLOWS_KEPT = 256;
 const recentParts = new Array<Parts | undefined>(2 * FLOWS_KEPT).fill(undefined);
 
 const ruleJson = (rule: AlertRule): Buffer =>
   getOrMake(ruleJsons, rule, () => Buffer.from(`,"alert":${printableJson(eveRule(rule))}`));
+
+/** Field by field: as one string, a long message is too large for V8's ordinary pages, and takes three times as long. */
+function encodeDetails(details: Details): Buffer {
+  for (const [protocol, fields] of Object.entries(details)) {
+    let before = `,"${protocol}":{`;
+    for (const [name, value] of Object.entries(fields)) {
+      if (value === undefined) continue;
+      latestDetails.text(`${before}"${name}":`);
+      latestDetails.text(printableJson(value));
+      before = ",";
+    }
+    latestDetails.text(before === "," ? "}" : `${before}}`);
+  }
+  return latestDetails.take();
+}
 
 const eveRule = (rule: AlertRule): object => ({
   action: "allowed",

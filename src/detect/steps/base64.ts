@@ -15,6 +15,7 @@ export function compileBase64(step: Base64Decode, subject: Subject, context: Con
     const from = (step.relative ? cursor : subject.start) + step.offset;
     if (from >= subject.end || context.budget < 0) return false;
     if (output.length < subject.end - from) output = new Uint8Array(2 * (subject.end - from));
+    context.findings.forget();
     context.budget -= decodeLine(subject, from, step, context.decoded.set(output, 0, 0)) - from;
     return next(cursor);
   };

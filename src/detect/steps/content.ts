@@ -4,11 +4,12 @@ import type { Link } from "../chains.js";
 import type { Context, Matcher, Subject } from "./context.js";
 
 export function compileContent(step: Content, link: Link, subject: Subject, context: Context, next: Matcher): Matcher {
-  const needle = context.workspace.needle(step);
+  const needle = context.needle(step);
   const { length } = step.bytes;
   const offset = context.operand(step.offset);
   const depth = context.operand(step.depth ?? 2 ** 40);
   const { relative, negated, atEnd } = step;
+  const { cursorDecides, worthRetrying } = link;
 
   // No match that starts in [deadFrom, deadTo) leads anywhere. As the steps before this one retry, its windows move
   // forward and overlap; never searching those bytes again keeps a chain of contents linear.
@@ -24,21 +25,21 @@ export function compileContent(step: Content, link: Link, subject: Subject, cont
     if (end - from < length || (atEnd && subject.isCut)) return negated && next(cursor);
 
     if (negated) {
-      const found = needle.find(subject.bytes, from, end);
+      const found = context.findings.find(needle, subject.bytes, from, end, context.traffic);
       context.budget -= 1 + (found < 0 ? end : found) - from;
       return found < 0 && next(cursor);
     }
 
-    const remembers = link.cursorDecides && visit === subject.visit && deadFrom <= from && from <= deadTo;
+    const remembers = cursorDecides && visit === subject.visit && deadFrom <= from && from <= deadTo;
     if (remembers) from = deadTo;
     else [visit, deadFrom] = [subject.visit, from];
 
     while (context.budget >= 0) {
-      const found = needle.find(subject.bytes, from, end);
+      const found = context.findings.find(needle, subject.bytes, from, end, context.traffic);
       context.budget -= 1 + Math.max(0, (found < 0 ? end - length : found) - from);
       if (found < 0) break;
       if (next(found + length)) return true;
-      if (!link.worthRetrying) break;
+      if (!worthRetrying) break;
       from = found + 1;
     }
     deadTo = Math.max(from, end - length + 1);

@@ -2,9 +2,12 @@
 // stay in the cache, so the fewer objects each has to itself the better.
 
 import { Span, type Traffic } from "../../capture/index.js";
-import type { Workspace } from "../../engine/workspace.js";
-import type { Operand } from "../../rules/rule.js";
+import type { Needle } from "../../engine/needle.js";
+import type { Literal, Regex, Workspace } from "../../engine/workspace.js";
+import type { Operand, Pcre } from "../../rules/rule.js";
+import { keyOf } from "../fast-pattern.js";
 import { getOrMake } from "../memo.js";
+import { Findings } from "./findings.js";
 
 /**
  * A step together with all that follow it in its chain. It tries each way in which it can match from `cursor`, an
@@ -29,10 +32,25 @@ export class Context {
   budget = 0;
   /** The result of the last `base64_decode`. */
   readonly decoded = new Span();
+  readonly findings = new Findings();
+  readonly #needles = new Map<string, Needle>();
+  readonly #regexes = new Map<string, Regex>();
   readonly #operands = new Map<Operand, { value: number }>();
   readonly #subjects: Subject[] = [];
 
   constructor(readonly workspace: Workspace) {}
+
+  /** The same for all rules that have the literal. */
+  needle(literal: Literal): Needle {
+    return getOrMake(this.#needles, keyOf(literal), () => this.workspace.needle(literal));
+  }
+
+  /** The same for all rules that have the pattern. */
+  regex({ source, flags, relative }: Pcre): Regex {
+    return getOrMake(this.#regexes, `${relative} ${flags} ${source}`, () =>
+      this.workspace.regex(source, flags, relative),
+    );
+  }
 
   /** A constant is a variable that nothing writes, so steps need not tell them apart. */
   operand(operand: Operand): { value: number } {

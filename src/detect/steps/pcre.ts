@@ -16,14 +16,21 @@ export function compilePcre(step: Pcre, link: Link, subject: Subject, context: C
   // Most patterns are never reached, because a content before them fails.
   let regex: Regex | undefined;
 
+  function search(pattern: Regex, start: number, from: number): number {
+    const { bytes, end } = subject;
+    if (needsEnd) return pattern.search(bytes, start, end, from);
+    // The steps that a relative pattern took are charged for, and a finding would not have them.
+    return step.relative
+      ? pattern.test(bytes, start, end)
+      : context.findings.test(pattern, bytes, start, end, context.traffic);
+  }
+
   return (cursor) => {
-    regex ??= context.workspace.regex(step.source, step.flags, step.relative);
+    regex ??= context.regex(step);
     // The subject of a relative pattern starts at the cursor, so that `^` matches there.
     const start = step.relative ? cursor : subject.start;
     for (let from = start; from <= subject.end && context.budget >= 0; ) {
-      const end = needsEnd
-        ? regex.search(subject.bytes, start, subject.end, from)
-        : regex.test(subject.bytes, start, subject.end);
+      const end = search(regex, start, from);
       if (end === OVER_BUDGET) context.budget = -1;
       else {
         const read = Math.min(reach, (end === NO_MATCH ? subject.end : end) - from);
