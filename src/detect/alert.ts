@@ -76,6 +76,22 @@ export function sightingOf(traffic: Packet | Pdu): Sighting {
   return alert;
 }
 
+/** Spelt out, since a spread of objects of so many shapes takes V8 several times as long. */
+export function alertOf(rule: AlertRule, sighting: Sighting): Alert {
+  const { packet, seconds, nanoseconds, protocol, source, destination, sourcePort, icmp, flow, details, evidence } =
+    sighting;
+  const alert: Alert = { rule, packet, seconds, nanoseconds, protocol, source, destination };
+  if (icmp) alert.icmp = icmp;
+  if (sourcePort !== undefined) {
+    alert.sourcePort = sourcePort;
+    alert.destinationPort = sighting.destinationPort;
+  }
+  if (flow) alert.flow = flow;
+  if (details) alert.details = details;
+  if (evidence) alert.evidence = evidence;
+  return alert;
+}
+
 /** The part of a rule that is public. */
 export function describeRule(rule: Rule): AlertRule {
   const { action, gid, sid, rev, message, category, priority, references, metadata, file, line, text } = rule;

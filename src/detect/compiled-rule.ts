@@ -30,6 +30,10 @@ export class RuleCompiler {
 export class CompiledRule {
   /** The same in every revision of the rule. */
   readonly id: string;
+  /** These spare a match the look at its rule, which is seldom in the cache. */
+  readonly passes: boolean;
+  readonly isSilent: boolean;
+  readonly changesBits: boolean;
   readonly #endpoints: Endpoints;
   readonly #alwaysHeedsPorts: boolean;
   readonly #chains: (() => boolean)[];
@@ -41,6 +45,9 @@ export class CompiledRule {
     private readonly context: Context,
   ) {
     this.id = `${rule.gid}:${rule.sid}`;
+    this.passes = rule.action === "pass";
+    this.isSilent = rule.silent;
+    this.changesBits = rule.changes.length > 0;
     this.#endpoints = Endpoints.of(rule);
     this.#alwaysHeedsPorts = alwaysHeedsPorts(rule, scope);
     this.#chains = inRunningOrder(rule).map((chain) => compileChain(chain, context));

@@ -39,10 +39,10 @@ export class Detector implements TrafficListener {
       if (!this.#matches(compiled, traffic, 0)) continue;
       const { rule } = compiled;
       // Pass rules sort first, and must hold on the PDU as they did on its packets.
-      if (rule.action === "pass") passed = true;
+      if (compiled.passes) passed = true;
       if (!this.#isNew(compiled, traffic)) continue;
-      if (traffic.flow && rule.changes.length > 0) FlowState.ensure(traffic.flow).change(rule.changes);
-      if (!passed && !rule.silent) this.report(rule, traffic, reports++ === 0);
+      if (traffic.flow && compiled.changesBits) FlowState.ensure(traffic.flow).change(rule.changes);
+      if (!passed && !compiled.isSilent) this.report(rule, traffic, reports++ === 0);
     }
   }
 

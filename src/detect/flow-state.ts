@@ -16,9 +16,14 @@ type Place = Pick<Pdu, "toServer" | "streamStart" | "streamEnd">;
 /** Enough for the packets that can match before their PDU comes. Forgetting one can only repeat an alert. */
 const STRETCHES_PER_RULE = 64;
 
+/** A longer list would be slow to look through. */
+const RULES_IN_LIST = 64;
+
 export class FlowState {
   bits: Set<string> | undefined;
-  #matches: Map<string, Stretch[]> | undefined;
+  /** Most flows that match do so in one place, if with many rules, and never need the map of earlier matches. */
+  #latest: (Stretch & { rules: string[] }) | undefined;
+  #earlier: Map<string, Stretch[]> | undefined;
 
   /** Most flows never match a rule, and never get a state. */
   static of(flow: Flow | undefined): FlowState | undefined {
@@ -42,15 +47,26 @@ export class FlowState {
   hasMatched(rule: string, kind: Stretch["kind"], { toServer, streamStart, streamEnd }: Place): boolean {
     const overlaps = (earlier: Stretch): boolean =>
       earlier.kind === kind && earlier.toServer === toServer && earlier.start < streamEnd && streamStart < earlier.end;
-    return this.#matches?.get(rule)?.some(overlaps) ?? false;
+    if (this.#latest && overlaps(this.#latest) && this.#latest.rules.includes(rule)) return true;
+    return this.#earlier?.get(rule)?.some(overlaps) ?? false;
   }
 
-  recordMatch(rule: string, { kind, toServer, streamStart, streamEnd }: Packet | Pdu): void {
-    this.#matches ??= new Map();
-    const stretch = { kind, toServer, start: streamStart, end: streamEnd };
-    const stretches = this.#matches.get(rule);
+  recordMatch(rule: string, { kind, toServer, streamStart: start, streamEnd: end }: Packet | Pdu): void {
+    const latest = this.#latest;
+    const isSame =
+      latest?.kind === kind && latest.toServer === toServer && latest.start === start && latest.end === end;
+    if (isSame && latest.rules.length < RULES_IN_LIST) latest.rules.push(rule);
+    else {
+      if (latest) for (const one of latest.rules.splice(0)) this.#keep(one, latest);
+      this.#latest = { kind, toServer, start, end, rules: [rule] };
+    }
+  }
+
+  #keep(rule: string, stretch: Stretch): void {
+    this.#earlier ??= new Map();
+    const stretches = this.#earlier.get(rule);
     // An array that starts empty would make room for seventeen.
-    if (!stretches) this.#matches.set(rule, [stretch]);
+    if (!stretches) this.#earlier.set(rule, [stretch]);
     else if (stretches.push(stretch) > STRETCHES_PER_RULE) stretches.shift();
   }
 }

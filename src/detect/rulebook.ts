@@ -5,7 +5,6 @@ import type { LoadedRules } from "../rules/load.js";
 import type { Rule } from "../rules/rule.js";
 import { type AlertRule, describeRule } from "./alert.js";
 import { RuleIndex } from "./groups.js";
-import { getOrMake } from "./memo.js";
 import type { Probing } from "./probe.js";
 import { applyRevision, type Revision } from "./revision.js";
 import { reindex, type TwoTiers } from "./two-tiers.js";
@@ -19,7 +18,8 @@ export class Rulebook {
   readonly probing: Probing | undefined;
   /** For a caller that gets alerts as objects, which share their details however long those are. */
   readonly keepsDetailsWhole: boolean;
-  readonly #descriptions = new Map<Rule, AlertRule>();
+  /** By number. */
+  readonly #descriptions: (AlertRule | undefined)[];
   #index?: RuleIndex | TwoTiers;
   #numbers?: Map<Rule, number>;
 
@@ -33,6 +33,7 @@ export class Rulebook {
     this.dialect = dialect;
     this.rules = rules;
     this.probing = probing;
+    this.#descriptions = new Array(rules.length).fill(undefined);
     this.keepsDetailsWhole = keepsDetailsWhole;
   }
 
@@ -69,8 +70,9 @@ export class Rulebook {
     return this.#numbers.get(rule) as number;
   }
 
-  /** The same object for every alert of the rule. */
-  describe(rule: Rule): AlertRule {
-    return getOrMake(this.#descriptions, rule, () => describeRule(rule));
+  /** The same object for every alert of the rule with this number. */
+  describe(number: number): AlertRule {
+    this.#descriptions[number] ??= describeRule(this.rules[number]);
+    return this.#descriptions[number];
   }
 }

@@ -1,5 +1,5 @@
 // Community ID, version 1 with seed 0: a name for a flow on which Suricata, Zeek and Wireshark agree.
-import { createHash } from "node:crypto";
+import crypto from "node:crypto";
 import type { Alert } from "../detect/index.js";
 import { parseAddress } from "../rules/addresses.js";
 
@@ -33,8 +33,12 @@ export function communityDigest(alert: Alert): Buffer {
   const isReversed = (!icmp || pair) && from.address + from.port > to.address + to.port;
   const [first, second] = isReversed ? [to, from] : [from, to];
   const bytes = `\0\0${first.address}${second.address}${String.fromCharCode(protocol)}\0${first.port}${second.port}`;
-  return createHash("sha1").update(bytes, "latin1").digest();
+  return sha1(Buffer.from(bytes, "latin1"));
 }
+
+/** `hash` makes no object for the collector to follow, but came only with Node 20.12. */
+const sha1 = (bytes: Buffer): Buffer =>
+  crypto.hash?.("sha1", bytes, "buffer") ?? crypto.createHash("sha1").update(bytes).digest();
 
 /** With a character for each byte. */
 const endOf = (address: string, port: number | undefined): { address: string; port: string } => ({

@@ -1,7 +1,7 @@
 // Puts the candidates of all shards in the order of an undivided scan, and only then applies what counts across flows:
 // shared bits, detection filters and thresholds.
 import type { Rule } from "../../rules/rule.js";
-import type { Alert, AlertRule, Sighting } from "../alert.js";
+import { type Alert, type AlertRule, alertOf, type Sighting } from "../alert.js";
 import type { ScanSummary } from "../index.js";
 import { sumCosts } from "../probe.js";
 import { RateFilter } from "../rates.js";
@@ -62,7 +62,7 @@ export class Merger {
       inlet.waiting.push({
         step: candidate.step,
         rule,
-        description: rulebook.describe(rule),
+        description: rulebook.describe(candidate.rule),
         sighting: candidate.sighting,
       });
     }
@@ -89,7 +89,7 @@ export class Merger {
     this.#step = Math.min(...this.#inlets.map(({ step }) => step));
     for (let inlet = this.#earliest(); inlet; inlet = this.#earliest()) {
       const { rule, description, sighting } = inlet.waiting[inlet.next++];
-      const alert = { rule: description, ...sighting };
+      const alert = alertOf(description, sighting);
       if (!this.#rates.admits(rule, alert)) continue;
       this.#alerts++;
       this.onAlert(alert);
