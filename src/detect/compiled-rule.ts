@@ -1,7 +1,7 @@
 // One rule, ready to be evaluated: endpoints first, then the tests that read no buffer, then its chains.
 import type { Packet, Pdu } from "../capture/index.js";
 import type { Workspace } from "../engine/workspace.js";
-import type { Rule } from "../rules/rule.js";
+import type { Content, Rule } from "../rules/rule.js";
 import { type Chain, splitIntoChains } from "./chains.js";
 import { Endpoints } from "./endpoints.js";
 import { getOrMake } from "./memo.js";
@@ -21,9 +21,13 @@ export class RuleCompiler {
     this.#context = new Context(workspace);
   }
 
-  compile(rule: Rule, scope: Scope): CompiledRule {
+  /** `proven` is a content that will be known to hold whenever the rule is evaluated. */
+  compile(rule: Rule, scope: Scope, proven: Content | undefined): CompiledRule {
     const tests = getOrMake(this.#tests, JSON.stringify(rule.tests), () => rule.tests.map(compileTest));
-    return new CompiledRule(rule, scope, tests, this.#context);
+    const isProven = ([{ links }, ...rest]: Chain): boolean =>
+      rest.length === 0 && links.length === 1 && links[0].step === proven;
+    const chains = inRunningOrder(rule).filter((chain) => !isProven(chain));
+    return new CompiledRule(rule, scope, chains, tests, this.#context);
   }
 }
 
@@ -41,6 +45,7 @@ export class CompiledRule {
   constructor(
     readonly rule: Rule,
     scope: Scope,
+    chains: readonly Chain[],
     private readonly tests: readonly Predicate[],
     private readonly context: Context,
   ) {
@@ -50,7 +55,7 @@ export class CompiledRule {
     this.changesBits = rule.changes.length > 0;
     this.#endpoints = Endpoints.of(rule);
     this.#alwaysHeedsPorts = alwaysHeedsPorts(rule, scope);
-    this.#chains = inRunningOrder(rule).map((chain) => compileChain(chain, context));
+    this.#chains = chains.map((chain) => compileChain(chain, context));
   }
 
   /** `skip` leaves out that many repeated bytes at the start of a PDU. */

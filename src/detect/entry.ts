@@ -22,8 +22,9 @@ export class Entry {
     this.fastPattern = chooser.choose(rule);
   }
 
+  /** For traffic of which the entry is a candidate. */
   get compiled(): CompiledRule {
-    this.#compiled ??= this.compiler.compile(this.rule, this.scope);
+    this.#compiled ??= this.compiler.compile(this.rule, this.scope, this.fastPattern?.proves);
     return this.#compiled;
   }
 

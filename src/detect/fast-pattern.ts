@@ -1,6 +1,6 @@
 // Chooses the one literal by which the prefilter wakes a rule: that which ordinary traffic is least likely to hold.
 import type { BufferChoice, Content, Rule } from "../rules/rule.js";
-import { bufferKey, suitsPrefilter } from "./buffers.js";
+import { bufferKey, carriesPayload, suitsPrefilter } from "./buffers.js";
 
 export interface FastPattern {
   buffer: BufferChoice;
@@ -11,6 +11,8 @@ export interface FastPattern {
   bufferKey: string;
   /** Whether traffic that the rule is not meant for will seldom hold it. */
   rare: boolean;
+  /** The content, if finding the literal is all that it asks. Such a rule is always woken by a search, never a sieve. */
+  proves: Content | undefined;
 }
 
 /** Roughly how surprising each byte is in traffic, in bits. */
@@ -60,6 +62,7 @@ export class FastPatternChooser {
       key: keyOf({ bytes, caseless }),
       bufferKey: bufferKey(buffer),
       rare: isRare(content),
+      proves: isRare(content) && asksOnlyPresence(content, buffer) ? content : undefined,
     };
   }
 
@@ -90,6 +93,12 @@ function surprise({ bytes }: Content): number {
 }
 
 const isRare = (content: Content): boolean => surprise(content) >= RARE_BITS;
+
+/** A search does not know where a payload's repeated bytes end, nor where one instance of a buffer joins the next. */
+function asksOnlyPresence({ bytes, relative, offset, depth, atEnd }: Content, buffer: BufferChoice): boolean {
+  const isAnywhere = !relative && offset === 0 && depth === undefined && !atEnd;
+  return isAnywhere && bytes.length <= MAX_LENGTH && !carriesPayload(buffer) && !buffer.many;
+}
 
 function rarestPiece(bytes: Uint8Array): Uint8Array {
   if (bytes.length <= MAX_LENGTH) return bytes;

@@ -150,8 +150,8 @@ export class RuleIndex {
 /** So many rules are turned down by a sieve for less than it costs to search a whole payload for them. */
 const FEW_LITERALS = 16;
 
-const sievesWell = ([{ rule, glance }, clientPorts]: [Entry, Ports]): boolean =>
-  isNarrow(clientPorts) || glance?.testsByte || testsHeader(rule);
+const sievesWell = ([{ rule, glance, fastPattern }, clientPorts]: [Entry, Ports]): boolean =>
+  !fastPattern?.proves && (isNarrow(clientPorts) || glance?.testsByte || testsHeader(rule));
 
 const noLanes = (): (Lane | undefined)[] => new Array(VIEWS.length * TRANSPORTS.length * 4).fill(undefined);
 

@@ -69,6 +69,32 @@ it("checks all of a content that the prefilter knows only a piece of", async () 
   expect(await matches(`content:"${LONG}";`, `?${LONG.slice(1)}`)).toBe(false);
 });
 
+it.each([
+  ["snort", 'alert tcp any 40000 -> any any (http_uri; content:"SECRET";', "/SECRET", "/other"],
+  ["snort", 'alert http (http_uri; content:"SECRET",offset 2;', "/xSECRET", "/SECRET"],
+  ["snort", 'alert http (http_uri; content:"SECRET",depth 7;', "/SECRET", "/xSECRET"],
+  ["snort", 'alert http (http_uri; content:"SECRET"; content:"z",within 1;', "/SECRETz", "/zSECRET"],
+  ["snort", 'alert http (http_uri; content:"SECRET"; content:"z";', "/zSECRET", "/SECRET"],
+  ["snort", 'alert http (http_uri; content:"SECRET";', "/SECRET", "/secret"],
+  [
+    "snort",
+    `alert http (http_raw_uri; content:"${"x".repeat(9)}${"Z".repeat(32)}";`,
+    `/${"x".repeat(9)}${"Z".repeat(32)}`,
+    `/${"Z".repeat(32)}`,
+  ],
+  ["suricata", 'alert http any any -> any any (http.uri; content:"SECRET"; endswith;', "/SECRET", "/SECRETx"],
+  ["suricata", 'alert http any any -> any any (http.request_header; content:"SECRET";', "/ SECRET", "/ SEC\r\nRET: x"],
+])("does not take the literal that woke a rule for more than it proves: %s %s", async (dialect, rule, yes, no) => {
+  const rules = loadRules({ name: "test.rules", text: `${rule} sid:1;)` }, { dialect });
+  const alertsOn = async (text) => {
+    const [path, field = "none"] = text.split(/ (.*)/s);
+    const request = `GET ${path} HTTP/1.1\r\nX: ${field}\r\n\r\n`;
+    const { frames } = new Conversation({ clientPort: 40000, serverPort: 80 }).open().send(request).close();
+    return (await rules.scan(pcap(frames), () => {})).alerts;
+  };
+  expect([await alertsOn(yes), await alertsOn(no)]).toEqual([1, 0]);
+});
+
 it("lets a rule's first byte lie where the new bytes of a chunk start", async () => {
   const text = 'alert tcp any any -> any any (content:"ab"; startswith; sid:1;)';
   const { frames } = new Conversation({ serverPort: 7000 }).open().send("first").reply("ok").send("ab", 1).close();
