@@ -7,8 +7,8 @@ import { figure, printTable, times, whole } from "./table.js";
 
 const BYTES = { ordinary: 50e6, hostile: 1e6 };
 const LENGTHS = [100, 1400, 15_000, 60_000];
-/** The first passes also build tables and compile code. */
-const PASSES = { first: 5, counted: 5 };
+/** The first passes also build tables and compile code. Those counted must be many, to share the rare full collection. */
+const PASSES = { first: 5, counted: 15 };
 
 const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
 

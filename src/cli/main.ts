@@ -48,3 +48,5 @@ try {
 await cleanUp();
 // The NATS client leaves its socket open where a server has accepted it and never spoken.
 setInterval(() => process.stdout.writableLength > 0 || process.exit(), 1000).unref();
+// All is written by then, and Node would go on to free its heap page by page.
+process.once("beforeExit", () => process.exit());
