@@ -49,8 +49,8 @@ export class ByteQueue extends Span {
   append(bytes: Uint8Array, start: number, end: number): void {
     const count = end - start;
     if (count === 0) return;
-    if (!this.owned || this.end + count > this.bytes.length)
-      this.moveTo(this.pool.take(this.length + (this.length >> 1) + count));
+    const isFull = !this.owned || this.end + count > this.bytes.length;
+    if (isFull) this.moveTo(this.pool.take(this.length + (this.length >> 1) + count));
     copy(bytes, start, end, this.bytes, this.end);
     this.end += count;
   }

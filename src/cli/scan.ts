@@ -48,11 +48,11 @@ export function addScanCommand(program: Command): void {
 async function scan(captures: string[], options: ScanOptions, command: Command): Promise<void> {
   const sizes = captures.map(sizeOf);
   const totalBytes = sizes.includes(undefined) ? undefined : sizes.reduce((sum = 0, size = 0) => sum + size);
-  const threads =
-    command.getOptionValueSource("threads") === "cli" ? options.threads : defaultThreads(options.threads, totalBytes);
+  const askedThreads = command.getOptionValueSource("threads") === "cli" ? options.threads : undefined;
+  const threads = askedThreads ?? defaultThreads(options.threads, totalBytes);
   demoteHelperThreads();
   if (threads > 1) compileLess();
-  const rules = await rulesFor(captures, options, command);
+  const rules = await rulesFor(captures, options, askedThreads);
   requireRules(rules, options.rules);
   const inputs = [...captures, ...options.rules];
   if (options.summary) claimOutput("summary", options.summary, inputs);
@@ -69,14 +69,13 @@ async function scan(captures: string[], options: ScanOptions, command: Command):
   if (summary.failed.length > 0) process.exitCode = EXIT.failed;
 }
 
-async function rulesFor(captures: string[], options: ScanOptions, command: Command): Promise<RuleSet> {
+/** `shards` is for workers, of whom the cores of this machine say nothing. */
+async function rulesFor(captures: string[], options: ScanOptions, shards: number | undefined): Promise<RuleSet> {
   const { report: evidence, profile } = options;
   const probing = evidence || profile ? { evidence: Boolean(evidence), profile } : undefined;
   if (options.nats === undefined) return ruleSetOf(parseRules(options.rules, loadOptions(options)), { probing });
   const { rulesOnWorkers } = await import("./scan-nats.js");
   const named = captures.map((file) => ({ name: nameOf(file), source: sourceOf(file) }));
-  // The cores of this machine say nothing of the workers.
-  const shards = command.getOptionValueSource("threads") === "cli" ? options.threads : undefined;
   return rulesOnWorkers(named, options, { shards, probing });
 }
 

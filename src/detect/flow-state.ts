@@ -15,7 +15,6 @@ type Place = Pick<Pdu, "toServer" | "streamStart" | "streamEnd">;
 
 /** Enough for the packets that can match before their PDU comes. Forgetting one can only repeat an alert. */
 const STRETCHES_PER_RULE = 64;
-
 /** A longer list would be slow to look through. */
 const RULES_IN_LIST = 64;
 

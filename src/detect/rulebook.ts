@@ -33,8 +33,8 @@ export class Rulebook {
     this.dialect = dialect;
     this.rules = rules;
     this.probing = probing;
-    this.#descriptions = new Array(rules.length).fill(undefined);
     this.keepsDetailsWhole = keepsDetailsWhole;
+    this.#descriptions = new Array(rules.length).fill(undefined);
   }
 
   static unpack(bytes: Uint8Array): Rulebook {
