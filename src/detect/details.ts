@@ -34,9 +34,9 @@ export function detailsOf(message: Message | undefined): Details | undefined {
 }
 
 /** Bytes that are not UTF-8 become U+FFFD. */
-function text(bytes: Span | string | undefined): string | undefined {
-  const latin1 = bytes?.toString();
-  return latin1 !== undefined && /[\x80-\xff]/.test(latin1) ? Buffer.from(latin1, "latin1").toString() : latin1;
+function text(found: Span | string | undefined): string | undefined {
+  if (typeof found === "string") return Buffer.from(found, "latin1").toString();
+  return found && Buffer.from(found.bytes.buffer, found.bytes.byteOffset + found.start, found.length).toString();
 }
 
 const number = (digits: string | undefined): number | undefined =>

@@ -20,6 +20,7 @@ const IN_BOTH_DIALECTS = [
   ["an indented field", `${OK}A: b\r\n\tTransfer-Encoding: chunked\r\n\r\n${CHUNKS}`],
   ["a fold before the colon", `${OK}Transfer-Encoding\r\n :\r\n chunked \r\n\r\n${CHUNKS}`],
   ["NULs in a field", bytes(`${OK}Content\0-Encoding: gz\0ip\r\n\r\n`, GZIP)],
+  ["NULs in the middle of its name", bytes(`${OK}Content-\0E\0\0NCoding: gzip\r\n\r\n`, GZIP)],
   ["a head that ends in a blank", `${OK}A: b\n \npayload`],
   ["a head that ends in two CRs", `${OK}A: b\n\r\r\npayload`],
   ["a blank line in a head that goes on", bytes(`${OK}Content-Encoding: gzip\n \n\n`, GZIP)],

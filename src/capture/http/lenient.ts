@@ -2,9 +2,11 @@
  * Reads malformed HTTP as the most forgiving clients do. A body that some browser would
  * show must not get past the rules because its head breaks the standard.
  */
-import { CR, isBlank, LF, SPACE, startsWith, TAB } from "../bytes.js";
+import { CR, isBlank, LF, SPACE, startsWith, TAB, toLower } from "../bytes.js";
 import { Span } from "../span.js";
 import type { Head } from "./head.js";
+
+const DASH = 0x2d;
 
 const ENCODING_FIELDS = {
   "transfer-encoding": /[\r\n][ \t]*transfer-encoding\s*:\s*([^\r\n]*)/g,
@@ -21,9 +23,23 @@ function isIrregular(bytes: Uint8Array): boolean {
   return false;
 }
 
+const IN_BOTH_NAMES = "-enc";
+
+/** Spares most irregular heads the making of their text. NULs may stand between the letters. */
+function mayNameEncoding(bytes: Uint8Array): boolean {
+  let matched = 0;
+  for (let at = 0; at < bytes.length && matched < IN_BOTH_NAMES.length; at++) {
+    if (bytes[at] === DASH) matched = 1;
+    else if (matched > 0 && bytes[at] !== 0)
+      matched = toLower(bytes[at]) === IN_BOTH_NAMES.charCodeAt(matched) ? matched + 1 : 0;
+  }
+  return matched === IN_BOTH_NAMES.length;
+}
+
 /** A field's values in lower case, even where NULs, a lone CR or indentation hide it from `Fields`. */
 export function encodingField({ bytes, fields }: Head, name: keyof typeof ENCODING_FIELDS): string {
   if (!isIrregular(bytes)) return fields.text(name);
+  if (!mayNameEncoding(bytes)) return "";
   const text = new Span(bytes).toString().toLowerCase().replaceAll("\0", "");
   if (!text.includes(name)) return "";
   const found = Array.from(text.matchAll(ENCODING_FIELDS[name]), ([, value]) => value.trim()).join();
