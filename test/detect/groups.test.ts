@@ -95,9 +95,12 @@ it.each([
   expect([await alertsOn(yes), await alertsOn(no)]).toEqual([1, 0]);
 });
 
-it("lets a rule's first byte lie where the new bytes of a chunk start", async () => {
-  const text = 'alert tcp any any -> any any (content:"ab"; startswith; sid:1;)';
-  const { frames } = new Conversation({ serverPort: 7000 }).open().send("first").reply("ok").send("ab", 1).close();
+it.each([
+  ["startswith;", "ab"],
+  ["offset:3; depth:2;", "...ab"],
+])("counts the place of %s from where the new bytes of a chunk start", async (place, data) => {
+  const text = `alert tcp any any -> any any (content:"ab"; ${place} sid:1;)`;
+  const { frames } = new Conversation({ serverPort: 7000 }).open().send("first").reply("ok").send(data, 1).close();
   const found = [];
   const rules = loadRules({ name: "test.rules", text }, { dialect: "suricata" });
   await rules.scan(pcap(frames), ({ rule }) => found.push(rule.sid));
