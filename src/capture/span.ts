@@ -31,9 +31,14 @@ export class Span {
     return this.bytes.subarray(this.start, this.end);
   }
 
+  /** As `view`, for Node's encodings. */
+  asBuffer(): Buffer {
+    return Buffer.from(this.bytes.buffer, this.bytes.byteOffset + this.start, this.length);
+  }
+
   /** One character for each byte. */
   toString(): string {
-    return Buffer.from(this.bytes.buffer, this.bytes.byteOffset + this.start, this.length).toString("latin1");
+    return this.asBuffer().toString("latin1");
   }
 }
 

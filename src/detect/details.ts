@@ -35,8 +35,7 @@ export function detailsOf(message: Message | undefined): Details | undefined {
 
 /** Bytes that are not UTF-8 become U+FFFD. */
 function text(found: Span | string | undefined): string | undefined {
-  if (typeof found === "string") return Buffer.from(found, "latin1").toString();
-  return found && Buffer.from(found.bytes.buffer, found.bytes.byteOffset + found.start, found.length).toString();
+  return (typeof found === "string" ? Buffer.from(found, "latin1") : found?.asBuffer())?.toString();
 }
 
 const number = (digits: string | undefined): number | undefined =>

@@ -54,7 +54,7 @@ export function evidenceOf(tracer: Tracer, traffic: Packet | Pdu, skip: number):
   if (seen.length === 0 && traffic.raw.length > 0) seen.push({ buffer: "payload", subject: traffic.raw, marks: [] });
 
   return seen.map(({ buffer, subject, marks }) => {
-    const bytes = Buffer.from(subject.bytes.buffer, subject.bytes.byteOffset + subject.start, subject.length);
+    const bytes = subject.asBuffer();
     const excerpts = rangesAround(marks, bytes.length).map(({ start, end }) => ({
       start,
       base64: bytes.toString("base64", start, end),

@@ -1,5 +1,4 @@
 // Suricata's EVE format: one JSON object a line.
-
 import type { Details } from "../detect/details.js";
 import type { Alert, AlertRule } from "../detect/index.js";
 import { getOrMake, rememberLast } from "../detect/memo.js";

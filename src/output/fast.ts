@@ -1,22 +1,15 @@
 // Snort's alert_fast format: one line an alert.
-import type { Alert, AlertRule } from "../detect/index.js";
-import { getOrMake } from "../detect/memo.js";
+import type { Alert } from "../detect/index.js";
 import { isoTime, protocolName } from "./fields.js";
 import type { LineBuffer } from "./line-buffer.js";
 import { printable } from "./text.js";
 
-const ruleTexts = new WeakMap<AlertRule, string>();
-
 export function writeFast(alert: Alert, _capture: string, out: LineBuffer): void {
+  const { gid, sid, rev, message, category, priority } = alert.rule;
   const time = isoTime(alert).slice("2024-".length).replace("-", "/").replace("T", "-");
-  out.text(`${time} ${getOrMake(ruleTexts, alert.rule, () => ruleText(alert.rule))} ${conversation(alert)}\n`);
-}
-
-function ruleText({ gid, sid, rev, message, category, priority }: AlertRule): string {
   const classification = category === undefined ? "" : `[Classification: ${category}] `;
-  return printable(
-    `[**] [${gid}:${sid}:${rev}] "${message || "no msg in rule"}" [**] ${classification}[Priority: ${priority}]`,
-  );
+  const rule = `[**] [${gid}:${sid}:${rev}] "${message || "no msg in rule"}" [**] ${classification}[Priority: ${priority}]`;
+  out.text(`${printable(`${time} ${rule} ${conversation(alert)}`)}\n`);
 }
 
 function conversation(alert: Alert): string {

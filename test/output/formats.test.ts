@@ -67,6 +67,10 @@ it("lets no control character out raw", () => {
   expect(JSON.parse(eve(alert, "")).alert.signature).toBe(message);
 });
 
+it("lets none out of an address in a fast line, which may have come from a worker", () => {
+  expect(fast({ ...TCP, source: "\x1b[2J" })).toContain("{TCP} \\x1b[2J:1025");
+});
+
 it("survives a time that no calendar holds", () => {
   expect(JSON.parse(eve({ ...TCP, seconds: 2 ** 60 }, "")).timestamp).toMatch(/^9999-12-31T/);
 });

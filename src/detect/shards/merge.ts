@@ -1,7 +1,7 @@
 // Puts the candidates of all shards in the order of an undivided scan, and only then applies what counts across flows:
 // shared bits, detection filters and thresholds.
 import type { Rule } from "../../rules/rule.js";
-import { type Alert, type AlertRule, alertOf, type Sighting } from "../alert.js";
+import { type Alert, alertOf } from "../alert.js";
 import type { ScanSummary } from "../index.js";
 import { sumCosts } from "../probe.js";
 import { RateFilter } from "../rates.js";
@@ -11,8 +11,7 @@ import type { Batch } from "./shard.js";
 interface Waiting {
   step: number;
   rule: Rule;
-  description: AlertRule;
-  sighting: Sighting;
+  alert: Alert;
 }
 
 /** What has come from one shard. */
@@ -26,7 +25,7 @@ class Inlet {
 }
 
 const precedes = (a: Waiting, b: Waiting): boolean =>
-  a.step === b.step ? (a.sighting.flow?.id ?? 0) < (b.sighting.flow?.id ?? 0) : a.step < b.step;
+  a.step === b.step ? (a.alert.flow?.id ?? 0) < (b.alert.flow?.id ?? 0) : a.step < b.step;
 
 export class Merger {
   readonly #losses: Record<string, number> = {};
@@ -58,13 +57,8 @@ export class Merger {
     const inlet = this.#inlets[shard];
     for (const candidate of candidates) {
       if (candidate.step <= inlet.step) continue;
-      const rule = rulebook.rules[candidate.rule];
-      inlet.waiting.push({
-        step: candidate.step,
-        rule,
-        description: rulebook.describe(candidate.rule),
-        sighting: candidate.sighting,
-      });
+      const alert = alertOf(rulebook.describe(candidate.rule), candidate.sighting);
+      inlet.waiting.push({ step: candidate.step, rule: rulebook.rules[candidate.rule], alert });
     }
     inlet.step = Math.max(inlet.step, step);
     inlet.totals = totals ?? inlet.totals;
@@ -88,8 +82,7 @@ export class Merger {
   #release(): void {
     this.#step = Math.min(...this.#inlets.map(({ step }) => step));
     for (let inlet = this.#earliest(); inlet; inlet = this.#earliest()) {
-      const { rule, description, sighting } = inlet.waiting[inlet.next++];
-      const alert = alertOf(description, sighting);
+      const { rule, alert } = inlet.waiting[inlet.next++];
       if (!this.#rates.admits(rule, alert)) continue;
       this.#alerts++;
       this.onAlert(alert);
