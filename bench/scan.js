@@ -12,6 +12,7 @@ import { below, many, word } from "./made-up.js";
 import { benchHostile } from "./scan-hostile.js";
 import { captureOf, madeUpScenes, sceneOf } from "./scan-traffic.js";
 import { figure, printTable, times, whole } from "./table.js";
+import { median } from "./timing.js";
 
 export const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
 const TIME = "/usr/bin/time";
@@ -71,8 +72,6 @@ async function run(command, folder) {
   const [seconds, user, system, kibibytes] = readFileSync(report, "utf8").split(" ").map(Number);
   return { seconds, cpu: user + system, mebibytes: kibibytes / 1024 };
 }
-
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /**
  * Each whole process, less what it takes over an empty capture: the median of the runs.

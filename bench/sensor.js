@@ -16,6 +16,7 @@ import { below, many } from "./made-up.js";
 import { MAIN } from "./scan.js";
 import { BYTES_A_SECOND, loopbackLoad, PROBE, pipedLoad } from "./sensor-load.js";
 import { printTable, whole } from "./table.js";
+import { median } from "./timing.js";
 
 const CHANGES = 100;
 const [STEADY, CHANGING] = [99_000_001, 99_000_002];
@@ -88,7 +89,6 @@ class Watched {
   }
 }
 
-const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 const longest = (numbers) => numbers.reduce((a, b) => Math.max(a, b), 0);
 const spread = (numbers) => `${whole(median(numbers))} / ${whole(longest(numbers))}`;
 

@@ -40,3 +40,5 @@ export function sampleOf(traffic, bytes) {
   const records = traffic.records.filter((_, index) => index % Math.ceil(traffic.bytes / bytes) === 0);
   return { records, bytes: records.reduce((sum, { data }) => sum + data.length, 0) };
 }
+
+export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
