@@ -1,52 +1,6 @@
 #!/usr/bin/env node
-// The `fyke` command: names its subcommands, and turns whatever goes wrong into one line and exit status 2.
-import { Command, CommanderError } from "commander";
-import { addCheckCommand } from "./check.js";
-import { cleanUp, isLeaving } from "./clean-up.js";
-import { addExplainCommand } from "./explain.js";
-import { describeFailure, EXIT } from "./failure.js";
-import { addGrepCommand } from "./grep.js";
-import { addHardwareCommand } from "./hardware.js";
-import { addRulesCommand } from "./rules.js";
-import { addScanCommand } from "./scan.js";
-import { addSensorCommand } from "./sensor.js";
-import { say, watchStandardStreams } from "./terminal.js";
-import { VERSION } from "./version.js";
-import { addWorkerCommand } from "./worker.js";
+// The `fyke` command. A signal can come while the program's modules are still loading, so they are imported late.
+import { keepDebuggerClosed } from "./signals.js";
 
-const program = new Command("fyke")
-  .description("Runs Snort and Suricata rules over packet captures, and large sets of patterns over files.")
-  .version(VERSION)
-  .configureOutput({
-    outputError: (message) =>
-      say(
-        `fyke: ${message
-          .trim()
-          .replace(/^error: /, "")
-          .replaceAll("\n", " ")}`,
-      ),
-  })
-  .exitOverride()
-  .addHelpText("after", "\nExample:\n  fyke scan -r community.rules traffic.pcap");
-
-addScanCommand(program);
-addSensorCommand(program);
-addCheckCommand(program);
-addGrepCommand(program);
-addExplainCommand(program);
-addHardwareCommand(program);
-addWorkerCommand(program);
-addRulesCommand(program);
-watchStandardStreams();
-
-try {
-  await program.parseAsync();
-} catch (error) {
-  if (!(error instanceof CommanderError || isLeaving())) say(`fyke: ${describeFailure(error)}`);
-  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.done : EXIT.failed;
-}
-await cleanUp();
-// The NATS client leaves its socket open where a server has accepted it and never spoken.
-setInterval(() => process.stdout.writableLength > 0 || process.exit(), 1000).unref();
-// All is written by then, and Node would go on to free its heap page by page.
-process.once("beforeExit", () => process.exit());
+await keepDebuggerClosed();
+await import("./program.js");
