@@ -1,4 +1,5 @@
 // Loads rule files into rules. Each statement either takes effect or is listed as skipped, with the reason.
+import { Datasets } from "./datasets.js";
 import { type Classification, DEFAULTS } from "./defaults.js";
 import { DIALECTS, type Dialect, detectDialect, dialectOf } from "./dialect.js";
 import { applyDirective } from "./directives.js";
@@ -152,7 +153,14 @@ class Loader {
     if (file.assumedEncoding && text.options.some(matchesNonAscii)) {
       warn(`the file was read as ${file.assumedEncoding} and its text matches as UTF-8; write other bytes in hex`);
     }
-    const surroundings = { dialect, syntax, classifications: this.#classifications, metadata: this.#metadata, warn };
+    const surroundings = {
+      dialect,
+      syntax,
+      classifications: this.#classifications,
+      metadata: this.#metadata,
+      datasets: new Datasets(),
+      warn,
+    };
     const header = this.#headers.get(text.header) ?? parseHeader(text.header, this.#variables, this.services, dialect);
     this.#headers.set(text.header, header);
     return { rule: parseRule(origin, header, text.options, surroundings), warnings };
