@@ -10,7 +10,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { irregularity } from "../dist/automata/simplify.js";
-import { patternsOfFile } from "../dist/cli/hardware-patterns.js";
+import { patternsOfFiles } from "../dist/cli/hardware-patterns.js";
 import { compile } from "../dist/engine/index.js";
 import { build } from "../dist/hardware/build.js";
 import { writeDesign } from "../dist/hardware/folder.js";
@@ -54,7 +54,7 @@ const COLUMNS = {
 
 function shares(...files) {
   for (const file of files) {
-    const trees = patternsOfFile(file).map(({ tree }) => tree);
+    const trees = patternsOfFiles([file]).map(({ tree }) => tree);
     console.log(`${basename(file)}: ${tally(trees.map((tree) => irregularity(tree) ?? "regular"))}`);
     for (const [name, verdictOf] of Object.entries(COLUMNS)) {
       console.log(`  ${name}: ${tally(trees.map((tree) => verdictOf(tree).fit))}`);
@@ -93,7 +93,7 @@ function synthesise(design, folder) {
 
 function area(file, ...names) {
   for (const name of names.length > 0 ? names : SYNTHESISED) {
-    const [target, patterns, options] = DESIGNS[name](patternsOfFile(file));
+    const [target, patterns, options] = DESIGNS[name](patternsOfFiles([file]));
     const design = build(target, patterns, { ...options, maxPacket: SYNTHESISED_PACKET });
     const folder = mkdtempSync(join(tmpdir(), "fyke-"));
     writeDesign(design, folder);
@@ -125,7 +125,7 @@ async function speed(file, payloads, ...names) {
   const maxPacket = Math.max(...packets.map(({ length }) => length));
   console.log(`${packets.length} packets, ${bytes} bytes`);
   for (const name of names.length > 0 ? names : Object.keys(DESIGNS)) {
-    const [target, patterns, options] = DESIGNS[name](patternsOfFile(file));
+    const [target, patterns, options] = DESIGNS[name](patternsOfFiles([file]));
     const design = build(target, patterns, { ...options, maxPacket });
     const outcome = await simulate(design, packets, { simulator: "verilator" });
     const { matches, faults, clocks } = outcome;

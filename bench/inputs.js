@@ -3,11 +3,11 @@ import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { readCapture } from "../dist/capture/index.js";
-import { readPatternFile } from "../dist/cli/pattern-file.js";
+import { readPatternFiles } from "../dist/cli/pattern-file.js";
 import { below, many, word } from "./made-up.js";
 
 export const nameOf = (path) => basename(path).replace(/\..*/, "");
-export const patternSetOf = (path) => ({ name: nameOf(path), patterns: readPatternFile(path) });
+export const patternSetOf = (path) => ({ name: nameOf(path), patterns: readPatternFiles([path]) });
 
 /** A record is a flow's number and a length, 32 bits each and little-endian, and then that many bytes. */
 function decodeRecords(bytes) {

@@ -2,6 +2,7 @@
 import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { FORMATS } from "../output/formats.js";
+import { collect } from "./repeated-options.js";
 import { dialectOption, type RuleOptions, variableOption } from "./rule-options.js";
 
 export interface AlertOptions extends RuleOptions {
@@ -16,7 +17,7 @@ export function withAlertOptions(command: Command, { needsRules = true } = {}): 
   return command
     .addOption(
       new Option("-r, --rules <RULES>", "a rule file, folder or .tar.gz archive; may be repeated")
-        .argParser((path: string, earlier: string[] = []) => [...earlier, path])
+        .argParser(collect)
         .makeOptionMandatory(needsRules),
     )
     .addOption(new Option("--format <FORMAT>", "how to print alerts").choices(Object.keys(FORMATS)).default("fast"))

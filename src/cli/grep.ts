@@ -5,11 +5,12 @@ import { type Command, InvalidArgumentError } from "commander";
 import { compile, type Limit, type PatternSet } from "../engine/index.js";
 import { printable, printableJson } from "../output/text.js";
 import { causeOf, EXIT, Failure } from "./failure.js";
-import { readPatternFile } from "./pattern-file.js";
+import { readPatternFiles } from "./pattern-file.js";
+import { collect } from "./repeated-options.js";
 import { flush, print, say } from "./terminal.js";
 
 interface GrepOptions {
-  patterns: string;
+  patterns: string[];
   once?: boolean;
   text?: boolean;
   json?: boolean;
@@ -22,7 +23,7 @@ Examples:
   fyke grep -p secrets.txt --text src/*.js
   journalctl -f | fyke grep -p errors.txt --json -
 
-PATTERNS holds one pattern a line, bare or as id:/pattern/flags.
+PATTERNS holds one pattern a line, bare, as /pattern/flags or as id:/pattern/flags.
 Each match prints as FILE:ID:END, where END is a byte offset; with --text, as FILE:ID:START-END:TEXT.`;
 
 function wholeNumber(text: string): number {
@@ -35,7 +36,7 @@ export function addGrepCommand(program: Command): void {
     .command("grep")
     .description("print where patterns match in files")
     .argument("<FILE...>", "files of any kind and size; - is standard input")
-    .requiredOption("-p, --patterns <PATTERNS>", "a file of patterns")
+    .requiredOption("-p, --patterns <PATTERNS>", "a file of patterns; may be repeated", collect)
     .option("--once", "report each pattern at most once in each file")
     .option("--text", "print each match's start and text; reads each file into memory")
     .option("--json", "print a line of JSON for each match")
@@ -82,7 +83,7 @@ async function printTexts(
 
 function compileFile({ patterns, budget, history }: GrepOptions, onLimit: (limit: Limit) => void): PatternSet {
   try {
-    return compile(readPatternFile(patterns), { budget, history, onLimit });
+    return compile(readPatternFiles(patterns), { budget, history, onLimit });
   } catch (error) {
     throw error instanceof RangeError ? new Failure(error.message) : error;
   }

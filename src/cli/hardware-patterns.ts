@@ -5,14 +5,14 @@ import { counted } from "../output/text.js";
 import type { BufferName, Content, Pcre, Rule } from "../rules/rule.js";
 import { showByte } from "../syntax/byte-set.js";
 import { parsePattern } from "../syntax/parse.js";
-import { readPatternFile } from "./pattern-file.js";
+import { readPatternFiles } from "./pattern-file.js";
 import { noteLines, type RuleOptions, requireRules } from "./rule-options.js";
 import { say } from "./terminal.js";
 
 const WHOLE_PAYLOAD: readonly BufferName[] = ["payload", "pkt_data", "raw_data"];
 
-export const patternsOfFile = (path: string): HardwarePattern[] =>
-  readPatternFile(path).map(({ id, pattern, flags }) => ({
+export const patternsOfFiles = (paths: readonly string[]): HardwarePattern[] =>
+  readPatternFiles(paths).map(({ id, pattern, flags }) => ({
     id,
     tree: parsePattern(pattern, flags),
     origin: { pattern, flags },

@@ -18,15 +18,16 @@ import { type Fault, simulate } from "../hardware/simulate.js";
 import { SIMULATORS, type Simulator } from "../hardware/simulators.js";
 import { counted, grouped } from "../output/text.js";
 import { causeOf, Failure } from "./failure.js";
-import { patternsOfFile, patternsOfRules } from "./hardware-patterns.js";
+import { patternsOfFiles, patternsOfRules } from "./hardware-patterns.js";
+import { collect } from "./repeated-options.js";
 import { type RuleOptions, variableOption } from "./rule-options.js";
 import { flush, print, say } from "./terminal.js";
 
 interface DesignOptions extends RuleOptions, Omit<BuildOptions, "added"> {
   target: Target;
-  patterns?: string;
+  patterns?: string[];
   rules?: string[];
-  add?: string;
+  add?: string[];
 }
 
 interface SimulateOptions extends DesignOptions {
@@ -68,14 +69,15 @@ const between =
 function addDesignOptions(command: Command): Command {
   return command
     .addOption(new Option("--target <T>", "the kind of matcher").choices(TARGETS).makeOptionMandatory())
-    .addOption(new Option("-p, --patterns <PATTERNS>", "a file of patterns").conflicts("rules"))
-    .option("-r, --rules <RULES>", "take the patterns from rules; may be repeated", (path, paths: string[] = []) => [
-      ...paths,
-      path,
-    ])
+    .addOption(
+      new Option("-p, --patterns <PATTERNS>", "a file of patterns; may be repeated")
+        .argParser(collect)
+        .conflicts("rules"),
+    )
+    .option("-r, --rules <RULES>", "take the patterns from rules; may be repeated", collect)
     .addOption(variableOption())
     .option("--prefilter", "take a superset of each pattern that cannot be taken exactly")
-    .option("--add <PATTERNS>", "hybrid: new patterns, for its cells")
+    .option("--add <PATTERNS>", "hybrid: new patterns, for its cells; may be repeated", collect)
     .option("--max-packet <BYTES>", "the longest packet", between(1, LONGEST_PACKET))
     .option("--segments <N>", "cells, hybrid: segments of 16 cells", between(1, 1024))
     .option("--instructions <N>", "processor: the least size of the program memory", between(1, MOST_WORDS))
@@ -109,12 +111,12 @@ function readPatterns(options: DesignOptions): { known: HardwarePattern[]; added
       throw new Failure(`--${name} is for --target ${targets.join(" or ")}`);
   }
   if (!patterns && !rules) throw new Failure("give the patterns with -p PATTERNS or -r RULES");
-  const known = patterns ? patternsOfFile(patterns) : patternsOfRules(rules ?? [], options);
-  const added = add ? patternsOfFile(add) : [];
+  const known = patterns ? patternsOfFiles(patterns) : patternsOfRules(rules ?? [], options);
+  const added = add ? patternsOfFiles(add) : [];
   const taken = new Set(known.map(({ id }) => id));
   const twin = added.find(({ id }) => taken.has(id));
   if (twin)
-    throw new Failure(`${add}: the id ${twin.id} is in use; give new patterns ids of their own, as id:/pattern/flags`);
+    throw new Failure(`--add: the id ${twin.id} is in use; give new patterns ids of their own, as id:/pattern/flags`);
   return { known, added };
 }
 

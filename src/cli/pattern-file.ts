@@ -1,4 +1,5 @@
-// Pattern files: one pattern a line, bare or as Hyperscan's `id:/pattern/flags`.
+// Pattern files: one pattern a line, bare, as `/pattern/flags`, or as Hyperscan's `id:/pattern/flags`.
+import { counted } from "../output/text.js";
 import { LoadError } from "../rules/errors.js";
 import { decodeText, gunzipIfNeeded, readStored, type TextFile } from "../rules/text-file.js";
 import { PatternError } from "../syntax/error.js";
@@ -10,27 +11,64 @@ export interface FilePattern {
   readonly id: number;
   readonly pattern: string;
   readonly flags: string;
-  readonly line: number;
 }
 
 const PATTERNS = { kind: "pattern file", usage: "fyke grep -p PATTERNS FILE" };
 const LOOKS_LIKE_RULE = /^[ \t]*(?:alert|drop|pass|reject|block) [\w-]+ [^(\n]*\(\s*(?:msg|sid|flow|content) ?:/m;
 const NUMBERED = /^\s*(\d+):\/(.*)\/(\w*)(\{[^}]*\})?\s*$/s;
 const LOOKS_NUMBERED = /^\s*\d+:\//;
-/** Hyperscan's names: `8` is UTF-8, and `V` allows an empty match, as fyke always does. */
-const HYPERSCAN_FLAGS: Record<string, string | undefined> = { 8: "u", V: "" };
+const DELIMITED = /^\s*\/(.+)\/([imsxug]*)\s*$/s;
+/** With the flags of other programs too: JavaScript's, PCRE's and Snort's. */
+const LOOKS_DELIMITED = /^\s*\/.+\/[imsxugyABCDEGHIKMOPRSUY]*\s*$/s;
+const LOOKS_LIKE_PATH = /^[\w./-]+$/;
+const OUTER_SPACE = /^[ \t]|(?<!\\)[ \t]$/;
+const DOUBTS = {
+  delimited: "as /pattern/flags; if it is a path, write \\/ for its first slash",
+  slashes: "with its slashes as text; write ID:/pattern/flags if they are delimiters, or else \\/ for the first",
+  spaces: "with the white space at its ends; remove that, or write \\x20 if it is meant",
+};
+/** Hyperscan's `8` is UTF-8. Its `V` allows an empty match and JavaScript's `g` asks for all, as fyke always does. */
+const FOREIGN_FLAGS: Record<string, string | undefined> = { 8: "u", V: "", g: "" };
 
-function parseLine(text: string, line: number, position: number): FilePattern {
+const ownFlags = (letters: string): string => letters.replace(/[8Vg]/g, (letter) => FOREIGN_FLAGS[letter] ?? letter);
+
+interface Line {
+  path: string;
+  number: number;
+  text: string;
+}
+
+interface ParsedLine {
+  /** Undefined if the line gives none. */
+  id?: number;
+  pattern: string;
+  flags: string;
+  /** How it was read, if it could have been meant otherwise. */
+  doubt?: string;
+}
+
+/** `isDelimitedFile` settles `/admin/`, which among bare patterns is more likely a path. */
+function parseLine(text: string, isDelimitedFile: boolean): ParsedLine {
+  if (LOOKS_NUMBERED.test(text)) return parseNumbered(text);
+  const [, pattern, letters] = DELIMITED.exec(text) ?? [];
+  if (pattern && (letters || isDelimitedFile)) {
+    const isDoubtful = !isDelimitedFile && LOOKS_LIKE_PATH.test(text);
+    return { pattern, flags: ownFlags(letters), doubt: isDoubtful ? DOUBTS.delimited : undefined };
+  }
+  if (LOOKS_DELIMITED.test(text)) return { pattern: text, flags: "", doubt: DOUBTS.slashes };
+  return { pattern: text, flags: "", doubt: OUTER_SPACE.test(text) ? DOUBTS.spaces : undefined };
+}
+
+function parseNumbered(text: string): ParsedLine {
   const numbered = NUMBERED.exec(text);
-  if (!numbered && LOOKS_NUMBERED.test(text)) throw new Error("the closing / is missing; a bare pattern may write \\/");
-  if (!numbered) return { id: position, pattern: text, flags: "", line };
+  if (!numbered) throw new Error("the closing / is missing; a bare pattern may write \\/");
   const [, id, pattern, letters, parameters] = numbered;
-  const flags = letters.replace(/[8V]/g, (letter) => HYPERSCAN_FLAGS[letter] ?? letter);
+  const flags = ownFlags(letters);
   const unknown = /[^imsxu]/.exec(flags);
   if (unknown) throw new Error(`unknown flag "${unknown[0]}"; the flags are i, m, s, x and u`);
   if (parameters) throw new Error(`extended parameters such as ${parameters} are not supported`);
   if (!Number.isSafeInteger(Number(id))) throw new Error(`the id ${id} is too large`);
-  return { id: Number(id), pattern, flags, line };
+  return { id: Number(id), pattern, flags };
 }
 
 function readText(path: string): TextFile {
@@ -41,36 +79,68 @@ function readText(path: string): TextFile {
   }
 }
 
-function readLines(path: string): string[] {
+/** Those that are not blank. */
+function readLines(path: string): Line[] {
   const { text, assumedEncoding } = readText(path);
   if (LOOKS_LIKE_RULE.test(text)) throw new Failure(`${path} is a rule file, not a pattern file: rules go after -r`);
   if (assumedEncoding) say(`${path}: warning: it is not Unicode, and was read as ${assumedEncoding}`);
-  return text.split(/\r\r\n|\r\n?|\n/);
+  const lines = text.split(/\r\r\n|\r\n?|\n/).map((text, index) => ({ path, number: index + 1, text }));
+  return lines.filter(({ text }) => text.trim() !== "");
 }
 
-/** Every pattern parses, or the error names its line. A bare pattern's id is its position, from 0. */
-export function readPatternFile(path: string): FilePattern[] {
+const placeOf = ({ path, number }: Line): string => `${path}:${number}`;
+
+function parseFile(path: string): (ParsedLine & { line: Line })[] {
   const lines = readLines(path);
+  const uncommented = lines.filter(({ text }) => !text.trimStart().startsWith("#"));
+  const isDelimitedFile =
+    uncommented.every(({ text }) => DELIMITED.test(text) || NUMBERED.test(text)) &&
+    uncommented.some(({ text }) => DELIMITED.exec(text)?.[2] && !LOOKS_LIKE_PATH.test(text));
   // Among bare patterns, a line that starts with # is a pattern like any other.
-  const hasComments = lines.some((text) => NUMBERED.test(text));
-  const patterns: FilePattern[] = [];
-  const owners = new Map<number, { line: number; isBare: boolean }>();
-  for (const [index, text] of lines.entries()) {
-    if (text.trim() === "" || (hasComments && text.trimStart().startsWith("#"))) continue;
+  const hasComments = isDelimitedFile || lines.some(({ text }) => NUMBERED.test(text));
+  const parsed = (hasComments ? uncommented : lines).map((line) => {
     try {
-      const pattern = parseLine(text, index + 1, patterns.length);
-      const [owner, isBare] = [owners.get(pattern.id), pattern.pattern === text];
-      if (owner && (isBare || owner.isBare))
-        throw new Error(`line ${owner.line} has the id ${pattern.id} too; give both an id`);
-      parsePattern(pattern.pattern, pattern.flags);
-      owners.set(pattern.id, { line: index + 1, isBare });
-      patterns.push(pattern);
+      const one = parseLine(line.text, isDelimitedFile);
+      parsePattern(one.pattern, one.flags);
+      return { ...one, line };
     } catch (error) {
       const why =
         error instanceof PatternError ? `${error.reason}, at offset ${error.offset} of the pattern` : causeOf(error);
-      throw new Failure(`${path}:${index + 1}: ${why}`);
+      throw new Failure(`${placeOf(line)}: ${why}`);
     }
+  });
+  if (parsed.length === 0) throw new Failure(`${path} holds no patterns`);
+  for (const doubt of new Set(parsed.flatMap(({ doubt }) => doubt ?? []))) {
+    const lines = parsed.filter((one) => one.doubt === doubt).map(({ line }) => line);
+    warn(lines, `"${lines[0].text}" is read ${doubt}`);
   }
-  if (patterns.length === 0) throw new Failure(`${path} holds no patterns`);
+  return parsed;
+}
+
+/** One warning for all the lines, in the words that fit the first. */
+function warn([first, ...others]: Line[], message: string): void {
+  say(
+    `${placeOf(first)}: warning: ${message}${others.length > 0 ? ` (and ${counted(others.length, "more line")})` : ""}`,
+  );
+}
+
+/**
+ * Every pattern parses, or the error names its line. A pattern without an id gets its position, counted from 0 through
+ * all the files.
+ */
+export function readPatternFiles(paths: readonly string[]): FilePattern[] {
+  const owners = new Map<number, { line: Line; isNumbered: boolean }>();
+  const reused: Line[] = [];
+  const patterns = paths.flatMap(parseFile).map(({ id: given, pattern, flags, line }, position) => {
+    const [id, isNumbered] = [given ?? position, given !== undefined];
+    const owner = owners.get(id);
+    if (owner && !(isNumbered && owner.isNumbered)) {
+      throw new Failure(`${placeOf(line)}: ${placeOf(owner.line)} has the id ${id} too; give both an id`);
+    }
+    if (!owner) owners.set(id, { line, isNumbered });
+    else if (owner.line.path !== line.path) reused.push(line);
+    return { id, pattern, flags };
+  });
+  if (reused.length > 0) warn(reused, "an earlier file has this id too, so their matches cannot be told apart");
   return patterns;
 }

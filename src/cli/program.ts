@@ -6,6 +6,7 @@ import { addExplainCommand } from "./explain.js";
 import { describeFailure, EXIT } from "./failure.js";
 import { addGrepCommand } from "./grep.js";
 import { addHardwareCommand } from "./hardware.js";
+import { warnOfDroppedValues } from "./repeated-options.js";
 import { addRulesCommand } from "./rules.js";
 import { addScanCommand } from "./scan.js";
 import { addSensorCommand } from "./sensor.js";
@@ -36,6 +37,7 @@ addExplainCommand(program);
 addHardwareCommand(program);
 addWorkerCommand(program);
 addRulesCommand(program);
+warnOfDroppedValues(program);
 watchStandardStreams();
 
 try {

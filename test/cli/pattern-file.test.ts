@@ -1,12 +1,12 @@
 import { gzipSync } from "node:zlib";
 import { expect, it } from "vitest";
-import { readPatternFile } from "../../src/cli/pattern-file.js";
+import { readPatternFiles } from "../../src/cli/pattern-file.js";
 import { pcap } from "../support/index.js";
 import { fyke, SAMPLE_RULES, scratchFolder } from "./run.js";
 
 const scratch = scratchFolder();
 const read = (name, data) =>
-  readPatternFile(scratch.write(name, data)).map(({ id, pattern, flags }) => [id, pattern, flags]);
+  readPatternFiles([scratch.write(name, data)]).map(({ id, pattern, flags }) => [id, pattern, flags]);
 
 const CLEAN = "1:/café +/i\n2:/b$/\n";
 const utf32 = (text) => Buffer.from(Uint32Array.from(text, (char) => char.codePointAt(0)).buffer);
@@ -42,9 +42,31 @@ it.each([
 });
 
 it("says so when rules and patterns are taken for each other", () => {
-  expect(() => readPatternFile(SAMPLE_RULES)).toThrow("is a rule file, not a pattern file");
+  expect(() => readPatternFiles([SAMPLE_RULES])).toThrow("is a rule file, not a pattern file");
   expect(fyke(["check", scratch.write("patterns", CLEAN)])).toMatchObject({
     status: 2,
     stderr: expect.stringContaining("this is a pattern, not a rule"),
   });
+});
+
+it("reads a file of /pattern/flags lines as explain does, comments and all", () => {
+  expect(read("delimited", "# secrets\n/top secret/gi\n /admin/ \n")).toEqual([
+    [0, "top secret", "i"],
+    [1, "admin", ""],
+  ]);
+});
+
+it.each([
+  ["/SECRET fish/i", "0:13", undefined],
+  ["/etc/passwd", "0:25", undefined],
+  ["\\/etc/", "0:19", undefined],
+  ["/etc/", "0:19", "is read with its slashes as text"],
+  ["/secret fish/Ui", undefined, "is read with its slashes as text"],
+  ["fish ", "0:14", "is read with the white space at its ends"],
+  ["/ETC/i", "0:18", "is read as /pattern/flags"],
+])("says how it reads %s among bare patterns only if that is in doubt", (line, match, warning) => {
+  const patterns = scratch.write("mixed", `${line}\nother`);
+  const { stdout, stderr } = fyke(["grep", "-p", patterns, "-"], "a secret fish /etc/passwd");
+  expect(stdout).toBe(match ? `-:${match}\n` : "");
+  expect(stderr).toEqual(warning ? expect.stringContaining(`${patterns}:1: warning: "${line}" ${warning}`) : "");
 });
