@@ -1,4 +1,4 @@
-// The scanner's figures in docs/scan-performance.md. `node bench/scan.js --help` runs it alone.
+// The scanner's figures in docs/performance.md. `node bench/scan.js --help` runs it alone.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createWriteStream, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
