@@ -4,19 +4,21 @@ import { once } from "node:events";
 import { createWriteStream, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
+import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
 import { Command } from "commander";
-import { readRuleFiles } from "../dist/rules/files.js";
 import { below, many, word } from "./made-up.js";
 import { benchHostile } from "./scan-hostile.js";
+import { snortScanner, suricataScanner } from "./scan-peers.js";
 import { captureOf, madeUpScenes, sceneOf } from "./scan-traffic.js";
 import { figure, printTable, times, whole } from "./table.js";
 import { median } from "./timing.js";
 
 export const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
 const TIME = "/usr/bin/time";
-const RUNS = { shorter: 7, longer: 1 };
+const MEGABYTES = 400;
+const RUNS = 5;
 /** Memory and threads are measured again on a capture this many times as long. */
 const LONGER = 10;
 
@@ -32,126 +34,131 @@ export const madeUpRules = () =>
     "",
   );
 
-function fykeCommand(rules, threads) {
+function fykeScanner(rules, threads) {
   const options = ["--threads", `${threads}`, "--format", "eve", ...rules.flatMap((path) => ["-r", path])];
-  return (capture) => [process.execPath, MAIN, "scan", ...options, capture];
+  return { name: "fyke", threads, command: (capture) => [process.execPath, MAIN, "scan", ...options, capture] };
 }
 
-/** Snort with what fyke has no counterpart of switched off, and with no cap on the alerts of one packet. */
-function snortCommand(prefix, rules, folder) {
-  const all = join(folder, "snort.rules");
-  writeFileSync(
-    all,
-    readRuleFiles(rules)
-      .map(({ text }) => `${text}\n`)
-      .join(""),
-  );
-  const settings = [
-    ...["appid", "normalizer", "port_scan", "reputation"].map((module) => `${module} = nil`),
-    "event_queue = { log = 1000, max_queue = 1000 }",
-    "search_engine = { search_method = 'hyperscan', max_queue_events = 100 }",
-  ];
-  const program = [
-    "env",
-    `LD_LIBRARY_PATH=${prefix}/lib`,
-    `${prefix}/bin/snort`,
-    "-c",
-    `${prefix}/etc/snort/snort.lua`,
-  ];
-  const options = ["--lua", settings.join(" "), "-R", all, "-q", "-k", "none", "-s", "65535", "-A", "json"];
-  return (capture) => [...program, ...options, "-r", capture];
+/** The first `count` of the cores that this process may use, as `taskset` takes them. */
+function cores(count) {
+  const list = /^Cpus_allowed_list:\s*(.*)$/m.exec(readFileSync("/proc/self/status", "utf8"))[1];
+  const allowed = list.split(",").flatMap((range) => {
+    const [first, last = first] = range.split("-").map(Number);
+    return Array.from({ length: last - first + 1 }, (_, at) => first + at);
+  });
+  return allowed.slice(0, count).join(",");
 }
 
-async function run(command, folder) {
+/** Holds the whole process to as many cores as it has scanning threads, so that its helper threads count too. */
+async function run({ command, threads = 1, loggedSeconds }, capture, folder) {
   const report = join(folder, "time");
-  const child = spawn(TIME, ["-f", "%e %U %S %M", "-o", report, ...command], { stdio: "ignore" });
-  const [status] = await once(child, "exit").catch(() => {
+  const held = ["taskset", "-c", cores(threads), ...command(capture)];
+  const child = spawn(TIME, ["-f", "%e %U %S %M", "-o", report, ...held], {
+    stdio: ["ignore", loggedSeconds ? "pipe" : "ignore", "pipe"],
+  });
+  const closed = once(child, "close").catch(() => {
     throw new Error(`the scanner's benchmark needs GNU time at ${TIME}`);
   });
-  if (status !== 0) throw new Error(`exit status ${status} from: ${command.join(" ")}`);
+  const [[status], log, complaints] = await Promise.all([
+    closed,
+    child.stdout && text(child.stdout),
+    text(child.stderr),
+  ]);
+  if (status !== 0) throw new Error(`exit status ${status} from: ${held.join(" ")}\n${complaints}`);
   const [seconds, user, system, kibibytes] = readFileSync(report, "utf8").split(" ").map(Number);
-  return { seconds, cpu: user + system, mebibytes: kibibytes / 1024 };
+  return { seconds, cpu: user + system, mebibytes: kibibytes / 1024, scan: loggedSeconds?.(log) };
 }
 
 /**
- * Each whole process, less what it takes over an empty capture: the median of the runs.
- * The commands take turns, since the machine's speed drifts.
+ * The medians of each scanner's runs. Its speed leaves out its start, which is its time over an empty capture unless
+ * it logs the time of its scan. The scanners take turns, since the machine's speed drifts.
  */
-async function measure(commands, { empty, file, runs }, folder) {
+async function measure(scanners, { empty, file, runs, folder }) {
   const megabytes = statSync(file).size / 1e6;
-  const results = commands.map(() => []);
+  const results = scanners.map(() => []);
   for (let count = 0; count < runs; count++) {
-    for (const [at, command] of commands.entries()) {
-      const [start, full] = [await run(command(empty), folder), await run(command(file), folder)];
-      results[at].push({ ...full, start: start.seconds, rate: megabytes / (full.seconds - start.seconds) });
+    for (const [at, scanner] of scanners.entries()) {
+      const { seconds, cpu, mebibytes, scan } = await run(scanner, file, folder);
+      const start = scan === undefined ? (await run(scanner, empty, folder)).seconds : seconds - scan;
+      results[at].push({ start, scan: seconds - start, seconds, cpu, mebibytes });
     }
   }
-  return results.map((all) =>
-    Object.fromEntries(Object.keys(all[0]).map((name) => [name, median(all.map((one) => one[name]))])),
-  );
+  return results.map((all, at) => {
+    const medians = Object.fromEntries(Object.keys(all[0]).map((name) => [name, median(all.map((one) => one[name]))]));
+    if (medians.scan <= 0) throw new Error(`${scanners[at].name} scans the capture too fast to time: use a larger one`);
+    return { ...scanners[at], ...medians, megabytes, rate: megabytes / medians.scan };
+  });
 }
 
-function printSpeed(size, own, peer) {
-  const line = (name, { start, rate, mebibytes }) => [
-    name,
-    figure(start),
-    whole(rate),
-    peer ? times(rate / peer.rate) : "",
-    whole(mebibytes),
-  ];
+function printOneCore([own, ...peers], runs) {
   printTable(
-    `Speed on one thread, ${whole(size)} MB`,
-    ["Scanner", "Start, s", "MB/s", "Against Snort", "Peak, MiB"],
-    [line("fyke", own), ...(peer ? [line("Snort 3 on Hyperscan", peer)] : [])],
-  );
-}
-
-async function benchProcesses(rules, scenes, { snort, megabytes, folder }) {
-  const [empty, file] = ["empty.pcap", "long.pcap"].map((name) => join(folder, name));
-  await pipeline(captureOf(scenes, 0), createWriteStream(empty));
-  const counts = [1, 2, 4, 8, 16].filter((threads) => threads <= Math.max(2, availableParallelism()));
-  const rows = [];
-  for (const size of [megabytes, LONGER * megabytes]) {
-    await pipeline(captureOf(scenes, size * 1e6), createWriteStream(file));
-    const isShorter = size === megabytes;
-    const commands = counts.map((threads) => fykeCommand(rules, threads));
-    if (isShorter && snort) commands.push(snortCommand(snort, rules, folder));
-    const results = await measure(commands, { empty, file, runs: isShorter ? RUNS.shorter : RUNS.longer }, folder);
-    rows.push(...counts.map((threads, at) => ({ size, threads, ...results[at] })));
-    if (isShorter) printSpeed(size, results[0], results[counts.length]);
-  }
-  rmSync(file);
-
-  const rowOf = (size, threads) => rows.find((row) => row.size === size && row.threads === threads);
-  printTable(
-    "Threads",
-    ["Capture, MB", "Threads", "MB/s", "Against one", "CPU time, s"],
-    rows.map(({ size, threads, rate, cpu }) => [
-      whole(size),
-      threads,
-      whole(rate),
-      times(rate / rowOf(size, 1).rate),
-      figure(cpu),
+    `One core, ${whole(own.megabytes)} MB, medians of ${runs} runs`,
+    ["Scanner", "Start, s", "MB/s", "fyke against it", "Whole run, s", "CPU time, s", "Peak, MiB"],
+    [own, ...peers].map((one) => [
+      one.name,
+      figure(one.start),
+      figure(one.rate),
+      one === own ? "" : times(own.rate / one.rate),
+      figure(one.seconds),
+      figure(one.cpu),
+      whole(one.mebibytes),
     ]),
   );
-  const sizes = [megabytes, LONGER * megabytes];
+}
+
+/** Each of `series` has the results for one capture, from one thread upwards. */
+function printThreads(series, runs) {
   printTable(
-    "Peak memory, MiB",
-    ["Threads", ...sizes.map((size) => `${whole(size)} MB`)],
-    counts.map((threads) => [threads, ...sizes.map((size) => whole(rowOf(size, threads).mebibytes))]),
+    `Threads, with a core for each, medians of ${runs} runs`,
+    ["Capture, MB", "Threads", "MB/s", "Against one", "CPU time, s", "Peak, MiB"],
+    series.flatMap((results) =>
+      results.map(({ megabytes, threads, rate, cpu, mebibytes }) => [
+        whole(megabytes),
+        threads,
+        figure(rate),
+        times(rate / results[0].rate),
+        figure(cpu),
+        whole(mebibytes),
+      ]),
+    ),
   );
 }
 
-/** `rules` and `captures` are paths; `snort` is where Snort 3 is installed. */
-export async function benchScan({ rules = [], captures = [], snort, megabytes = 400 } = {}) {
+async function benchProcesses(rules, scenes, { peers, megabytes, runs, withThreads, folder }) {
+  const [empty, file] = ["empty.pcap", "long.pcap"].map((name) => join(folder, name));
+  await pipeline(captureOf(scenes, 0), createWriteStream(empty));
+  const measureOn = async (size, scanners) => {
+    await pipeline(captureOf(scenes, size * 1e6), createWriteStream(file));
+    return measure(scanners, { empty, file, runs, folder });
+  };
+  const mostThreads = withThreads ? availableParallelism() : 1;
+  const own = [1, 2, 4, 8, 16].filter((count) => count <= mostThreads).map((count) => fykeScanner(rules, count));
+
+  const shorter = await measureOn(megabytes, [...own, ...peers]);
+  printOneCore([shorter[0], ...shorter.slice(own.length)], runs);
+  if (withThreads) printThreads([shorter.slice(0, own.length), await measureOn(LONGER * megabytes, own)], runs);
+  rmSync(file);
+}
+
+/** `rules` and `captures` are paths, `snort` is where Snort 3 is installed, and `suricata` is a `suricata.yaml`. */
+export async function benchScan(options = {}) {
+  const { rules = [], captures = [], snort, suricata } = options;
+  const { megabytes = MEGABYTES, runs = RUNS, threads = true, hostile = true } = options;
   const folder = mkdtempSync(join(tmpdir(), "fyke-bench-scan-"));
   try {
     const paths = rules.length > 0 ? rules : [join(folder, "made-up.rules")];
     if (rules.length === 0) writeFileSync(paths[0], madeUpRules());
     const scenes = captures.length > 0 ? captures.map(sceneOf).filter(({ length }) => length > 0) : madeUpScenes();
     if (scenes.length === 0) throw new Error("the captures hold no IPv4 on Ethernet");
-    await benchProcesses(paths, scenes, { snort, megabytes, folder });
-    await benchHostile(paths, scenes);
+    const peers = [snort && snortScanner(snort, paths, folder), suricata && suricataScanner(suricata, paths, folder)];
+    await benchProcesses(paths, scenes, {
+      peers: peers.filter(Boolean),
+      megabytes,
+      runs,
+      withThreads: threads,
+      folder,
+    });
+    if (hostile) await benchHostile(paths, scenes);
   } finally {
     rmSync(folder, { recursive: true });
   }
@@ -163,6 +170,10 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
     .option("--rules <RULES...>", "rule files or folders")
     .option("--captures <FILE...>", "pcap or pcapng files, which are repeated to the size wanted")
     .option("--snort <PREFIX>", "where Snort 3 is installed")
-    .option("--megabytes <N>", `the size of the shorter capture; the other is ${LONGER} times that`, Number, 400);
+    .option("--suricata <YAML>", "the configuration of the Suricata on the PATH, such as /etc/suricata/suricata.yaml")
+    .option("--runs <N>", "how many runs each median is taken over", Number, RUNS)
+    .option("--no-threads", "leave out the runs on several cores, and the longer capture")
+    .option("--no-hostile", "leave out the hostile traffic")
+    .option("--megabytes <N>", `the size of the shorter capture; the other is ${LONGER} times that`, Number, MEGABYTES);
   await benchScan(program.parse().opts());
 }
