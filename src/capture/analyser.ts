@@ -1,7 +1,7 @@
 /** Records in, events out: joins the decoder to the flow tracker, and keeps the time for both. */
 import { Decoder } from "./decode/decoder.js";
 import type { DecodedPacket } from "./decode/packet.js";
-import type { TrafficListener } from "./events.js";
+import type { Flow, TrafficListener } from "./events.js";
 import type { CaptureRecord } from "./file/format.js";
 import { Clock } from "./flow/clock.js";
 import { Position } from "./flow/context.js";
@@ -17,6 +17,8 @@ export interface AnalyserOptions {
    * events of an undivided run, and their `flows` and `skipped` add up to its.
    */
   shard?: Share;
+  /** Called once for each flow, before its first packet goes to the listener. */
+  onFlow?: (flow: Flow) => void;
 }
 
 export interface TrafficTotals {
@@ -45,10 +47,10 @@ export class TrafficAnalyser {
   /** The last record's number at the last two ticks, and for how long that has stayed the same. */
   private readonly ticks = { last: 0, previous: 0, silence: 0 };
 
-  constructor(listener: TrafficListener, { limits, shard = WHOLE }: AnalyserOptions = {}) {
+  constructor(listener: TrafficListener, { limits, shard = WHOLE, onFlow }: AnalyserOptions = {}) {
     const forSuricata = listener.chunk !== undefined;
     this.limits = { ...(forSuricata ? SURICATA_LIMITS : DEFAULT_LIMITS), ...limits };
-    this.tracker = new FlowTracker(listener, this.limits, this.losses, this.position, shard);
+    this.tracker = new FlowTracker(listener, this.limits, this.losses, this.position, shard, onFlow);
     // Every shard decodes every record, so only the first reports what is lost there.
     const decodingLosses = shard.index === 0 ? this.losses : new Losses();
     const sink = (packet: DecodedPacket): void => this.tracker.track(packet, this.clock.now);

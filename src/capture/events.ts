@@ -18,6 +18,8 @@ export interface TrafficListener {
    * SSH and DNS over TCP. With `beforePdu`, a PDU that ends in the chunk follows at once.
    */
   chunk?(chunk: Pdu, beforePdu: boolean): void;
+  /** While this is true, each HTTP/1 message that starts also comes as it was sent, in sections named "raw". */
+  readonly wantsRawHttp?: boolean;
   /** The flow closed, timed out or was evicted, or the capture ended. Its last PDU has been delivered. */
   flowEnd?(flow: Flow): void;
 }
@@ -49,15 +51,20 @@ export type Service =
   | "sunrpc"
   | "telnet";
 
-/** A conversation: TCP and UDP by addresses and ports, other protocols by addresses alone. */
+/** A conversation on one network, such as a VLAN: TCP, UDP and SCTP by addresses and ports, others by addresses alone. */
 export interface Flow {
-  /** Unique in a capture: the number of its first packet, with higher bits set if that carried a tunnel. */
+  /**
+   * Unique in a capture: the number of its first packet, with higher bits set if that carried a tunnel.
+   * The subframes of 802.11 aggregates count as packets here.
+   */
   readonly id: number;
   readonly protocol: number;
   readonly client: Address;
   readonly server: Address;
   readonly clientPort: number;
   readonly serverPort: number;
+  /** The VLAN ids of its first packet, outermost first. */
+  readonly vlan: readonly number[];
   /** TCP: the handshake is complete, or both sides were seen midstream. Otherwise: both sides were seen. */
   readonly established: boolean;
   /** TCP picked up without its handshake. */
@@ -77,9 +84,11 @@ export interface Traffic {
   readonly protocol: number;
   readonly source: Address;
   readonly destination: Address;
-  /** Zero unless the transport is TCP or UDP. */
+  /** Zero unless the transport is TCP, UDP or SCTP. */
   readonly sourcePort: number;
   readonly destinationPort: number;
+  /** The VLAN ids, outermost first; in a tunnel, those inside it. For a PDU, those of its flow. May be kept. */
+  readonly vlan: readonly number[];
   /** Undefined for a fragment, a damaged TCP or UDP header, and a reset or empty segment of no known connection. */
   readonly flow: Flow | undefined;
   readonly toServer: boolean;
@@ -109,7 +118,7 @@ export interface Traffic {
 export interface Packet extends Traffic {
   readonly kind: "packet";
   /** Which transport header was decoded. With "none", `payload` is the IP payload. "icmp" includes ICMPv6. */
-  readonly transport: "tcp" | "udp" | "icmp" | "none";
+  readonly transport: "tcp" | "udp" | "icmp" | "sctp" | "none";
   /**
    * "inspect": run rules on it.
    * "parsed": its payload went to a protocol parser and will come as PDUs. Snort runs no rule on such a packet.
@@ -121,7 +130,9 @@ export interface Packet extends Traffic {
 
   /** With its link layer; inside a tunnel, from its IP header on. */
   readonly frameLength: number;
-  /** Those of the UDP tunnel around it, unless that was a packet of its own. Otherwise zero. */
+  /** A UDP datagram that holds nothing but another IP packet, which comes next. */
+  readonly isTunnel: boolean;
+  /** In Snort's view, those of the UDP tunnel around it. Otherwise zero. */
   readonly tunnelSourcePort: number;
   readonly tunnelDestinationPort: number;
 
@@ -175,6 +186,8 @@ export interface Pdu extends Traffic {
   readonly chunk: Span | undefined;
 }
 
-export const IpProtocol = { icmp: 1, tcp: 6, udp: 17, icmpV6: 58 } as const;
+export const NO_VLAN: readonly number[] = Object.freeze([]);
+
+export const IpProtocol = { icmp: 1, tcp: 6, udp: 17, icmpV6: 58, sctp: 132 } as const;
 export const IpFlag = { moreFragments: 1, dontFragment: 2, reserved: 4 } as const;
 export const TcpFlag = { fin: 1, syn: 2, rst: 4, psh: 8, ack: 16, urg: 32, ece: 64, cwr: 128 } as const;

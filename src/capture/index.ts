@@ -11,6 +11,7 @@ export { type CaptureSource, CHUNK_BYTES, knownSize, type OnProgress, storedChun
 export { PARTITIONS, type Share, WHOLE } from "./flow/partition.js";
 export type { SuricataHead } from "./http/suricata.js";
 export { DEFAULT_LIMITS, type Limits } from "./limits.js";
+export { Loss, lossOf } from "./losses.js";
 export * from "./messages.js";
 export type { Handshake } from "./protocols/tls-handshake.js";
 export { CaptureFeed, type CaptureOptions, type CaptureSummary, pump, readCapture } from "./read.js";

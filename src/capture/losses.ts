@@ -1,10 +1,23 @@
 /** Counts whatever went uninspected, or was inspected less well than it should be. */
 
-/** Each reads well after its count. */
+/**
+ * The reason for each loss, under its code. Programs rely on both, so neither may change.
+ * A reason reads well after its count. A `*` in it stands for a name or number, which `lossOf` fills in.
+ */
 export const Loss = {
   notIp: "frames that carry no IP",
+  linkType: "packets of link type *",
+  etherType: "frames of EtherType *",
+  pppProtocol: "PPP frames of protocol *",
+  serviceHeader: "network service headers that are damaged or name an unknown protocol",
+  encryptedMacsec: "encrypted MACsec frames",
+  encryptedWifi: "encrypted 802.11 frames",
+  wifiFragment: "802.11 fragments after the first of their frame",
+  tunnel: "packets of * tunnels, searched without being unwrapped",
+  otherLayer: "frames of further types that are not decoded",
   damagedIp: "packets with a damaged IP header",
   damagedTransport: "packets with a damaged TCP, UDP or ICMP header",
+  damagedSctp: "packets with a damaged SCTP header",
   truncated: "packets cut short by the capture",
   tunnelDepth: "packets tunnelled too deeply to unwrap",
   badFragment: "fragments that fit no datagram",
@@ -29,6 +42,8 @@ export const Loss = {
   smbNames: "names of SMB files forgotten because a connection had opened too many",
   longCall: "DCE/RPC calls too long to join",
 } as const;
+
+export const lossOf = (reason: string, detail: string | number): string => reason.replace("*", `${detail}`);
 
 export class Losses {
   readonly counts: Record<string, number> = {};

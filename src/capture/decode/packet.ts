@@ -3,15 +3,20 @@ import { Address } from "../address.js";
 import type { Flow, Packet, Service } from "../events.js";
 import type { Message } from "../messages.js";
 import { Span } from "../span.js";
+import { Encapsulation } from "./encapsulation.js";
 
 export class DecodedPacket implements Packet {
   readonly kind = "packet";
   number = 0;
+  /** As `number`, but it also counts the subframes of aggregates. */
+  serial = 0;
   seconds = 0;
   nanoseconds = 0;
   frameLength = 0;
   /** Where it carries another IP packet, its depth from 1. */
   outerLayer = 0;
+  isTunnel = false;
+  encapsulation = new Encapsulation();
   tunnelSourcePort = 0;
   tunnelDestinationPort = 0;
 
@@ -61,6 +66,10 @@ export class DecodedPacket implements Packet {
     const { bytes, start, end } = this.ipOptions;
     if (this.source.family === 4) return new Span(bytes, start - 20, end);
     return new Span(bytes, start, bytes === this.ipPayload.bytes ? this.ipPayload.start : start + 40);
+  }
+
+  get vlan(): readonly number[] {
+    return this.encapsulation.vlan;
   }
 
   get tcpSeq(): number {

@@ -29,12 +29,13 @@ export interface TrackedFlow extends Flow {
 export function newFlow(first: DecodedPacket, partition: number, neighbour: Flow | undefined): TrackedFlow {
   const { toServer } = first;
   return {
-    id: first.outerLayer === 0 ? first.number : first.number + first.outerLayer * 2 ** 40,
+    id: first.outerLayer === 0 ? first.serial : first.serial + first.outerLayer * 2 ** 40,
     protocol: first.protocol,
     client: keep(toServer ? first.source : first.destination, neighbour?.client),
     server: keep(toServer ? first.destination : first.source, neighbour?.server),
     clientPort: toServer ? first.sourcePort : first.destinationPort,
     serverPort: toServer ? first.destinationPort : first.sourcePort,
+    vlan: first.vlan,
     established: false,
     midstream: false,
     service: undefined,

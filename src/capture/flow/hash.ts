@@ -2,7 +2,7 @@
 import type { Address } from "../address.js";
 import type { Traffic } from "../events.js";
 
-function mix(hash: number, word: number): number {
+export function mix(hash: number, word: number): number {
   const product = Math.imul(hash ^ word, 0x9e3779b1);
   return product ^ (product >>> 15);
 }

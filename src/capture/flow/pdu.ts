@@ -29,6 +29,10 @@ export class OutgoingPdu implements Pdu, PduDraft {
     return this.flow.service;
   }
 
+  get vlan(): readonly number[] {
+    return this.flow.vlan;
+  }
+
   get source(): Address {
     return this.toServer ? this.flow.client : this.flow.server;
   }

@@ -1,7 +1,7 @@
 /** Sorts packets into flows, tells the listener of them, and ends flows that are idle or in the way. */
 import { BufferPool } from "../byte-queue.js";
 import type { DecodedPacket } from "../decode/packet.js";
-import { IpProtocol, TcpFlag, type TrafficListener } from "../events.js";
+import { type Flow, IpProtocol, TcpFlag, type TrafficListener } from "../events.js";
 import type { Limits } from "../limits.js";
 import { Loss, type Losses } from "../losses.js";
 import { DATAGRAM_PARSERS } from "../protocols/parsers.js";
@@ -28,6 +28,7 @@ export class FlowTracker {
     losses: Losses,
     private readonly position: Position,
     share: Share,
+    private readonly onFlow?: (flow: Flow) => void,
   ) {
     this.table = new FlowTable(Math.min(limits.tcpTimeout, limits.datagramTimeout, limits.answeredTimeout));
     const pool = new BufferPool();
@@ -106,6 +107,7 @@ export class FlowTracker {
       flow.midstream = !isSyn;
       flow.connection = new Connection(flow, context);
     }
+    this.onFlow?.(flow);
     return flow;
   }
 
