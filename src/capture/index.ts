@@ -7,6 +7,7 @@ export { TrafficAnalyser } from "./analyser.js";
 export { CaptureError } from "./error.js";
 export * from "./events.js";
 export { CaptureReader } from "./file/reader.js";
+export { type CaptureSeries, openFolder, type SeriesFile } from "./file/series.js";
 export { type CaptureSource, CHUNK_BYTES, knownSize, type OnProgress, storedChunks } from "./file/source.js";
 export { PARTITIONS, type Share, WHOLE } from "./flow/partition.js";
 export type { SuricataHead } from "./http/suricata.js";

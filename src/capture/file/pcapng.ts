@@ -2,9 +2,15 @@
 import { i32be, i32le, u16, u32 } from "../bytes.js";
 import { CaptureRecord, checkSize, DamagedCapture, type Format, type RecordSink } from "./format.js";
 
-const Block = { section: 0x0a0d0d0a, interface: 1, obsoletePacket: 2, simplePacket: 3, enhancedPacket: 6 } as const;
-const Option = { end: 0, resolution: 9, timeOffset: 14 } as const;
-const BYTE_ORDER_MAGIC = 0x1a2b3c4d;
+export const Block = {
+  section: 0x0a0d0d0a,
+  interface: 1,
+  obsoletePacket: 2,
+  simplePacket: 3,
+  enhancedPacket: 6,
+} as const;
+export const Option = { end: 0, resolution: 9, timeOffset: 14 } as const;
+export const BYTE_ORDER_MAGIC = 0x1a2b3c4d;
 /** Type, length, and the length again. */
 const EMPTY_BLOCK = 12;
 const MAX_INTERFACES = 65536;

@@ -67,9 +67,14 @@ export async function* storedChunks(source: CaptureSource): Chunks {
     else if (source instanceof Uint8Array) yield* piecesOf(source);
     else for await (const bytes of source) yield* piecesOf(bytes);
   } catch (cause) {
-    const { code = "", message } = cause as NodeJS.ErrnoException;
-    throw new CaptureError(REASONS[code] ?? `cannot be read: ${message}`, { cause });
+    throw unreadable(cause);
   }
+}
+
+/** For an error of the file system or of a stream. */
+export function unreadable(cause: unknown): CaptureError {
+  const { code = "", message } = cause as NodeJS.ErrnoException;
+  return new CaptureError(REASONS[code] ?? `cannot be read: ${message}`, { cause });
 }
 
 /** Reads into one buffer while the caller works on the other. */
