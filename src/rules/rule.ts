@@ -231,6 +231,8 @@ export interface Rule extends Header {
   /** The description of the rule's `classtype`. */
   category?: string;
   priority: number;
+  /** Which end of the packet is under attack, if the rule says. */
+  target?: "source" | "destination";
   references: string[];
   metadata: [key: string, value: string][];
 

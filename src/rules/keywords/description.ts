@@ -60,8 +60,11 @@ export const descriptionKeywords: Family = {
   enable(_, value) {
     if (parseChoice("state", value || "yes", ["yes", "no", "inherit"]) === "no") throw new RuleError("the rule is off");
   },
+  target({ rule }, value) {
+    // Snort 3 writes dst_ip, and Suricata dest_ip.
+    rule.target = parseChoice("target", value, ["src_ip", "dest_ip", "dst_ip"]) === "src_ip" ? "source" : "destination";
+  },
   rem: withoutEffect,
-  target: withoutEffect,
   tag: withoutEffect,
   logto: withoutEffect,
   session: withoutEffect,
