@@ -6,7 +6,7 @@ import type { ScanSummary } from "../index.js";
 import { sumCosts } from "../probe.js";
 import { RateFilter } from "../rates.js";
 import type { Rulebook } from "../rulebook.js";
-import type { Batch } from "./shard.js";
+import type { Batch, Totals } from "./shard.js";
 
 interface Waiting {
   step: number;
@@ -19,7 +19,8 @@ class Inlet {
   waiting: Waiting[] = [];
   /** The index of the first that is still waiting. */
   next = 0;
-  totals: Batch["totals"];
+  totals: Totals | undefined;
+  soFar: Totals | undefined;
 
   constructor(public step: number) {}
 }
@@ -53,13 +54,14 @@ export class Merger {
    * Each shard's batches must come in order, with the rulebook that the shard had. What it has said before is ignored,
    * so a shard that fails can simply be run again. Candidates wait here for the slowest shard.
    */
-  add(shard: number, { candidates, step, totals }: Batch, rulebook: Rulebook): void {
+  add(shard: number, { candidates, step, totals, soFar }: Batch, rulebook: Rulebook): void {
     const inlet = this.#inlets[shard];
     for (const candidate of candidates) {
       if (candidate.step <= inlet.step) continue;
       const alert = alertOf(rulebook.describe(candidate.rule), candidate.sighting);
       inlet.waiting.push({ step: candidate.step, rule: rulebook.rules[candidate.rule], alert });
     }
+    if (step >= inlet.step) inlet.soFar = totals ?? soFar;
     inlet.step = Math.max(inlet.step, step);
     inlet.totals = totals ?? inlet.totals;
     this.#release();
@@ -71,6 +73,17 @@ export class Merger {
       if (!totals) throw new Error(`shard ${shard} has not ended`);
       return totals;
     });
+    return this.#sum(shards);
+  }
+
+  /** For a scan that is given up. It has got as far as its slowest shard, which may be nowhere. */
+  soFar(): ScanSummary | undefined {
+    const shards = this.#inlets.toSorted((a, b) => a.step - b.step).map(({ soFar }) => soFar);
+    return shards.every((totals) => totals !== undefined) ? this.#sum(shards) : undefined;
+  }
+
+  /** Packets and bytes are the first shard's. */
+  #sum(shards: readonly Totals[]): ScanSummary {
     const losses = [...shards.map(({ skipped }) => skipped), this.#losses].flatMap((counts) => Object.entries(counts));
     const skipped: Record<string, number> = {};
     for (const [reason, count] of losses.sort()) skipped[reason] = (skipped[reason] ?? 0) + count;

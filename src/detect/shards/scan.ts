@@ -1,11 +1,12 @@
 // Scans one capture on this machine. The calling thread reads, runs shard 0 and merges; a crew runs the other shards.
-import { type CaptureSource, knownSize, type OnProgress, PARTITIONS, pump } from "../../capture/index.js";
+import { type CaptureSource, knownSize, type OnProgress, PARTITIONS, pump, storedChunks } from "../../capture/index.js";
 import type { Alert } from "../alert.js";
 import type { ScanSummary } from "../index.js";
 import type { Rulebook } from "../rulebook.js";
 import type { Crew, Crews } from "./crew.js";
 import { Merger } from "./merge.js";
 import { Shard } from "./shard.js";
+import { unlessAborted } from "./unless-aborted.js";
 
 /** A stream that passes this length is taken to be large. */
 export const LONG_STREAM = 64 << 20;
@@ -36,10 +37,13 @@ export class Scan {
     this.#merger = new Merger(1, onAlert);
   }
 
-  async run(source: CaptureSource, onProgress?: OnProgress): Promise<ScanSummary> {
+  /** Once `signal` is aborted no more is read, and the flows end as they would with the capture. */
+  async run(source: CaptureSource, onProgress?: OnProgress, signal?: AbortSignal): Promise<ScanSummary> {
     try {
       if (this.#shards > 1) await this.#plan(await knownSize(source));
-      const cutShort = await pump(source, (chunk) => this.#read(chunk), onProgress);
+      const write = async (chunk: Uint8Array): Promise<boolean> => (await this.#read(chunk)) && !signal?.aborted;
+      const damage = await pump(signal ? until(signal, source) : source, write, onProgress);
+      const cutShort = signal?.aborted ? "the scan was cut short" : damage;
       await Promise.all([this.#crew?.end(cutShort), this.#endOwnShard(cutShort)]);
     } catch (error) {
       this.#crew?.dismiss();
@@ -86,5 +90,20 @@ export class Scan {
 
   async #endOwnShard(cutShort: string | undefined): Promise<void> {
     this.#merger.add(0, this.#shard.end(cutShort), this.#rulebook);
+  }
+}
+
+/** Ends with the signal, even while a pipe has nothing to give. */
+async function* until(signal: AbortSignal, source: CaptureSource): AsyncIterable<Uint8Array> {
+  const chunks = storedChunks(source)[Symbol.asyncIterator]();
+  try {
+    for (;;) {
+      const next = await unlessAborted(chunks.next(), signal);
+      if (!next || next.done) return;
+      yield next.value;
+    }
+  } finally {
+    // Not awaited, since it waits for any read that is under way.
+    chunks.return?.().catch(() => {});
   }
 }

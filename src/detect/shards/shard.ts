@@ -25,6 +25,8 @@ export interface Candidate {
   sighting: Sighting;
 }
 
+export type Totals = CaptureSummary & { profile?: RuleCost[] };
+
 /** What a shard has found since its last batch. Plain data, fit for JSON. */
 export interface Batch {
   /** In order. */
@@ -32,7 +34,9 @@ export interface Batch {
   /** The shard has no more to say up to and including this step. */
   step: number;
   /** Only in the last batch, and in those of ticks. */
-  totals?: CaptureSummary & { profile?: RuleCost[] };
+  totals?: Totals;
+  /** The counts up to this step, where they may be needed of a shard that never ends. */
+  soFar?: Totals;
 }
 
 /** Shards agree on their steps as long as they get the same calls between the same bytes, however those are chunked. */
@@ -81,20 +85,24 @@ export class Shard {
 
   /** For live traffic, every so many `seconds`: inspects what waits in flows that have gone quiet. */
   tick(seconds: number): Batch {
-    const { analyser } = this.#feed;
-    analyser.tick(seconds);
-    return this.#batchWith({ ...analyser.totals(), warnings: [] });
+    this.#feed.analyser.tick(seconds);
+    return { ...this.#batch(), totals: this.soFar() };
   }
 
   /** `cutShort` is why the bytes stopped early, if they did. */
   end(cutShort?: string): Batch {
-    return this.#batchWith(this.#feed.end(cutShort));
+    const totals = this.#totalsWith(this.#feed.end(cutShort));
+    return { ...this.#batch(), totals };
   }
 
-  #batchWith(totals: CaptureSummary): Batch {
+  soFar(): Totals {
+    return this.#totalsWith({ ...this.#feed.analyser.totals(), warnings: [] });
+  }
+
+  #totalsWith(totals: CaptureSummary): Totals {
     const profile = this.#probe?.costsOf(this.#rulebook.index.entries);
     const skipped = { ...totals.skipped, ...this.#losses };
-    return { ...this.#batch(), totals: { ...totals, skipped, ...(profile && { profile }) } };
+    return { ...totals, skipped, ...(profile && { profile }) };
   }
 
   /** One message can match hundreds of rules, whose candidates share its sighting. */
