@@ -82,6 +82,9 @@ export function missOf(attempt: Attempt, tracer: Tracer): Miss {
       return match ? `it matches ${excerpt(attempt, match)}` : `no match in ${excerpt(attempt, window)}`;
     });
   }
+  if (step.kind === "dataset") {
+    return far(() => `${excerpt(attempt, window)}, which is ${step.negated ? "" : "not "}in the set`);
+  }
   if (value !== undefined) return far(() => `the number ${value}, from ${excerpt(attempt, window)}`);
   if ("read" in step) return far(() => `no number, only ${excerpt(attempt, window)}`);
   const rest = step.relative ? `, with ${window.end - window.start} after the cursor` : "";

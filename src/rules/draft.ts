@@ -1,4 +1,5 @@
 // A rule while its options are being read: what keywords write to, and where the next payload option will look.
+import type { Datasets } from "./datasets.js";
 import type { Classification } from "./defaults.js";
 import type { Dialect } from "./dialect.js";
 import { quote, RuleError } from "./errors.js";
@@ -21,6 +22,7 @@ export interface Surroundings {
   classifications: ReadonlyMap<string, Classification>;
   /** Metadata by its text. Thousands of rules repeat the same few items, and share one copy of each. */
   metadata: Map<string, Rule["metadata"][number]>;
+  datasets: Datasets;
   warn(message: string): void;
 }
 

@@ -1,6 +1,6 @@
 // The part of a rule before its options: action, protocol, endpoints and direction.
 import type { Dialect } from "./dialect.js";
-import { quote, RuleError } from "./errors.js";
+import { quote, RuleError, unsupported } from "./errors.js";
 import type { Action, Header } from "./rule.js";
 import * as suricata from "./suricata/protocols.js";
 import { lookUp, parseChoice } from "./values.js";
@@ -40,8 +40,7 @@ export function parseHeader(
 ): ParsedHeader {
   const [first = "", name, ...rest] = splitItems(text.replace(/->|<>|=>/, " $& "));
   const action = lookUp("action", first, ACTIONS);
-  if (name === undefined)
-    throw new RuleError("the header has no protocol; rules for built-in events are not supported");
+  if (name === undefined) throw unsupported("the header has no protocol; rules for built-in events are not supported");
   if (rest.length !== 0 && rest.length !== EVERYWHERE.length) {
     throw new RuleError(`expected "ADDRESS PORT -> ADDRESS PORT" after the protocol, found ${quote(rest.join(" "))}`);
   }
@@ -67,9 +66,9 @@ function snortProtocol(name: string, services: readonly string[]): suricata.Prot
 }
 
 function suricataProtocol(name: string): suricata.Protocol {
-  if (suricata.UNRECOGNISED.test(name)) throw new RuleError(`the protocol "${name}" is not supported`);
+  if (suricata.UNRECOGNISED.test(name)) throw unsupported(`the protocol "${name}" is not supported`);
   if (name.includes(":") && !Object.hasOwn(suricata.PROTOCOLS, name)) {
-    throw new RuleError(`the hook ${quote(name)} is not supported`);
+    throw unsupported(`the hook ${quote(name)} is not supported`);
   }
   return lookUp("protocol", name, suricata.PROTOCOLS);
 }

@@ -26,7 +26,8 @@ const UP_TO_SEMICOLON = /(?:[^;\\]|\\.)*/sy;
 const CLOSING = /\)\s*;?\s*(?:#.*)?$/y;
 
 export function splitRule(text: string): RuleText {
-  if (text.length > MAX_RULE_LENGTH) throw new RuleError(`the rule is longer than ${MAX_RULE_LENGTH} characters`);
+  if (text.length > MAX_RULE_LENGTH)
+    throw new RuleError(`the rule is longer than ${MAX_RULE_LENGTH} characters`, "limit");
   if (/^\d+:\//.test(text)) throw new RuleError('this is a pattern, not a rule: pattern files go after "fyke grep -p"');
   const open = text.indexOf("(");
   if (open < 0) throw new RuleError(`not a rule: expected a header and "(options)", found ${quote(text)}`);
@@ -35,7 +36,7 @@ export function splitRule(text: string): RuleText {
   let at = skip(BETWEEN_OPTIONS, text, open + 1);
   while (text[at] !== ")") {
     if (at >= text.length) throw new RuleError('the closing ")" is missing');
-    if (options.length === MAX_OPTIONS) throw new RuleError(`the rule has more than ${MAX_OPTIONS} options`);
+    if (options.length === MAX_OPTIONS) throw new RuleError(`the rule has more than ${MAX_OPTIONS} options`, "limit");
     const nameEnd = skip(KEYWORD, text, at);
     if (nameEnd === at) throw new RuleError(`expected "keyword:value;" at ${quote(text.slice(at))}`);
     const keyword = text.slice(at, nameEnd).toLowerCase();

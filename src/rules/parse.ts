@@ -49,7 +49,7 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
     try {
       read(draft, value);
     } catch (error) {
-      throw error instanceof RuleError ? new RuleError(`${keyword}: ${error.message}`) : error;
+      throw error instanceof RuleError ? new RuleError(`${keyword}: ${error.message}`, error.code) : error;
     }
   }
   const rule = draft.finish();

@@ -1,4 +1,5 @@
 // What a rule means once its text is parsed. Everything here is plain data, so rules can be sent to a worker.
+import type { Dataset } from "./list-file.js";
 import type { FieldBuffer, FieldNumber, HttpEvent } from "./suricata/fields.js";
 import type { Quantifier, Traits, Transform } from "./suricata/traits.js";
 
@@ -141,6 +142,7 @@ export type Step =
   /** With `counts`, the offset is how many bytes must follow, not the place of one. */
   | { kind: "isdataat"; offset: Operand; relative: boolean; negated: boolean; counts: boolean }
   | { kind: "bufferlen"; interval: Interval; relative: boolean }
+  | { kind: "dataset"; set: string; dataset: Dataset; negated: boolean; relative: false }
   /** With `strict`, decoding stops at the first byte outside the alphabet, not at the end of the line. */
   | { kind: "base64_decode"; offset: number; limit: number; relative: boolean; strict: boolean };
 

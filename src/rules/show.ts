@@ -69,6 +69,8 @@ function argumentsOf(step: Step): string {
       return listed(not(step.negated) + step.offset, step.relative && "relative");
     case "bufferlen":
       return listed(showInterval(step.interval), step.relative && "relative");
+    case "dataset":
+      return listed(step.negated ? "isnotset" : "isset", step.set, `type ${step.dataset.type}`);
     case "base64_decode":
       return listed(`offset ${step.offset}`, step.relative && "relative");
   }

@@ -7,6 +7,7 @@ import { within } from "../fields.js";
 import { compileBase64 } from "./base64.js";
 import { compileContent } from "./content.js";
 import type { Context, Matcher, Subject } from "./context.js";
+import { compileDataset } from "./dataset.js";
 import { compileField } from "./field.js";
 import { compileNumberStep } from "./numbers.js";
 import { compilePcre } from "./pcre.js";
@@ -66,6 +67,8 @@ export function compileLink(link: Link, subject: Subject, context: Context, next
       return compilePcre(step, link, subject, context, next);
     case "base64_decode":
       return compileBase64(step, subject, context, next);
+    case "dataset":
+      return compileDataset(step, subject, next);
     case "isdataat": {
       const offset = context.operand(step.offset);
       return (cursor) => {

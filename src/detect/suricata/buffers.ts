@@ -81,6 +81,12 @@ const ipHeader =
   (traffic) =>
     traffic.source.family === family ? (traffic as Partial<Packet>).ipHeader : undefined;
 
+const bytesOfWord = (word: number): string =>
+  String.fromCharCode(word >>> 24, (word >>> 16) & 255, (word >>> 8) & 255, word & 255);
+
+const bytesOfAddress = ({ family, word0, word1, word2, word3 }: Traffic["source"]): string =>
+  family === 4 ? bytesOfWord(word3) : [word0, word1, word2, word3].map(bytesOfWord).join("");
+
 const FINDERS: Readonly<Record<FieldBuffer, Finder>> = {
   "http.method": http(({ head }) => head.method),
   "http.uri": http(({ uri }) => uri),
@@ -149,6 +155,8 @@ const FINDERS: Readonly<Record<FieldBuffer, Finder>> = {
 
   "dcerpc.stub_data": ({ message }) => (message?.protocol === "dcerpc" ? message.stub : undefined),
 
+  "ip.src": ({ source }) => bytesOfAddress(source),
+  "ip.dst": ({ destination }) => bytesOfAddress(destination),
   "ipv4.hdr": ipHeader(4),
   "ipv6.hdr": ipHeader(6),
   "tcp.hdr": transportHeader(6),

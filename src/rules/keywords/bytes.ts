@@ -44,7 +44,7 @@ export const byteKeywords: Family = {
     const [size, comparison, operand, offset] = args.positional;
     const [negated, operator] = splitNegation(comparison);
     if (Number(size) > 6 && !args.has("string") && (operator === "&" || args.has("bitmask"))) {
-      throw new RuleError("the bits of a number of more than 6 bytes cannot be tested");
+      throw new RuleError("the bits of a number of more than 6 bytes cannot be tested", "unsupported");
     }
     draft.add({
       kind: "byte_test",

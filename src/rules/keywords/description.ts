@@ -49,7 +49,7 @@ export const descriptionKeywords: Family = {
       if (key === "service") addService(draft, text);
       // Such a rule has no conditions of its own, and would alert on everything.
       if (key === "soid" || (key === "rule-type" && text !== "detect")) {
-        throw new RuleError("the rule is a stub for compiled code, which is not supported");
+        throw new RuleError("the rule is a stub for compiled code, which is not supported", "unsupported");
       }
     }
   },
@@ -58,7 +58,8 @@ export const descriptionKeywords: Family = {
     for (const name of splitList(value)) addService(draft, name);
   },
   enable(_, value) {
-    if (parseChoice("state", value || "yes", ["yes", "no", "inherit"]) === "no") throw new RuleError("the rule is off");
+    if (parseChoice("state", value || "yes", ["yes", "no", "inherit"]) === "no")
+      throw new RuleError("the rule is off", "disabled");
   },
   target({ rule }, value) {
     // Snort 3 writes dst_ip, and Suricata dest_ip.

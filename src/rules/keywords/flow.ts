@@ -58,7 +58,8 @@ export const flowKeywords: Family = {
     const names = list.split(/[&|]/).map((name) => parseName(name.trim()));
     const need = list.includes("|") ? "any" : "all";
     if (need === "any" && list.includes("&")) throw new RuleError('"&" and "|" cannot be mixed');
-    if (group.length > 0 && /^(?:all|any)$/.test(list)) throw new RuleError("groups of bits are not supported");
+    if (group.length > 0 && /^(?:all|any)$/.test(list))
+      throw new RuleError("groups of bits are not supported", "unsupported");
 
     if (operation === "isset" || operation === "isnotset") {
       // To Suricata, "isnotset,a|b" asks that either is clear; to Snort, that neither is set.

@@ -1,7 +1,7 @@
 // The table of every keyword, by family.
 import type { Dialect } from "../dialect.js";
 import type { Keyword } from "../draft.js";
-import { RuleError, unknown } from "../errors.js";
+import { unknown, unsupported } from "../errors.js";
 import * as suricata from "../suricata/keywords.js";
 import { bufferKeywords } from "./buffers.js";
 import { byteKeywords } from "./bytes.js";
@@ -39,10 +39,14 @@ const UNSUPPORTED = new RegExp(
 
 const TABLES = { snort: { KEYWORDS, UNSUPPORTED }, suricata };
 
+/** Whether that engine has the keyword, be it supported here or not. */
+export const hasKeyword = (name: string, dialect: Dialect): boolean =>
+  TABLES[dialect].KEYWORDS.has(name) || TABLES[dialect].UNSUPPORTED.test(name);
+
 export function keywordNamed(name: string, dialect: Dialect): Keyword {
   const table = TABLES[dialect];
   const keyword = table.KEYWORDS.get(name);
   if (keyword) return keyword;
-  if (table.UNSUPPORTED.test(name)) throw new RuleError(`the keyword "${name}" is not supported`);
+  if (table.UNSUPPORTED.test(name)) throw unsupported(`the keyword "${name}" is not supported`);
   throw unknown("keyword", name, table.KEYWORDS.keys());
 }

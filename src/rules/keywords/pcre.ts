@@ -90,7 +90,8 @@ export function checkPattern(source: string, flags: string): void {
   try {
     parsePattern(source, flags);
   } catch (error) {
-    throw error instanceof PatternError ? new RuleError(`${error.reason}, at offset ${error.offset}`) : error;
+    if (!(error instanceof PatternError)) throw error;
+    throw new RuleError(`${error.reason}, at offset ${error.offset}`, error.code === "syntax" ? "invalid" : error.code);
   }
 }
 

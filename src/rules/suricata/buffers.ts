@@ -1,6 +1,7 @@
 // Suricata's sticky buffers, the older content modifiers that stand for them, and transforms.
+import { changesSet, parseDatasetOption } from "../datasets.js";
 import type { Draft, Family, Keyword } from "../draft.js";
-import { quote, RuleError } from "../errors.js";
+import { quote, RuleError, unsupported } from "../errors.js";
 import { Arguments } from "../keywords/arguments.js";
 import { addContent } from "../keywords/content.js";
 import { checkPattern } from "../keywords/pcre.js";
@@ -124,6 +125,13 @@ export const bufferKeywords: Family = {
   bsize(draft, value) {
     requireStickyBuffer(draft);
     draft.add({ kind: "bufferlen", interval: parseComparison(value), relative: false });
+  },
+  dataset(draft, value) {
+    requireStickyBuffer(draft);
+    const option = parseDatasetOption(value);
+    if (changesSet(option)) throw unsupported(`"${option.command}" is not supported: a set holds only what it loads`);
+    const dataset = draft.surroundings.datasets.lookUp(option.set, draft.surroundings.warn);
+    draft.add({ kind: "dataset", set: option.set, dataset, negated: option.command === "isnotset", relative: false });
   },
   urilen(draft, value) {
     const args = new Arguments(value, ["range"], ["norm", "raw"]);

@@ -90,6 +90,8 @@ export const BUFFERS = {
 
   "dcerpc.stub_data": DCERPC,
 
+  "ip.src": PACKET,
+  "ip.dst": PACKET,
   "ipv4.hdr": PACKET,
   "ipv6.hdr": PACKET,
   "tcp.hdr": PACKET,

@@ -43,6 +43,7 @@ export function requireDeferrable({ action }: Rule, { counters, marks }: Traits)
   if (action === "pass" || counters.length > 0 || marks.length > 0) {
     throw new RuleError(
       "a rule that depends on a host's xbits cannot pass, or change a flowint or a transaction's bits",
+      "unsupported",
     );
   }
 }

@@ -1,6 +1,6 @@
 // The table of Suricata's keywords: those that it shares with Snort 2, and its own.
 import type { Draft, Family, Keyword } from "../draft.js";
-import { quote, RuleError } from "../errors.js";
+import { quote, RuleError, unsupported } from "../errors.js";
 import { bufferKeywords as snortBuffers } from "../keywords/buffers.js";
 import { byteKeywords } from "../keywords/bytes.js";
 import { addContent, contentKeywords } from "../keywords/content.js";
@@ -37,7 +37,7 @@ function requires(_: Draft, value: string): void {
       kind === "version"
         ? ranges().some((range) => range.every(holdsForVersion))
         : (kind === "keyword" && KEYWORDS.has(what)) || (kind === "feature" && /^ja[34]$/.test(what));
-    if (!isMet) throw new RuleError(`${quote(`${kind} ${what}`)} is not met`);
+    if (!isMet) throw unsupported(`${quote(`${kind} ${what}`)} is not met`);
   }
 }
 
@@ -63,7 +63,7 @@ const ownKeywords: Family = {
   ssl_state: (draft, value) => protocolKeywords.ssl_state(draft, value.replaceAll("|", ",")),
   "app-layer-event"({ rule }, value) {
     const event = /^http1?\.(\w+)$/.exec(value.toLowerCase())?.[1] ?? "";
-    if (!Object.hasOwn(HTTP_EVENTS, event)) throw new RuleError(`the event ${quote(value)} is not supported`);
+    if (!Object.hasOwn(HTTP_EVENTS, event)) throw unsupported(`the event ${quote(value)} is not supported`);
     rule.tests.push({ kind: "event", event: event as HttpEvent });
   },
   requires,
@@ -85,8 +85,8 @@ export const KEYWORDS: ReadonlyMap<string, Keyword> = new Map(FAMILIES.flatMap((
 /** Suricata's other keywords, which must not be reported as typing errors. */
 export const UNSUPPORTED = new RegExp(
   `^(?:${[
-    "asn1|bypass|config|datarep|dataset|domain|entropy|flowvar|frame|ftpbounce|geoip|iprep|lua|luaxform|pktvar|subslice|tld",
-    "(?:decode|engine|stream)-event|app-layer-state|\\w+-csum|file[.a-z\\d]+|flow\\.\\w+|tls[._]store|ip\\.(?:src|dst)|tcp\\.session",
+    "asn1|bypass|config|datarep|domain|entropy|flowvar|frame|ftpbounce|geoip|iprep|lua|luaxform|pktvar|subslice|tld",
+    "(?:decode|engine|stream)-event|app-layer-state|\\w+-csum|file[.a-z\\d]+|flow\\.\\w+|tls[._]store|tcp\\.session",
     "(?:dhcp|dnp3|email|enip|ether|ftp|ftpdata|http2|igmp|ike|krb5|ldap|mdns|modbus|mqtt|nfs|ntp|pgsql|quic|rfb|sctp|sdp|sip|smb|smtp|snmp|vlan|websocket)(?:[._].+)?",
   ].join("|")})$`,
 );

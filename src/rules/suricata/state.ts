@@ -20,7 +20,7 @@ function xbits(draft: Draft, value: string): void {
     draft.traits.sharedBits.push({ operation, names: [name], track, seconds: args.integer("expire", BIT_SECONDS, 1) });
   } else if (operation === "set") draft.traits.marks.push(name);
   else if (operation === "isset") draft.rule.tests.push({ kind: "mark", name });
-  else throw new RuleError('a transaction\'s bits take only "set" and "isset"');
+  else throw new RuleError('a transaction\'s bits take only "set" and "isset"', "unsupported");
 }
 
 export const stateKeywords: Family = {
