@@ -32,11 +32,12 @@ export class Detector implements TrafficListener {
 
   #inspect(traffic: Packet | Pdu, view: View): void {
     const { orders, count } = this.rules.candidatesFor(traffic, view);
+    const isTunnel = traffic.kind === "packet" && traffic.isTunnel;
     let passed = false;
     let reports = 0;
     for (let at = 0; at < count; at++) {
       const { compiled } = this.rules.entries[orders[at]];
-      if (!this.#matches(compiled, traffic, 0)) continue;
+      if ((isTunnel && !namesUdpPorts(compiled.rule)) || !this.#matches(compiled, traffic, 0)) continue;
       const { rule } = compiled;
       // Pass rules sort first, and must hold on the PDU as they did on its packets.
       if (compiled.passes) passed = true;
@@ -68,6 +69,10 @@ export class Detector implements TrafficListener {
 
 /** The listener that runs the rules of each dialect. */
 export const DETECTORS = { snort: Detector, suricata: SuricataDetector } as const;
+
+/** Snort runs `udp` rules on a tunnel's own datagram too. One for any port meets the same bytes in the packet inside. */
+const namesUdpPorts = ({ protocol, source, destination }: Rule): boolean =>
+  protocol === "udp" && (source.ports !== "any" || destination.ports !== "any");
 
 function viewOf(pdu: Pdu): View {
   if (pdu.message?.protocol === "http") return pdu.message.section;

@@ -37,7 +37,7 @@ interface Lane {
 /** For tables, in bytes. V8 counts it as memory in use, so far more would set off its garbage collector. */
 const ROOM = { least: 1 << 20, forRule: 1 << 12, most: 48 << 20 };
 
-const TRANSPORTS = ["tcp", "udp", "icmp", "none"] as const;
+const TRANSPORTS = ["tcp", "udp", "icmp", "none", "sctp"] as const;
 
 /** What a detector asks of its rules. */
 export type RuleFinder = Pick<RuleIndex, "entries" | "candidatesFor">;

@@ -60,6 +60,7 @@ export const PROTOCOLS: Readonly<Record<string, Protocol>> = {
   icmp: { protocol: "icmp" },
   icmpv4: { protocol: "icmp", test: ipProtocol(1) },
   icmpv6: { protocol: "icmp", test: ipProtocol(58) },
+  sctp: { protocol: "ip", test: ipProtocol(132) },
   igmp: { protocol: "ip", test: ipProtocol(2) },
   ...Object.fromEntries(Object.entries(SERVICES).map(([name, services]) => [name, { protocol: "service", services }])),
   ...Object.fromEntries(hooks("http1", ["started", "line", "headers", "body", "trailer", "complete"])),
@@ -68,4 +69,4 @@ export const PROTOCOLS: Readonly<Record<string, Protocol>> = {
 
 /** Suricata's other protocols, which must not be reported as typing errors. */
 export const UNRECOGNISED =
-  /^(?:arp|bittorrent-dht|dhcp|doh2|ether|ike|ikev2|krb5|ldap|llmnr|mdns|mqtt|nfs|ntp|pgsql|pkthdr|quic|rdp|rfb|sctp|snmp|tftp|websocket)$/;
+  /^(?:arp|bittorrent-dht|dhcp|doh2|ether|ike|ikev2|krb5|ldap|llmnr|mdns|mqtt|nfs|ntp|pgsql|pkthdr|quic|rdp|rfb|snmp|tftp|websocket)$/;
