@@ -1,7 +1,7 @@
 // `fyke scan --nats`: a rule set whose scans run on workers. Loaded only under that option.
 import { Job, type JobCapture, type JobOptions } from "../cluster/job.js";
 import { bundleRules } from "../cluster/rules.js";
-import type { RuleSet } from "../detect/index.js";
+import type { RuleSet, ScanSummary } from "../detect/index.js";
 import { byteSize } from "../output/text.js";
 import { atExit } from "./clean-up.js";
 import { causeOf } from "./failure.js";
@@ -12,7 +12,11 @@ import { say, showStatus } from "./terminal.js";
 type Options = RuleOptions & NatsOptions & { rules: string[] };
 
 /** Captures are sent ahead, so `scan` takes them in the order given here. It connects at its first call. */
-export function rulesOnWorkers(captures: JobCapture[], options: Options, plan: Omit<JobOptions, "onSent">): RuleSet {
+export function rulesOnWorkers(
+  captures: JobCapture[],
+  options: Options,
+  plan: Omit<JobOptions, "onSent">,
+): RuleSet & { soFar(): ScanSummary | undefined } {
   const rules = bundleRules(options.rules, loadOptions(options));
   let job: Job | undefined;
 
@@ -32,6 +36,7 @@ export function rulesOnWorkers(captures: JobCapture[], options: Options, plan: O
 
   return {
     ...rules,
+    soFar: () => job?.soFar(),
     async scan(_capture, onAlert, { onProgress = () => {} } = {}) {
       job ??= await begin();
       return job.scanNext(onAlert, onProgress);

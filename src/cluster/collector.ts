@@ -47,6 +47,10 @@ export class Collector {
     this.#merger.add(outcome.shard, batch, this.rulebook);
   }
 
+  soFar(): ScanSummary | undefined {
+    return this.#merger.soFar();
+  }
+
   summary(): ScanSummary {
     return this.#merger.summary();
   }

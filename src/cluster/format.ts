@@ -64,22 +64,24 @@ export const Task = v.object({
   ),
   rules: v.object({ hash: v.string(), numbering: v.string() }),
   probing: v.optional(v.object({ evidence: v.optional(v.boolean()), profile: v.optional(v.boolean()) })),
+  keepsDetailsWhole: v.optional(v.boolean()),
 });
 export type Task = v.InferOutput<typeof Task>;
+
+const TotalsOutline = v.looseObject({
+  packets: count,
+  bytes: count,
+  flows: count,
+  skipped: v.record(v.string(), count),
+  warnings: v.array(v.string()),
+});
 
 /** What the merging relies on. The rest is passed through. */
 const BatchOutline = v.looseObject({
   candidates: v.array(v.looseObject({ step: count, rule: count, sighting: v.looseObject({}) })),
   step: count,
-  totals: v.optional(
-    v.looseObject({
-      packets: count,
-      bytes: count,
-      flows: count,
-      skipped: v.record(v.string(), count),
-      warnings: v.array(v.string()),
-    }),
-  ),
+  totals: v.optional(TotalsOutline),
+  soFar: v.optional(TotalsOutline),
 });
 
 export const Result = v.variant("kind", [

@@ -1,7 +1,7 @@
 // A scan's side of a job. Captures are sent and queued a little ahead of the one whose results are being merged.
 import { CaptureError, type CaptureSource, knownSize, type OnProgress, PARTITIONS } from "../capture/index.js";
 import type { Alert, ScanSummary } from "../detect/index.js";
-import type { Probing } from "../detect/probe.js";
+import type { Reporting } from "../detect/rulebook.js";
 import { Collector, unfinished } from "./collector.js";
 import { ClusterError } from "./error.js";
 import { FORMAT, NAMES, type Task } from "./format.js";
@@ -17,10 +17,9 @@ export interface JobCapture {
   source: CaptureSource;
 }
 
-export interface JobOptions {
+export interface JobOptions extends Reporting {
   /** How many workers share a large capture. By default, its share of those that are there. */
   shards?: number;
-  probing?: Probing;
   /** Told of the upload that the merging waits for. */
   onSent(name: string, bytes: number): void;
 }
@@ -37,6 +36,8 @@ export class Job {
   /** The numbers of the tasks, by capture and shard, until the capture is done with. */
   readonly #tasks = new Map<number, number[]>();
   #queue: Queue | undefined;
+  /** Of the current capture. */
+  #collector: Collector | undefined;
   #totalBytes = 0;
   #current = -1;
   #rulesSentAt: number | undefined;
@@ -55,6 +56,7 @@ export class Job {
 
   /** Rejects with `CaptureError` if this capture has failed, and with `ClusterError` if the whole job has. */
   async scanNext(onAlert: (alert: Alert) => void, onProgress: OnProgress): Promise<ScanSummary> {
+    this.#collector = undefined;
     const queue = this.#queue ?? (await this.#begin());
     const capture = ++this.#current;
     this.#sendAhead(queue);
@@ -67,6 +69,11 @@ export class Job {
     await this.#store.removeCapture(capture);
     if (outcome instanceof CaptureError) throw outcome;
     return outcome;
+  }
+
+  /** What the workers have reported of the current capture. */
+  soFar(): ScanSummary | undefined {
+    return this.#collector?.soFar();
   }
 
   /** Removes the job from the server. Workers drop what they hold of it. */
@@ -111,10 +118,11 @@ export class Job {
     const parts = Math.ceil(bytes / PART_BYTES);
     const count = parts > 1 ? Math.min(this.options.shards ?? (await this.#workersFor(bytes)), parts, PARTITIONS) : 1;
     const rules = { hash: this.rules.hash, numbering: this.#numbered.numbering };
+    const { probing, keepsDetailsWhole } = this.options;
     const numbers: number[] = [];
     this.#tasks.set(capture, numbers);
     for (let index = 0; index < count && !this.#isClosed; index++) {
-      const task: Task = { format: FORMAT, name, parts, shard: { index, count }, rules, probing: this.options.probing };
+      const task: Task = { format: FORMAT, name, parts, shard: { index, count }, rules, probing, keepsDetailsWhole };
       numbers.push(await queue.add(this.#store.id, capture, task));
     }
   }
@@ -142,6 +150,7 @@ export class Job {
     const tasks = this.#tasks.get(capture) ?? [];
     const inbox = await this.#store.inbox(capture);
     const collector = new Collector(this.#numbered.rulebook, tasks.length, onAlert);
+    this.#collector = collector;
     while (!collector.isComplete) {
       const outcome = await inbox.next();
       if (outcome) collector.add(outcome);

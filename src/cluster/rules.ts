@@ -1,8 +1,7 @@
 // Rules on their way through NATS: from files to a bundle of their text, and from a bundle to a rulebook.
 import { createHash } from "node:crypto";
-import type { Probing } from "../detect/probe.js";
 import { parseRules } from "../detect/rule-set.js";
-import { Rulebook } from "../detect/rulebook.js";
+import { type Reporting, Rulebook } from "../detect/rulebook.js";
 import { readRuleFiles } from "../rules/files.js";
 import type { LoadedRules, LoadOptions } from "../rules/load.js";
 import { decode, encode, FORMAT, RuleBundle } from "./format.js";
@@ -36,7 +35,7 @@ export interface NumberedRules {
   numbering: string;
 }
 
-export const numberRules = (loaded: LoadedRules, probing?: Probing): NumberedRules => ({
-  rulebook: new Rulebook({ ...loaded, probing }),
+export const numberRules = (loaded: LoadedRules, reporting?: Reporting): NumberedRules => ({
+  rulebook: new Rulebook({ ...loaded, ...reporting }),
   numbering: hashOf(loaded.rules.map(({ gid, sid }) => `${gid}:${sid}`).join()),
 });

@@ -30,7 +30,7 @@ export async function runTask({ store, capture, task, rulebook, release }: Assig
     heldCount += latest.candidates.length;
     // Without a turn of the event loop, the worker would neither say that it is alive nor hear that it should stop.
     if (!latest.totals && heldCount < DUE.candidates && performance.now() - postedAt < DUE.ms) return breathe();
-    const batch = { ...latest, candidates: held.flat() };
+    const batch = { ...latest, candidates: held.flat(), soFar: latest.totals ? undefined : shard.soFar() };
     await store.post(capture, { format: FORMAT, kind: "batch", release, shard: task.shard.index, after, bytes, batch });
     [held, heldCount, after, postedAt] = [[], 0, latest.step, performance.now()];
   }

@@ -19,7 +19,7 @@ const RETRY_MS = 500;
 const RULE_SETS_KEPT = 4;
 
 export class Worker {
-  /** By hash and probing, the least recently used first. */
+  /** By hash and way of reporting, the least recently used first. */
   readonly #ruleSets = new Map<string, NumberedRules>();
   #held: JsMsg | undefined;
   #isStopped = false;
@@ -111,7 +111,7 @@ export class Worker {
 
   async #rulesFor(task: Task, store: JobStore): Promise<Rulebook> {
     const sets = this.#ruleSets;
-    const key = JSON.stringify([task.rules.hash, task.probing]);
+    const key = JSON.stringify([task.rules.hash, task.probing, task.keepsDetailsWhole]);
     const rules = sets.get(key) ?? (await this.#compile(task, store));
     sets.delete(key);
     sets.set(key, rules);
@@ -122,13 +122,13 @@ export class Worker {
     );
   }
 
-  async #compile({ rules: { hash }, probing }: Task, store: JobStore): Promise<NumberedRules> {
+  async #compile({ rules: { hash }, probing, keepsDetailsWhole }: Task, store: JobStore): Promise<NumberedRules> {
     const bundle = await store.rules.read(NAMES.jobRules);
     // Otherwise one job could leave its rules here under the hash of another's.
     if (hashOf(bundle) !== hash) throw new ClusterError("the job's rules do not have the hash that its task gives");
     const rules = unbundleRules(bundle);
     this.#log(`compiled ${counted(rules.loaded, "rule")} (${hash.slice(0, 12)})`);
-    return numberRules(rules, probing);
+    return numberRules(rules, { probing, keepsDetailsWhole });
   }
 
   #log(line: string): void {
