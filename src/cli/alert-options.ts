@@ -10,6 +10,7 @@ export interface AlertOptions extends RuleOptions {
   format: keyof typeof FORMATS;
   threads: number;
   summary?: string;
+  wholeFields?: boolean;
   failOnAlert?: boolean;
 }
 
@@ -29,6 +30,7 @@ export function withAlertOptions(command: Command, { needsRules = true } = {}): 
         .argParser(parseCount),
     )
     .option("--summary <FILE>", "write counts of packets, alerts and all that was skipped, as JSON")
+    .option("--whole-fields", "never cut short the fields of a long message in EVE, however large the output")
     .option("--fail-on-alert", "exit with status 1 when there is an alert");
 }
 

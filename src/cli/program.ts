@@ -1,7 +1,8 @@
 // Names the subcommands of `fyke`, and turns whatever goes wrong into one line and exit status 2.
 import { Command, CommanderError } from "commander";
 import { addCheckCommand } from "./check.js";
-import { cleanUp, isLeaving } from "./clean-up.js";
+import { cleanUp } from "./clean-up.js";
+import { passOnSignal } from "./cut-short.js";
 import { addExplainCommand } from "./explain.js";
 import { describeFailure, EXIT } from "./failure.js";
 import { addGrepCommand } from "./grep.js";
@@ -10,7 +11,7 @@ import { warnOfDroppedValues } from "./repeated-options.js";
 import { addRulesCommand } from "./rules.js";
 import { addScanCommand } from "./scan.js";
 import { addSensorCommand } from "./sensor.js";
-import { say, watchStandardStreams } from "./terminal.js";
+import { results, say, watchStandardStreams } from "./terminal.js";
 import { VERSION } from "./version.js";
 import { addWorkerCommand } from "./worker.js";
 
@@ -18,6 +19,7 @@ const program = new Command("fyke")
   .description("Runs Snort and Suricata rules over packet captures, and large sets of patterns over files.")
   .version(VERSION)
   .configureOutput({
+    writeOut: (text) => results().text(text),
     outputError: (message) =>
       say(
         `fyke: ${message
@@ -43,11 +45,12 @@ watchStandardStreams();
 try {
   await program.parseAsync();
 } catch (error) {
-  if (!(error instanceof CommanderError || isLeaving())) say(`fyke: ${describeFailure(error)}`);
+  if (!(error instanceof CommanderError)) say(`fyke: ${describeFailure(error)}`);
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.done : EXIT.failed;
 }
 await cleanUp();
+await passOnSignal();
 // The NATS client leaves its socket open where a server has accepted it and never spoken.
-setInterval(() => process.stdout.writableLength > 0 || process.exit(), 1000).unref();
+setInterval(() => process.stdout.writableLength + process.stderr.writableLength > 0 || process.exit(), 1000).unref();
 // All is written by then, and Node would go on to free its heap page by page.
 process.once("beforeExit", () => process.exit());

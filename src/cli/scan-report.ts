@@ -1,29 +1,32 @@
 // `fyke scan --report`. Only a scan that asks for one loads this, and the page with it.
 import type { Alert, RuleSet } from "../detect/index.js";
 import { Report } from "../output/report/report.js";
-import { writeOutput } from "./output-file.js";
-import type { Summary } from "./summary.js";
-import { outliveReader } from "./terminal.js";
+import { claimOutput, writeOutput } from "./output-file.js";
+import { Summary } from "./summary.js";
 import { VERSION } from "./version.js";
 
 export class ReportFile {
   readonly #report = new Report();
 
+  /** Fails unless the file can be written, and is none of the `others`. */
   constructor(
     private readonly path: string,
-    private readonly rules: RuleSet,
+    private readonly rules: Omit<RuleSet, "scan">,
+    others: readonly string[],
   ) {
-    outliveReader();
+    claimOutput("report", path, others, this.#html(Summary.unfinished(rules)));
   }
 
   add(alert: Alert, capture: string): void {
     this.#report.add(alert, capture);
   }
 
-  write({ captures, failed, alerts, skipped, profile }: Summary): void {
+  write(summary: Summary): void {
+    writeOutput("report", this.path, this.#html(summary));
+  }
+
+  #html({ rules: _, ...counts }: Summary): Iterable<string> {
     const { dialect, loaded: rulesLoaded, skipped: skippedRules, warnings: ruleWarnings } = this.rules;
-    const ofRules = { dialect, rulesLoaded, skippedRules, ruleWarnings };
-    const account = { version: VERSION, captures, failed, alerts, skipped, profile, ...ofRules };
-    writeOutput("report", this.path, this.#report.html(account));
+    return this.#report.html({ version: VERSION, ...counts, dialect, rulesLoaded, skippedRules, ruleWarnings });
   }
 }

@@ -1,20 +1,23 @@
 // The account of a whole scan: the closing lines, and the file that `--summary` asks for.
 import type { RuleSet, ScanSummary } from "../detect/index.js";
+import { lossesOf, ScanLoss } from "../detect/losses.js";
 import { type RuleCost, sumCosts } from "../detect/probe.js";
 import { profileLines } from "../output/profile.js";
-import { byteSize, counted, grouped } from "../output/text.js";
+import type { CaptureCounts, CutShort, Trouble } from "../output/report/data.js";
+import { byteSize, counted, grouped, printableJson } from "../output/text.js";
+import { claimOutput, writeOutput } from "./output-file.js";
+
+const NO_RULES = { loaded: 0, skipped: [] };
 
 export class Summary {
-  readonly captures: {
-    file: string;
-    packets: number;
-    bytes: number;
-    flows: number;
-    alerts: number;
-    warnings: string[];
-  }[] = [];
+  /** Undefined if the scan has run to the end of its input. */
+  cutShort: CutShort | undefined;
+  readonly captures: CaptureCounts[] = [];
   /** The captures that could not be read at all. */
-  readonly failed: { file: string; reason: string }[] = [];
+  readonly failed: Trouble[] = [];
+  /** The entries of folders that are no captures. */
+  readonly passedOver: Trouble[] = [];
+  flows = 0;
   alerts = 0;
   readonly rules: { loaded: number; skipped: number };
   readonly skipped: Record<string, number> = {};
@@ -23,24 +26,57 @@ export class Summary {
 
   constructor({ loaded, skipped }: Pick<RuleSet, "loaded" | "skipped">) {
     this.rules = { loaded, skipped: skipped.length };
-    if (skipped.length > 0) this.skipped["rules that did not load"] = skipped.length;
+    if (skipped.length > 0) this.#count(ScanLoss.rulesNotLoaded, skipped.length);
   }
 
-  add(file: string, { packets, bytes, flows, alerts, warnings, skipped, profile }: ScanSummary): void {
+  /** What stands in the files from the start, so that a process which is killed outright leaves none empty. */
+  static unfinished(rules: Pick<RuleSet, "loaded" | "skipped"> = NO_RULES): Summary {
+    const summary = new Summary(rules);
+    summary.cutShort = { code: "unfinished", reason: "it is still running, or was killed before it could say more" };
+    return summary;
+  }
+
+  /** `files` are those of a folder. */
+  add(file: string, result: ScanSummary, files?: readonly CaptureCounts[]): void {
+    const { packets, bytes, flows, alerts, warnings, skipped, profile } = result;
     if (profile) this.profile = sumCosts([...(this.profile ?? []), ...profile]);
-    this.captures.push({ file, packets, bytes, flows, alerts, warnings });
-    for (const [reason, count] of Object.entries(skipped)) this.skipped[reason] = (this.skipped[reason] ?? 0) + count;
+    for (const counts of files ?? [{ file, packets, bytes, flows, alerts, warnings }]) this.captures.push(counts);
+    this.flows += flows;
+    for (const [reason, count] of Object.entries(skipped)) this.#count(reason, count);
+  }
+
+  passOver(file: string, reason: string): void {
+    this.passedOver.push({ file, reason });
+    this.#count(ScanLoss.passedOver, 1);
   }
 
   lines(seconds: number): string[] {
-    const total = (figure: "packets" | "bytes" | "flows"): number =>
+    const total = (figure: "packets" | "bytes"): number =>
       this.captures.reduce((sum, capture) => sum + capture[figure], 0);
-    const traffic = `${counted(total("packets"), "packet")} (${byteSize(total("bytes"))}, ${counted(total("flows"), "flow")})`;
+    const traffic = `${counted(total("packets"), "packet")} (${byteSize(total("bytes"))}, ${counted(this.flows, "flow")})`;
     const losses = Object.entries(this.skipped).sort(([, a], [, b]) => b - a);
     return [
+      ...(this.cutShort ? [`warning: the scan was cut short: ${this.cutShort.reason}`] : []),
       `${counted(this.alerts, "alert")} from ${counted(this.rules.loaded, "rule")} on ${traffic} in ${seconds.toFixed(2)} s`,
       ...losses.map(([reason, count]) => `  skipped: ${grouped(count)} ${reason}`),
       ...(this.profile ? profileLines(this.profile) : []),
     ];
+  }
+
+  /** See `claimOutput`. */
+  claim(path: string, inputs: readonly string[]): void {
+    claimOutput("summary", path, inputs, [this.#json()]);
+  }
+
+  write(path: string): void {
+    writeOutput("summary", path, [this.#json()]);
+  }
+
+  #json(): string {
+    return `${printableJson({ ...this, losses: lossesOf(this.skipped) }, 2)}\n`;
+  }
+
+  #count(reason: string, count: number): void {
+    this.skipped[reason] = (this.skipped[reason] ?? 0) + count;
   }
 }

@@ -1,8 +1,10 @@
 // All writing to standard output and standard error.
 import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { Socket } from "node:net";
 import { LineBuffer } from "../output/line-buffer.js";
+import type { CutShort } from "../output/report/data.js";
 import { printable } from "../output/text.js";
-import { isLeaving, leave } from "./clean-up.js";
 import { causeOf, EXIT } from "./failure.js";
 
 const CLEAR_LINE = "\r\x1b[K";
@@ -12,24 +14,35 @@ const BATCH_LENGTH = 1 << 16;
 
 let statusShown = false;
 let pending = new LineBuffer();
-let outlivesReader = false;
-let isReaderGone = false;
+let isOutputLost = false;
+let onOutputLost = (_loss: CutShort): void => process.exit();
 
-/** A reader that has gone away, as `head` does, is no error. Any other failure to write loses results, and is. */
 export function watchStandardStreams(): void {
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    clearStatus();
-    isReaderGone = error.code === "EPIPE";
-    if ((isReaderGone && outlivesReader) || isLeaving()) return;
-    if (!isReaderGone) say(`fyke: cannot write to standard output: ${causeOf(error)}`);
-    leave(isReaderGone ? process.exitCode : EXIT.failed);
-  });
+  process.stdout.on("error", loseOutput);
   process.stderr.on("error", () => {});
 }
 
-/** For a command with results elsewhere too: it goes on when the reader of standard output has gone away. */
-export function outliveReader(): void {
-  outlivesReader = true;
+/** For a command with more to do than end at once. What it prints from then on is dropped. */
+export function whenOutputIsLost(handle: (loss: CutShort) => void): void {
+  onOutputLost = handle;
+}
+
+/** A reader that has gone away, as `head` does, is no error. Any other failure to write loses results, and is. */
+function loseOutput(error: NodeJS.ErrnoException): void {
+  if (isOutputLost) return;
+  isOutputLost = true;
+  clearStatus();
+  if (error.code === "EPIPE") {
+    onOutputLost({ code: "closed-pipe", reason: "the reader of the alerts went away" });
+    return;
+  }
+  const reason = `cannot write to standard output: ${causeOf(error)}`;
+  say(`fyke: ${reason}`);
+  // Whatever status the command goes on to set.
+  process.once("exit", () => {
+    process.exitCode = EXIT.failed;
+  });
+  onOutputLost({ code: "write-error", reason });
 }
 
 /** A line for the user, on standard error. */
@@ -50,20 +63,40 @@ export function results(): LineBuffer {
   return pending;
 }
 
-/** Resolves when standard output can take more. */
-export async function flush(): Promise<void> {
+/** Resolves when standard output can take more, or when `signal` is aborted. */
+export async function flush(signal?: AbortSignal): Promise<void> {
   writePending();
+  if (!process.stdout.writableNeedDrain || isOutputLost) return;
   // An error ends the wait too, and has its own listener.
-  if (process.stdout.writableNeedDrain && !isReaderGone) await once(process.stdout, "drain").catch(() => {});
+  await once(process.stdout, "drain", { signal }).catch(() => {});
+}
+
+/** Resolves when all that was printed or said has left the process, or when `signal` is aborted. */
+export async function drain(signal: AbortSignal): Promise<void> {
+  writePending();
+  const busy = [process.stdout, process.stderr].filter((stream) => stream.writableLength > 0);
+  const written = busy.map((stream) => new Promise((resolve) => stream.write("", resolve)));
+  await Promise.race([Promise.all(written), once(signal, "abort")]);
 }
 
 function writePending(): void {
   if (pending.length === 0) return;
   if (process.stdout.isTTY) clearStatus();
   const bytes = pending.take();
-  if (!isReaderGone) process.stdout.write(bytes);
+  if (isOutputLost) return;
+  if (process.stdout instanceof Socket) process.stdout.write(bytes);
+  else writeToFile(bytes);
   // The stream has kept the bytes for later.
   if (process.stdout.writableLength > 0) pending = new LineBuffer();
+}
+
+/** Node's own stream for a file takes a short write for a whole one, and so misses a disk that fills up. */
+function writeToFile(bytes: Uint8Array): void {
+  try {
+    writeFileSync(process.stdout.fd, bytes);
+  } catch (error) {
+    loseOutput(error as NodeJS.ErrnoException);
+  }
 }
 
 /** A line that the next output overwrites. Only a terminal gets it. */

@@ -5,6 +5,7 @@ import { Loss } from "../capture/index.js";
 /** The losses that arise outside the capture layer, in the form of its `Loss`. Neither codes nor reasons may change. */
 export const ScanLoss = {
   rulesNotLoaded: "rules that did not load",
+  passedOver: "entries of folders that are not captures",
   overBudget: "evaluations of sid * that ran over budget",
   thresholdHosts: "threshold counts forgotten because too many hosts were tracked",
   xbitsHosts: "xbits forgotten because too many hosts were tracked",

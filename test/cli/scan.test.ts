@@ -87,7 +87,6 @@ describe("one line and exit 2", () => {
     ["a missing capture", ["-r", SAMPLE_RULES, "no\x1bsuch.pcap"], "cannot read no\\x1bsuch.pcap: no such file"],
     ["missing rules", ["-r", "none.rules", own], "cannot read rules from none.rules: no such file"],
     ["swapped arguments", ["-r", own, SAMPLE_RULES], "is a capture, not a rule file"],
-    ["a folder as capture", ["-r", SAMPLE_RULES, scratch.folder], "it is a folder"],
     ["empty rules", ["-r", scratch.write("empty.rules", "# none"), own], "no rules in"],
     ["no loadable rule", ["-r", scratch.write("bad.rules", "alert udp (x;)"), own], "no rule could be loaded"],
     ["no rules option", [own], "--rules"],

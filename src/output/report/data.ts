@@ -7,11 +7,37 @@ import type { RuleCost } from "../../detect/probe.js";
 export const BLOCK_ALERTS = 500;
 export const NO_PORT = -1;
 
+export interface CaptureCounts {
+  file: string;
+  packets: number;
+  bytes: number;
+  /** Undefined for a file of a folder, whose flows run across its files. */
+  flows?: number;
+  alerts: number;
+  warnings: string[];
+}
+
+export interface Trouble {
+  file: string;
+  reason: string;
+}
+
+/** Why a scan ended before its input did. */
+export interface CutShort {
+  code: "signal" | "closed-pipe" | "write-error" | "error" | "unfinished";
+  reason: string;
+  /** The captures that it did not come to. */
+  unscanned?: string[];
+}
+
 export interface Account {
   version: string;
   dialect: string;
-  captures: { file: string; packets: number; bytes: number; flows: number; alerts: number; warnings: string[] }[];
-  failed: { file: string; reason: string }[];
+  cutShort?: CutShort;
+  captures: CaptureCounts[];
+  failed: Trouble[];
+  passedOver: Trouble[];
+  flows: number;
   alerts: number;
   rulesLoaded: number;
   skippedRules: readonly RuleNote[];

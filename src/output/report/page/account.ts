@@ -8,17 +8,18 @@ import { box, type Child, card, element, plainTable, span } from "./dom.js";
 const sum = (numbers: readonly number[]): number => numbers.reduce((a, b) => a + b, 0);
 
 export function totals({ data }: Alerts): HTMLElement {
-  const total = (figure: "packets" | "bytes" | "flows"): number => sum(data.captures.map((capture) => capture[figure]));
+  const total = (figure: "packets" | "bytes"): number => sum(data.captures.map((capture) => capture[figure]));
   const grave = sum(data.rules.filter((rule) => levelOf(rule) === 0).map(({ alerts }) => alerts));
   const hosts = new Set(data.columns.source.concat(data.columns.destination)).size;
-  const troubles = Object.keys(data.skipped).length + troubledCaptures(data).length;
+  const troubles =
+    Object.keys(data.skipped).length + troubledCaptures(data).length + Number(data.cutShort !== undefined);
   const tile = (name: string, figure: number, note: Child): HTMLElement =>
     box("card tile", span("note", name), element("strong", {}, grouped(figure)), span("note", note));
   return box(
     "tiles",
     tile("Alerts", data.alerts, `${grouped(grave)} of priority 1`),
     tile("Rules that fired", data.rules.length, `of ${grouped(data.rulesLoaded)} loaded`),
-    tile("Hosts in alerts", hosts, `${counted(total("flows"), "flow")} scanned`),
+    tile("Hosts in alerts", hosts, `${counted(data.flows, "flow")} scanned`),
     tile("Packets", total("packets"), `${byteSize(total("bytes"))} in ${counted(data.captures.length, "capture")}`),
     tile(
       "Reasons for skipping",
@@ -28,8 +29,14 @@ export function totals({ data }: Alerts): HTMLElement {
   );
 }
 
-const troubledCaptures = ({ captures, failed }: Overview): string[][] => [
-  ...failed.map(({ file, reason }) => [file, `not scanned: ${reason}`]),
+/** What the reader must know before trusting the rest. */
+export const notices = ({ cutShort }: Overview): Child[] => [
+  cutShort && element("p", { class: "card notice" }, `The scan was cut short: ${cutShort.reason}.`),
+];
+
+const troubledCaptures = ({ captures, failed, passedOver, cutShort }: Overview): string[][] => [
+  ...(cutShort?.unscanned ?? []).map((file) => [file, "not scanned: the scan was cut short"]),
+  ...[...failed, ...passedOver].map(({ file, reason }) => [file, `not scanned: ${reason}`]),
   ...captures.flatMap(({ file, warnings }) => warnings.map((warning) => [file, warning])),
 ];
 
@@ -51,7 +58,7 @@ function notes(title: string, list: readonly RuleNote[]): Child {
 export function skipped(data: Overview): HTMLElement {
   const reasons = Object.entries(data.skipped).sort(([, a], [, b]) => b - a);
   const captures = troubledCaptures(data);
-  const isClean = reasons.length + captures.length === 0;
+  const isClean = reasons.length + captures.length === 0 && !data.cutShort;
   return card(
     "skipped",
     "Skipped",
@@ -81,7 +88,7 @@ export function captures(data: Overview): HTMLElement {
       file,
       grouped(packets),
       byteSize(bytes),
-      grouped(flows),
+      flows === undefined ? "" : grouped(flows),
       grouped(alerts),
     ]);
   return card("captures", "Captures", undefined, plainTable(["File", ...figures], rows, figures));

@@ -1,7 +1,7 @@
 // The report's script: unpacks the overview and lays out the page.
 import { counted, grouped } from "../../text.js";
 import type { Overview } from "../data.js";
-import { captures, profile, skipped, totals } from "./account.js";
+import { captures, notices, profile, skipped, totals } from "./account.js";
 import { Alerts, timeText } from "./alerts.js";
 import { box, button, type Child, element, fill, span, unpack } from "./dom.js";
 import { ranking } from "./rankings.js";
@@ -55,6 +55,7 @@ function show(data: Overview): void {
   const main = element(
     "main",
     {},
+    ...notices(data),
     totals(alerts),
     ...(timeline ? findings(alerts, timeline) : [element("p", { class: "card notice" }, "No rule raised an alert.")]),
     profile(data),
