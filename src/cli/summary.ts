@@ -2,16 +2,25 @@
 import type { RuleSet, ScanSummary } from "../detect/index.js";
 import { lossesOf, ScanLoss } from "../detect/losses.js";
 import { type RuleCost, sumCosts } from "../detect/probe.js";
+import type { HomeNetFinding } from "../detect/shards/home-net.js";
 import { profileLines } from "../output/profile.js";
-import type { CaptureCounts, CutShort, Trouble } from "../output/report/data.js";
+import type { CaptureCounts, CutShort, ScanWarning, Trouble } from "../output/report/data.js";
 import { byteSize, counted, grouped, printableJson } from "../output/text.js";
 import { claimOutput, writeOutput } from "./output-file.js";
 
 const NO_RULES = { loaded: 0, skipped: [] };
 
+export function untouchedHomeNet([first, ...others]: readonly string[], homeNet: string): string {
+  const where = first === "-" ? "standard input" : first;
+  const more = others.length > 0 ? ` or ${counted(others.length, "other capture")}` : "";
+  const remedy = "name your network with --var HOME_NET=ADDRESSES, or give --var HOME_NET=any";
+  return `no flow in ${where}${more} touches $HOME_NET (${homeNet}), so the rules that need it cannot fire; ${remedy}`;
+}
+
 export class Summary {
   /** Undefined if the scan has run to the end of its input. */
   cutShort: CutShort | undefined;
+  readonly warnings: ScanWarning[] = [];
   readonly captures: CaptureCounts[] = [];
   /** The captures that could not be read at all. */
   readonly failed: Trouble[] = [];
@@ -37,11 +46,12 @@ export class Summary {
   }
 
   /** `files` are those of a folder. */
-  add(file: string, result: ScanSummary, files?: readonly CaptureCounts[]): void {
+  add(file: string, result: ScanSummary & HomeNetFinding, files?: readonly CaptureCounts[]): void {
     const { packets, bytes, flows, alerts, warnings, skipped, profile } = result;
     if (profile) this.profile = sumCosts([...(this.profile ?? []), ...profile]);
     for (const counts of files ?? [{ file, packets, bytes, flows, alerts, warnings }]) this.captures.push(counts);
     this.flows += flows;
+    if (result.untouchedHomeNet !== undefined) this.#warnOfHomeNet(file, result.untouchedHomeNet);
     for (const [reason, count] of Object.entries(skipped)) this.#count(reason, count);
   }
 
@@ -56,6 +66,7 @@ export class Summary {
     const traffic = `${counted(total("packets"), "packet")} (${byteSize(total("bytes"))}, ${counted(this.flows, "flow")})`;
     const losses = Object.entries(this.skipped).sort(([, a], [, b]) => b - a);
     return [
+      ...this.warnings.map(({ reason }) => `warning: ${reason}`),
       ...(this.cutShort ? [`warning: the scan was cut short: ${this.cutShort.reason}`] : []),
       `${counted(this.alerts, "alert")} from ${counted(this.rules.loaded, "rule")} on ${traffic} in ${seconds.toFixed(2)} s`,
       ...losses.map(([reason, count]) => `  skipped: ${grouped(count)} ${reason}`),
@@ -74,6 +85,12 @@ export class Summary {
 
   #json(): string {
     return `${printableJson({ ...this, losses: lossesOf(this.skipped) }, 2)}\n`;
+  }
+
+  /** One warning for all the captures. */
+  #warnOfHomeNet(file: string, homeNet: string): void {
+    const files = [...(this.warnings.pop()?.files ?? []), file];
+    this.warnings.push({ code: "home-net-untouched", reason: untouchedHomeNet(files, homeNet), files });
   }
 
   #count(reason: string, count: number): void {

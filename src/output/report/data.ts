@@ -30,10 +30,19 @@ export interface CutShort {
   unscanned?: string[];
 }
 
+/** A doubt about a scan as a whole. */
+export interface ScanWarning {
+  code: "home-net-untouched";
+  reason: string;
+  /** The captures, or folders of them, that it is about. */
+  files: string[];
+}
+
 export interface Account {
   version: string;
   dialect: string;
   cutShort?: CutShort;
+  warnings: ScanWarning[];
   captures: CaptureCounts[];
   failed: Trouble[];
   passedOver: Trouble[];
