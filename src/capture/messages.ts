@@ -25,21 +25,27 @@ export type HttpBuffer =
   | "trailer"
   | "raw_trailer";
 
+/** Those that Snort 2 fills otherwise. Its "payload" is a piece of a body, the first of them after its head. */
+export type Snort2Buffer = "uri" | "header" | "raw_header" | "cookie" | "client_body" | "payload";
+
 export type UriPart = "scheme" | "host" | "port" | "path" | "query" | "fragment";
 
 /**
  * One section of an HTTP/1 message: its head (start line and headers), a piece of its body, or its trailer.
+ * For a listener that `wantsRawHttp`, the message also comes undivided and as it was sent, in the PDU's `raw`: its head
+ * with the start of its body as the "raw message", and any more of it as "raw remainder".
  * Later sections still offer the head's buffers, and a response offers its request's method and URI.
  * Buffers are computed on first use. One that is absent or empty is undefined.
  */
 export interface HttpSection {
   readonly protocol: "http";
-  readonly section: "head" | "body" | "trailer";
+  readonly section: "head" | "body" | "trailer" | "raw message" | "raw remainder";
   /** For a request, these are the same. */
   readonly head: Head;
   readonly request: Head | undefined;
   /** `ofRequest` is Snort's `request` modifier: the request's headers, cookie, version or trailer, from a response. */
   buffer(name: HttpBuffer, ofRequest?: boolean): Span | undefined;
+  snort2Buffer(name: Snort2Buffer): Span | undefined;
   uriPart(part: UriPart, raw: boolean): Span | undefined;
   /** The values of one field, joined by commas. `field` is in lower case. */
   field(

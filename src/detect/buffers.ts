@@ -4,6 +4,7 @@ import {
   type HttpBuffer,
   type HttpSection,
   type Pdu,
+  type Snort2Buffer,
   type Span,
   type Traffic,
   type UriPart,
@@ -17,8 +18,8 @@ import { compileTransform, UNFINISHED } from "./suricata/transforms.js";
 /** Undefined where the traffic has no such buffer. */
 export type BufferReader = (traffic: Traffic) => Span | undefined;
 
-export const bufferKey = ({ name, part = "", request = false, transforms }: BufferChoice): string =>
-  `${name} ${part} ${request}${transforms ? JSON.stringify(transforms) : ""}`;
+export const bufferKey = ({ name, part = "", request = false, snort2 = false, transforms }: BufferChoice): string =>
+  `${name} ${part} ${request} ${snort2}${transforms ? JSON.stringify(transforms) : ""}`;
 
 /** Whether a literal that the steps need is one that the traffic must hold there, and can be searched for cheaply. */
 export const suitsPrefilter = ({ name, absent, transforms }: BufferChoice): boolean =>
@@ -66,6 +67,7 @@ function newReader(choice: BufferChoice): BufferReader {
       return instances.length > 1 ? concat(instances) : instances[0];
     };
   }
+  if (choice.snort2) return snort2Reader(choice.name.replace("http_", "") as Snort2Buffer);
   switch (choice.name) {
     case "pkt_data":
       return ({ payload }) => payload;
@@ -88,6 +90,13 @@ function newReader(choice: BufferChoice): BufferReader {
       return ({ message }) => (message?.protocol === "http" ? read(message) : undefined);
     }
   }
+}
+
+function snort2Reader(name: Snort2Buffer): BufferReader {
+  return (traffic) => {
+    if (traffic.message?.protocol === "http") return traffic.message.snort2Buffer(name);
+    return name === "payload" ? wholePayloadOf(traffic) : undefined;
+  };
 }
 
 function httpReader(name: HttpBuffer, { part, request }: BufferChoice): (section: HttpSection) => Span | undefined {

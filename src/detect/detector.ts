@@ -1,18 +1,22 @@
 // Runs a rule set over what the capture layer delivers. All its state is in the flows, so they can be scanned apart.
-import type { Packet, Pdu, TrafficListener } from "../capture/index.js";
+import { lossOf, type Packet, type Pdu, type TrafficListener } from "../capture/index.js";
 import type { Rule } from "../rules/rule.js";
 import { transportOf } from "./alert.js";
 import type { CompiledRule } from "./compiled-rule.js";
 import { FlowState } from "./flow-state.js";
 import type { RuleFinder } from "./groups.js";
+import { ScanLoss } from "./losses.js";
 import type { Evaluator } from "./probe.js";
-import type { View } from "./scope.js";
+import { isRawView, type View } from "./scope.js";
 import { SuricataDetector } from "./suricata/detector.js";
 
 /** `isFirst` is false where the last report was about the very same packet or PDU. */
 export type Report = (rule: Rule, traffic: Packet | Pdu, isFirst: boolean) => void;
 
 export class Detector implements TrafficListener {
+  /** What `wantsRawHttp` last found, and of which rules. */
+  #asked: { rules: RuleFinder; wantsRawHttp: boolean } | undefined;
+
   /** `rules` may be replaced between any two packets. */
   constructor(
     public rules: RuleFinder,
@@ -20,6 +24,15 @@ export class Detector implements TrafficListener {
     private readonly report: Report,
     private readonly probe?: Evaluator,
   ) {}
+
+  /** Snort 3's rules are spared the copying. */
+  get wantsRawHttp(): boolean {
+    const { rules } = this;
+    if (this.#asked?.rules !== rules) {
+      this.#asked = { rules, wantsRawHttp: rules.entries.some(({ scope }) => scope.httpViews !== undefined) };
+    }
+    return this.#asked.wantsRawHttp;
+  }
 
   packet(packet: Packet): void {
     if (packet.disposition === "inspect") this.#inspect(packet, "packet");
@@ -41,7 +54,7 @@ export class Detector implements TrafficListener {
       const { rule } = compiled;
       // Pass rules sort first, and must hold on the PDU as they did on its packets.
       if (compiled.passes) passed = true;
-      if (!this.#isNew(compiled, traffic)) continue;
+      if (!this.#isNew(compiled, traffic, view)) continue;
       if (traffic.flow && compiled.changesBits) FlowState.ensure(traffic.flow).change(rule.changes);
       if (!passed && !compiled.isSilent) this.report(rule, traffic, reports++ === 0);
     }
@@ -49,20 +62,22 @@ export class Detector implements TrafficListener {
 
   #matches(compiled: CompiledRule, traffic: Packet | Pdu, skip: number): boolean {
     const outcome = this.probe ? this.probe.evaluate(compiled, traffic, skip) : compiled.evaluate(traffic, skip);
-    if (outcome === "over budget") this.countLoss(`evaluations of sid ${compiled.rule.sid} that ran over budget`);
+    if (outcome === "over budget") this.countLoss(lossOf(ScanLoss.overBudget, compiled.rule.sid));
     return outcome === "match";
   }
 
   /** TCP bytes are seen as packets, again in a PDU, and perhaps at the start of the next. A match counts once. */
-  #isNew(compiled: CompiledRule, traffic: Packet | Pdu): boolean {
+  #isNew(compiled: CompiledRule, traffic: Packet | Pdu, view: View): boolean {
     if (!traffic.flow || transportOf(traffic) !== "tcp") return true;
     const state = FlowState.ensure(traffic.flow);
+    const kind = isRawView(view) ? "raw pdu" : traffic.kind;
     if (traffic.kind === "pdu") {
       if (state.hasMatched(compiled.id, "packet", traffic)) return false;
-      const mayRepeat = traffic.repeated > 0 && state.hasMatched(compiled.id, "pdu", traffic);
+      if (state.hasMatched(compiled.id, kind === "pdu" ? "raw pdu" : "pdu", traffic)) return false;
+      const mayRepeat = traffic.repeated > 0 && state.hasMatched(compiled.id, kind, traffic);
       if (mayRepeat && !this.#matches(compiled, traffic, traffic.repeated)) return false;
     }
-    state.recordMatch(compiled.id, traffic);
+    state.recordMatch(compiled.id, traffic, kind);
     return true;
   }
 }

@@ -1,33 +1,41 @@
 // Tests a packet's addresses and ports against a rule's header.
 
 import type { Address, Traffic } from "../capture/index.js";
+import { byFamily, IPV4_BASE } from "../rules/addresses.js";
 import type { Endpoint, Header, Ranges } from "../rules/rule.js";
 import { getOrMake } from "./memo.js";
 import { hasPort, type Ports } from "./ports.js";
 
-/** Address ranges as sorted 32-bit words, eight to a range, so that a lookup needs no bigint. */
+/** Address ranges as sorted 32-bit words, so that a lookup needs no bigint. An IPv4 range has two, an IPv6 one eight. */
 export class AddressTable {
-  readonly #words: Uint32Array;
+  readonly #ipv4: Uint32Array;
+  readonly #ipv6: Uint32Array;
 
   constructor(ranges: Ranges<bigint>) {
+    const { ipv4, ipv6 } = byFamily(ranges);
     const words = (address: bigint): number[] => [96n, 64n, 32n, 0n].map((by) => Number((address >> by) & 0xffffffffn));
-    this.#words = Uint32Array.from(ranges.flat().flatMap(words));
+    this.#ipv4 = Uint32Array.from(ipv4.flat(), (address) => Number(address - IPV4_BASE));
+    this.#ipv6 = Uint32Array.from(ipv6.flat().flatMap(words));
   }
 
   has(address: Address): boolean {
+    const isIpv4 = address.family === 4;
     let low = 0;
-    let high = this.#words.length / 8;
+    let high = isIpv4 ? this.#ipv4.length >> 1 : this.#ipv6.length >> 3;
     while (low < high) {
       const middle = (low + high) >> 1;
-      if (this.#compare(address, middle * 8) < 0) high = middle;
-      else if (this.#compare(address, middle * 8 + 4) > 0) low = middle + 1;
+      if (this.#compare(address, isIpv4, 2 * middle) < 0) high = middle;
+      else if (this.#compare(address, isIpv4, 2 * middle + 1) > 0) low = middle + 1;
       else return true;
     }
     return false;
   }
 
-  #compare({ word0, word1, word2, word3 }: Address, at: number): number {
-    const words = this.#words;
+  /** With the end of a range, which are numbered through the table of the address's family. */
+  #compare({ word0, word1, word2, word3 }: Address, isIpv4: boolean, end: number): number {
+    if (isIpv4) return (word3 >>> 0) - this.#ipv4[end];
+    const words = this.#ipv6;
+    const at = 4 * end;
     return (
       (word0 >>> 0) - words[at] ||
       (word1 >>> 0) - words[at + 1] ||

@@ -74,7 +74,9 @@ function firstByteFeature(name: "pkt_data" | "payload"): Feature {
     kind: KINDS[name],
     values: BYTE_VALUES,
     allowedBy({ rule }) {
-      const steps = rule.inspections.flatMap(({ buffer, steps }) => (buffer.name === name ? steps : []));
+      const steps = rule.inspections.flatMap(({ buffer, steps }) =>
+        buffer.name === name && !buffer.snort2 ? steps : [],
+      );
       const contents = steps.filter((step): step is Content => step.kind === "content" && !step.negated);
       const prefix = contents.find(
         ({ relative, offset, depth, bytes }) => !relative && offset === 0 && depth === bytes.length,

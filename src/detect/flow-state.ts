@@ -5,7 +5,8 @@ import type { FlowbitChange } from "../rules/rule.js";
 
 /** A packet or PDU in which a rule matched, by its place in its direction's stream. */
 interface Stretch {
-  kind: "packet" | "pdu";
+  /** A "raw pdu" holds an HTTP message as it was sent, whose sections come in other PDUs too. */
+  kind: "packet" | "pdu" | "raw pdu";
   toServer: boolean;
   start: number;
   end: number;
@@ -50,7 +51,8 @@ export class FlowState {
     return this.#earlier?.get(rule)?.some(overlaps) ?? false;
   }
 
-  recordMatch(rule: string, { kind, toServer, streamStart: start, streamEnd: end }: Packet | Pdu): void {
+  recordMatch(rule: string, traffic: Packet | Pdu, kind: Stretch["kind"] = traffic.kind): void {
+    const { toServer, streamStart: start, streamEnd: end } = traffic;
     const latest = this.#latest;
     const isSame =
       latest?.kind === kind && latest.toServer === toServer && latest.start === start && latest.end === end;

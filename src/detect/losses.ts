@@ -11,6 +11,7 @@ export const ScanLoss = {
   xbitsHosts: "xbits forgotten because too many hosts were tracked",
   damagedDns: "DNS messages that are damaged or cut short",
   droppedFlow: "flows no longer inspected after a rule dropped them",
+  bypassedFlow: "flows no longer inspected after a rule bypassed them",
   abridgedFields: "long messages whose fields are cut short after their first * alerts",
   droppedPacket: "packets dropped before they could be read",
 } as const;

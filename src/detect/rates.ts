@@ -3,6 +3,7 @@
 import { parseAddress } from "../rules/addresses.js";
 import type { Rate, Rule, Suppression, Threshold } from "../rules/rule.js";
 import type { Alert } from "./alert.js";
+import { ScanLoss } from "./losses.js";
 import { SharedBits } from "./suricata/shared-bits.js";
 import { Tracker } from "./tracker.js";
 
@@ -27,9 +28,7 @@ export class RateFilter {
   readonly #bits: SharedBits;
 
   constructor(countLoss: (reason: string) => void, capacity = MAX_WINDOWS) {
-    this.#windows = new Tracker(capacity, () =>
-      countLoss("threshold counts forgotten because too many hosts were tracked"),
-    );
+    this.#windows = new Tracker(capacity, () => countLoss(ScanLoss.thresholdHosts));
     this.#bits = new SharedBits(countLoss, capacity);
   }
 

@@ -3,7 +3,8 @@ import { Address, type Packet, type Pdu } from "../capture/index.js";
 import { transportOf } from "../detect/alert.js";
 import { AddressTable } from "../detect/endpoints.js";
 import { hasPort } from "../detect/ports.js";
-import { fitsSituation, heedsPorts, type Scope, VIEWS, type View } from "../detect/scope.js";
+import { fitsSituation, heedsPorts, type Scope, VIEWS, type View, viewsIn } from "../detect/scope.js";
+import { ADDRESSES, byFamily, IPV4_BASE } from "../rules/addresses.js";
 import type { Endpoint, Ranges, Rule } from "../rules/rule.js";
 
 export interface Check {
@@ -22,6 +23,8 @@ export const VIEW_NAMES: Readonly<Record<View, string>> = {
   head: "an HTTP head",
   body: "an HTTP body",
   trailer: "an HTTP trailer",
+  "raw message": "an HTTP message as sent",
+  "raw remainder": "an HTTP message as sent",
   opening: "the first packet of a direction",
   "bare packet": "an empty or encrypted packet",
   segment: "a TCP segment",
@@ -48,7 +51,7 @@ export function headerChecks(rule: Rule, scope: Scope): Check[][] {
 function protocolCheck(rule: Rule, scope: Scope): Check {
   const transport = rule.protocol.toUpperCase();
   const services = `service ${alternatives(scope.services)}`;
-  const anyWay = { ...scope, direction: undefined, views: VIEWS };
+  const anyWay = { ...scope, direction: undefined, views: VIEWS, httpViews: undefined };
   return {
     text:
       scope.services.length === 0
@@ -74,10 +77,17 @@ function directionChecks({ direction }: Scope): Check[] {
   ];
 }
 
-function viewChecks({ views }: Scope): Check[] {
+function viewChecks(scope: Scope): Check[] {
+  const { views } = scope;
   if (views === VIEWS) return [];
   const text = `in ${alternatives(views.map((view) => VIEW_NAMES[view]))}`;
-  return [{ text, holds: (_, view) => views.includes(view), found: (_, view) => VIEW_NAMES[view] }];
+  return [
+    {
+      text,
+      holds: ({ service }, view) => viewsIn(scope, service).includes(view),
+      found: (_, view) => VIEW_NAMES[view],
+    },
+  ];
 }
 
 function endpointChecks(side: "source" | "destination", endpoint: Endpoint, rule: Rule, scope: Scope): Check[] {
@@ -86,7 +96,7 @@ function endpointChecks(side: "source" | "destination", endpoint: Endpoint, rule
   if (addresses !== "any") {
     const table = new AddressTable(addresses);
     checks.push({
-      text: `${side} ${showRanges(addresses, (1n << 128n) - 1n, showNetwork)}`,
+      text: `${side} ${showRanges(addresses, ADDRESSES.max, showNetworks)}`,
       holds: (traffic) => table.has(traffic[side]),
       found: (traffic) => `${traffic[side]}`,
     });
@@ -114,8 +124,13 @@ function showRanges(ranges: Ranges<bigint>, last: bigint, show: (low: bigint, hi
   return `${isComplement ? "not " : ""}${shown.join(", ")}${rest}`;
 }
 
+function showNetworks(low: bigint, high: bigint): string {
+  const { ipv4, ipv6 } = byFamily([[low, high]]);
+  return [...ipv4, ...ipv6].map(([first, last]) => showNetwork(first, last)).join(", ");
+}
+
 function showNetwork(low: bigint, high: bigint): string {
-  const isV4 = low >> 32n === 0xffffn && high >> 32n === 0xffffn;
+  const isV4 = low >= IPV4_BASE;
   const show = (value: bigint): string => {
     const [a, b, c, d] = [96n, 64n, 32n, 0n].map((by) => Number((value >> by) & 0xffffffffn));
     return `${isV4 ? new Address().setV4(d) : new Address().setV6(a, b, c, d)}`;

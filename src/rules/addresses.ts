@@ -1,6 +1,7 @@
 // One address, network or port range of a rule header, as a range of numbers.
 import { isIPv4, isIPv6 } from "node:net";
 import { quote, RuleError } from "./errors.js";
+import type { RangeSet } from "./ranges.js";
 import { parseInteger } from "./values.js";
 
 /** What a list in a header is made of. */
@@ -10,20 +11,32 @@ export interface Domain {
   parse(text: string): [low: bigint, high: bigint];
 }
 
-const IPV4_BASE = 0xffff_0000_0000n;
+/** IPv4 addresses are numbered from here, after all those of IPv6, so that no network of one holds any of the other. */
+export const IPV4_BASE = 1n << 128n;
 
 export const ADDRESSES: Domain = {
   noun: "address",
-  max: (1n << 128n) - 1n,
+  max: IPV4_BASE + 0xffff_ffffn,
   parse(text) {
     const [first, last, ...more] = text.split("-");
-    if (last !== undefined && more.length === 0) return ordered(text, parseAddress(first), parseAddress(last));
+    if (last !== undefined && more.length === 0) {
+      if (isIPv4(first) !== isIPv4(last)) throw new RuleError(`the range ${quote(text)} mixes IPv4 and IPv6`);
+      return ordered(text, parseAddress(first), parseAddress(last));
+    }
     const [, host, prefix] = /^([^/]*)(?:\/(.*))?$/s.exec(text) ?? [];
     const address = parseAddress(host);
     const hostMask = prefix === undefined ? 0n : parseHostMask(prefix, isIPv4(host) ? 32 : 128);
     return [address & ~hostMask, address | hostMask];
   },
 };
+
+/** The ranges of each family apart. One that runs from the last IPv6 address on into IPv4 is cut in two. */
+export function byFamily(ranges: RangeSet): { ipv4: RangeSet; ipv6: RangeSet } {
+  return {
+    ipv4: ranges.flatMap(([low, high]) => (high < IPV4_BASE ? [] : [[low < IPV4_BASE ? IPV4_BASE : low, high]])),
+    ipv6: ranges.flatMap(([low, high]) => (low < IPV4_BASE ? [[low, high < IPV4_BASE ? high : IPV4_BASE - 1n]] : [])),
+  };
+}
 
 export const PORTS: Domain = {
   noun: "port",

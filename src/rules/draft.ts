@@ -3,7 +3,7 @@ import type { Datasets } from "./datasets.js";
 import type { Classification } from "./defaults.js";
 import type { Dialect } from "./dialect.js";
 import { quote, RuleError } from "./errors.js";
-import type { BufferChoice, Content, Interval, Operand, Rule, Step } from "./rule.js";
+import type { BufferChoice, Content, Interval, Operand, Rule, Step, Syntax } from "./rule.js";
 import { parseComparison } from "./suricata/integers.js";
 import type { Traits, Transform } from "./suricata/traits.js";
 import { parseInteger, parseInterval } from "./values.js";
@@ -12,8 +12,7 @@ import { parseInteger, parseInterval } from "./values.js";
 export type Keyword = (draft: Draft, value: string) => void;
 export type Family = Readonly<Record<string, Keyword>>;
 
-/** In Snort 2, `http_uri` and its kin modify the content before them; in Snort 3 they apply to what follows. */
-export type Syntax = "snort2" | "snort3";
+export type { Syntax };
 
 export interface Surroundings {
   dialect: Dialect;
@@ -40,7 +39,14 @@ export class Draft {
   #selection: BufferChoice;
   /** From `priority`, which outranks the classification's wherever it stands. */
   priority?: number;
-  readonly traits: Traits = { form: "packet", alertsOnPass: false, counters: [], marks: [], sharedBits: [] };
+  readonly traits: Traits = {
+    form: "packet",
+    alertsOnPass: false,
+    bypasses: false,
+    counters: [],
+    marks: [],
+    sharedBits: [],
+  };
 
   constructor(
     readonly rule: Rule,

@@ -5,6 +5,7 @@ import type { ParsedHeader } from "./header.js";
 import { keywordNamed } from "./keywords/index.js";
 import type { Option } from "./options.js";
 import type { Rule } from "./rule.js";
+import { withSnort2Buffers } from "./snort2.js";
 import { finishRule } from "./suricata/finish.js";
 
 export type Origin = Pick<Rule, "file" | "line" | "text">;
@@ -28,6 +29,7 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
       priority: 0,
       references: [],
       metadata: [],
+      syntax: surroundings.dialect === "snort" ? surroundings.syntax : undefined,
       services: [...(header.services ?? [])],
       direction: header.side,
       tests: header.test ? [header.test] : [],
@@ -54,7 +56,7 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
   }
   const rule = draft.finish();
   if (rule.sid === 0) throw new RuleError("the rule has no sid");
-  return compact(draft.isSuricata ? finishRule(rule, draft.traits, header) : rule);
+  return compact(draft.isSuricata ? finishRule(rule, draft.traits, header) : withSnort2Buffers(rule));
 }
 
 /** An array that was pushed to keeps room for sixteen more items; its copy does not. */

@@ -5,11 +5,14 @@ import type { Quantifier, Traits, Transform } from "./suricata/traits.js";
 
 export type Action = "alert" | "log" | "pass" | "drop" | "block" | "reject";
 
+/** In Snort 2, `http_uri` and its kin modify the content before them; in Snort 3 they apply to what follows. */
+export type Syntax = "snort2" | "snort3";
+
 /** Inclusive ranges, sorted and apart. */
 export type Ranges<T> = readonly (readonly [low: T, high: T])[];
 
 export interface Endpoint {
-  /** 128-bit addresses, with IPv4 at ::ffff:0:0/96. */
+  /** IPv6 addresses as 128-bit numbers, and IPv4 ones after them, from `IPV4_BASE`. */
   addresses: Ranges<bigint> | "any";
   ports: Ranges<number> | "any";
 }
@@ -184,6 +187,8 @@ export interface BufferChoice {
   part?: string;
   /** Read the request's buffer while looking at its response. */
   request?: boolean;
+  /** Read it as Snort 2 fills it, which is not as Snort 3 does. */
+  snort2?: boolean;
   /** The rest is Suricata's. `side` and `many` are as in `Field`. */
   side?: "to_server" | "to_client";
   many?: boolean;
@@ -238,6 +243,8 @@ export interface Rule extends Header {
   references: string[];
   metadata: [key: string, value: string][];
 
+  /** In Snort's dialect, whose behaviour it gets. Undefined where neither the rule nor its file gives it away. */
+  syntax: Syntax | undefined;
   services: string[];
   direction?: "to_server" | "to_client";
   tests: Test[];

@@ -7,6 +7,11 @@ const ONLY_SNORT_2 = new Set([
   ...["nocase", "offset", "depth", "distance", "within", "fast_pattern", "rawbytes"],
   ...["uricontent", "urilen", "threshold"],
 ]);
+const ONLY_SNORT_2_VALUES = new Map([
+  ["metadata", /\bservice /],
+  ["pcre", /\/[a-zA-Z]*[BCDHIKMPSUY][a-zA-Z]*"$/],
+  ["isdataat", /rawbytes/],
+]);
 const ONLY_SNORT_3 = new Set(["service", "bufferlen", "raw_data", "rem"]);
 const READS_BUFFER = /^(?:content|pcre|regex|byte_\w+|isdataat|bufferlen|base64_decode)$/;
 const PAYLOAD_OPTION = new RegExp(`${READS_BUFFER.source}|_data$|^uricontent$`);
@@ -40,7 +45,7 @@ function syntaxByOrder(options: readonly Option[]): Syntax | undefined {
 
 function syntaxBySpelling(options: readonly Option[]): Syntax | undefined {
   for (const { keyword, value } of options) {
-    if (ONLY_SNORT_2.has(keyword) || (keyword === "metadata" && /\bservice /.test(value))) return "snort2";
+    if (ONLY_SNORT_2.has(keyword) || ONLY_SNORT_2_VALUES.get(keyword)?.test(value)) return "snort2";
     if (ONLY_SNORT_3.has(keyword) || (keyword === "content" && !value.endsWith('"'))) return "snort3";
   }
   return undefined;

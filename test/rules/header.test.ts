@@ -1,10 +1,13 @@
 import { expect, it } from "vitest";
+import { IPV4_BASE } from "../../src/rules/addresses.js";
 import { load, parse } from "./load.js";
 
 const rule = (addresses, ports) => `alert tcp ${addresses} ${ports} -> any any (sid:1;)`;
 const ports = (text, variables) => String(parse(rule("any", text), variables).source.ports);
 const addresses = (text) =>
-  parse(rule(text, "any")).source.addresses.flatMap((ends) => ends.map((n) => n.toString(16)));
+  parse(rule(text, "any"))
+    .source.addresses.flat()
+    .map((n) => (n < IPV4_BASE ? n.toString(16) : `v4 ${(n - IPV4_BASE).toString(16)}`));
 
 it.each([
   ["80", "80,80"],
@@ -23,9 +26,9 @@ it.each([
 });
 
 it.each([
-  ["10.1.2.3/8", ["ffff0a000000", "ffff0affffff"]],
-  ["10.1.2.3/255.255.255.0", ["ffff0a010200", "ffff0a0102ff"]],
-  ["10.0.0.1-10.0.0.5", ["ffff0a000001", "ffff0a000005"]],
+  ["10.1.2.3/8", ["v4 a000000", "v4 affffff"]],
+  ["10.1.2.3/255.255.255.0", ["v4 a010200", "v4 a0102ff"]],
+  ["10.0.0.1-10.0.0.5", ["v4 a000001", "v4 a000005"]],
   ["::ffff:10.0.0.1", ["ffff0a000001", "ffff0a000001"]],
   ["2001:db8::1:0/112", ["20010db8000000000000000000010000", "20010db800000000000000000001ffff"]],
 ])("the addresses %s run over %j", (text, expected) => {
@@ -48,6 +51,7 @@ it.each([
   [rule("!$HOME_NET", "any"), "matches no address"],
   [rule("10.0.0.256", "any"), "expected an address"],
   [rule("10.0.0.0/33", "any"), "not between 0 and 32"],
+  [rule("::1-10.0.0.1", "any"), "mixes IPv4 and IPv6"],
   [rule("any", "70000"), "not between 0 and 65535"],
   [rule("any", "9:1"), "backwards"],
   [rule("any", "[1,2"), "do not pair up"],

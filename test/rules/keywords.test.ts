@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { KEYWORDS } from "../../src/rules/keywords/index.js";
-import { load, meaning, parse, withOptions } from "./load.js";
+import { load, parse, withOptions } from "./load.js";
 
 const layout = (rule) =>
   rule.inspections.map(({ buffer, steps }) => `${buffer.name}:${steps.map(({ bytes }) => Buffer.from(bytes))}`);
@@ -27,10 +27,11 @@ describe("content", () => {
 });
 
 describe("Snort 2 and Snort 3", () => {
-  it("give the same rule for the same intent", () => {
+  it("give the same steps for the same intent", () => {
     const two = 'content:"a"; nocase; offset:1; http_uri; content:!"b"; distance:2; within:3; http_uri;';
     const three = 'http_uri; content:"a",nocase,offset 1; content:!"b",distance 2,within 3;';
-    expect(meaning(parse(withOptions(two)))).toEqual(meaning(parse(withOptions(three))));
+    const steps = (options) => parse(withOptions(options)).inspections.map(({ buffer, steps }) => [buffer.name, steps]);
+    expect(steps(two)).toEqual(steps(three));
   });
 
   it("keep a Snort 2 cursor for each buffer", () => {

@@ -90,7 +90,7 @@ export class Body {
     if (this.isFirstPiece) this.charset = wideCharsetOf(head.fields.text("content-type"), raw);
     this.isFirstPiece = false;
     const text = this.charset ? narrow(raw, this.charset) : raw;
-    this.send(raw, text, new Section("body", head, this.request, raw, text));
+    this.send(raw, text, new Section("body", head, this.request, raw, text, this.repeated === 0));
     if (head === this.request) this.deliverUploads(raw);
     this.repeated = length;
     this.streamStart = this.streamEnd;

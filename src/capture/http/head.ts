@@ -2,10 +2,10 @@
 import { beforeLineBreak, isBlank, isWhitespace, startsWith, startsWithWord } from "../bytes.js";
 import { Span } from "../span.js";
 import { Fields } from "./fields.js";
+import { splitLooseRequestLine, splitRequestLine, VERSION_LENGTH } from "./request-line.js";
+import { Snort2Head } from "./snort2.js";
 import { SuricataHead } from "./suricata.js";
 import { Uri } from "./uri.js";
-
-const VERSION_LENGTH = "HTTP/1.1".length;
 
 export class Head {
   readonly line: Span;
@@ -18,16 +18,22 @@ export class Head {
   trailer: Fields | undefined = undefined;
   private parsedUri: Uri | undefined = undefined;
   private normalised: SuricataHead | undefined = undefined;
+  private forSnort2: Snort2Head | undefined = undefined;
 
   constructor(
     readonly bytes: Uint8Array,
     lineLength: number,
     isRequest: boolean,
+    isLenient = false,
   ) {
     this.line = new Span(bytes, 0, beforeLineBreak(bytes, 0, lineLength));
     this.fields = new Fields(bytes, lineLength, bytes.length, isRequest ? "cookie" : "set-cookie");
-    if (isRequest) this.splitRequestLine();
-    else if (lineLength > 0) this.splitStatusLine();
+    if (isRequest) {
+      const { method, target, version } = (isLenient ? splitLooseRequestLine : splitRequestLine)(this.line);
+      this.method = method;
+      this.target = target;
+      this.version = version;
+    } else if (lineLength > 0) this.splitStatusLine();
   }
 
   get uri(): Uri | undefined {
@@ -40,6 +46,11 @@ export class Head {
     return this.normalised;
   }
 
+  get snort2(): Snort2Head {
+    this.forSnort2 ??= new Snort2Head(this);
+    return this.forSnort2;
+  }
+
   get announcesBody(): boolean {
     const length = this.fields.text("content-length");
     if (this.fields.value("transfer-encoding") || length !== "") return !/^0+$/.test(length);
@@ -48,21 +59,6 @@ export class Head {
 
   hasMethod(name: string): boolean {
     return this.method?.length === name.length && startsWith(this.bytes, 0, name.length, name);
-  }
-
-  private splitRequestLine(): void {
-    const { bytes, line } = this;
-    let end = line.end;
-    if (endsWithVersion(line)) {
-      end -= VERSION_LENGTH;
-      this.version = new Span(bytes, end, line.end);
-    }
-    let at = 0;
-    while (at < end && !isBlank(bytes[at])) at++;
-    this.method = new Span(bytes, 0, at);
-    while (at < end && isBlank(bytes[at])) at++;
-    while (end > at && isBlank(bytes[end - 1])) end--;
-    if (end > at) this.target = new Span(bytes, at, end);
   }
 
   private splitStatusLine(): void {
@@ -78,11 +74,6 @@ export class Head {
     this.statusCode = word();
     if (at + 1 < line.end) this.reason = new Span(bytes, at + 1, line.end);
   }
-}
-
-export function endsWithVersion({ bytes, start, end }: Span): boolean {
-  const at = end - VERSION_LENGTH;
-  return at - start >= 2 && isBlank(bytes[at - 1]) && startsWithWord(bytes, at, end, "http/");
 }
 
 /** Where a status line's three-digit code starts, or -1 if it is no status line. */

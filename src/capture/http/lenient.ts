@@ -2,9 +2,10 @@
  * Reads malformed HTTP as the most forgiving clients do. A body that some browser would
  * show must not get past the rules because its head breaks the standard.
  */
-import { CR, isBlank, LF, SPACE, startsWith, TAB, toLower } from "../bytes.js";
+import { CR, indexOf, isBlank, LF, SPACE, startsWith, startsWithWord, TAB, toLower } from "../bytes.js";
 import { Span } from "../span.js";
 import type { Head } from "./head.js";
+import { isSpace, mentionsVersion } from "./request-line.js";
 
 const DASH = 0x2d;
 
@@ -45,6 +46,21 @@ export function encodingField({ bytes, fields }: Head, name: keyof typeof ENCODI
   const found = Array.from(text.matchAll(ENCODING_FIELDS[name]), ([, value]) => value.trim()).join();
   const folded = fields.text(name).replaceAll("\0", "");
   return folded.length > found.length ? folded : found;
+}
+
+const DELETE = 0x7f;
+/** So much of a first word is looked at. */
+const WORD_DEPTH = 80;
+
+/** As `canStartMessage`, but a request may start with any printable word, or with anything if it names a version. */
+export function canStartLooseMessage({ bytes, start, end }: Span, isRequest: boolean): boolean {
+  if (!isRequest) return startsWithWord(bytes, start, end, "http".slice(0, end - start));
+  for (let at = start; at < Math.min(end, start + WORD_DEPTH) && !isSpace(bytes[at]); at++) {
+    if (bytes[at] > SPACE && bytes[at] < DELETE) continue;
+    const lineEnd = indexOf(bytes, LF, at, end);
+    return lineEnd >= 0 && mentionsVersion(new Span(bytes, start, lineEnd));
+  }
+  return true;
 }
 
 /** As `endOfHead`, but after a bare LF the last line may also hold one blank, or two CRs. */

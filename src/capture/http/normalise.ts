@@ -17,6 +17,10 @@ export function decodeEscapes(text: Span): Span {
   return new Span(decoded, 0, decodeOnce(decoded, first - text.start, length, false));
 }
 
+/** Decodes `%XX` once, in text that has a character for each byte. */
+export const decodePercents = (text: string): string =>
+  text.replace(/%([\da-f]{2})/gi, (_, digits) => String.fromCharCode(Number.parseInt(digits, 16)));
+
 /** Past so many plain bytes, the rest of their run is worth a call into the runtime. */
 const SHORT_RUN = 24;
 
@@ -90,7 +94,7 @@ function utf8Continuations(lead: number, bytes: Uint8Array, at: number, end: num
 }
 
 /** Resolves "//", "/./" and "/../" in place, in a path that starts with a slash. Returns its new end. */
-export function simplifyPath(bytes: Uint8Array, start: number, end: number): number {
+function simplifyPath(bytes: Uint8Array, start: number, end: number): number {
   // What is written so far always ends with a slash, except after the last segment.
   let written = start + 1;
   for (let from = start + 1, to = from; from < end; from = ++to) {

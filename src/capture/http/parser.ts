@@ -5,9 +5,9 @@ import {
   endOfHead,
   hexValue,
   indexOf,
-  isBlank,
   isWhitespace,
   LF,
+  SPACE,
   startsWith,
   TAB,
 } from "../bytes.js";
@@ -18,16 +18,16 @@ import { opensHttp } from "../protocols/recognise.js";
 import { NO_BYTES, Span } from "../span.js";
 import { Body } from "./body.js";
 import { Fields } from "./fields.js";
-import { canStartMessage, endsWithVersion, Head, statusCodeOffset } from "./head.js";
-import { encodingField, endOfLooseHead, junkBeforeStatus } from "./lenient.js";
+import { chunkSize, statedLength } from "./framing.js";
+import { canStartMessage, Head, statusCodeOffset } from "./head.js";
+import { canStartLooseMessage, endOfLooseHead, junkBeforeStatus } from "./lenient.js";
 import { Pipeline } from "./pipeline.js";
+import { RawMessage } from "./raw-message.js";
+import { endsWithVersion, isSpace, isSurelyRequestLine, promisesFields, startsWithMethod } from "./request-line.js";
 import { Section } from "./section.js";
 
 const MAX_HEAD = 2 * MAX_PDU;
 const UNTIL_CLOSE = Number.POSITIVE_INFINITY;
-/** Snort takes a `Content-Length` only if it is clean and its repeats agree. Suricata takes its first number. */
-const AGREED_LENGTH = /^(\d{1,15})(?:, ?\1)*$/;
-const FIRST_LENGTH = /^\D*0*(\d{1,15})(?!\d)/;
 
 /** The message whose head has been delivered. */
 interface OpenMessage {
@@ -45,8 +45,13 @@ class HttpParser implements StreamParser {
   private message: OpenMessage | undefined = undefined;
   /** Of the next head's start line, once that is complete and sound. */
   private lineLength = 0;
-  /** The last response, if its status or its request says that it has no body. */
-  private bodiless: Pick<OpenMessage, "head" | "request"> | undefined = undefined;
+  /**
+   * For Suricata, the message whose body any stray bytes are: a response that should have none, or a request whose
+   * segment goes on past its end.
+   */
+  private strayOwner: Pick<OpenMessage, "head" | "request"> | undefined = undefined;
+  /** From a message's head to its end, if the listener wants it. */
+  private raw: RawMessage | undefined = undefined;
 
   constructor(
     private readonly isRequest: boolean,
@@ -57,38 +62,45 @@ class HttpParser implements StreamParser {
   take(stream: Stream): number {
     const { message } = this;
     if (!message) return this.takeHead(stream);
-    if (message.isGuess && this.resumesAt(stream.data.bytes, stream.data.start, stream.data.end)) {
+    const { data } = stream;
+    const mayBeOver = message.isGuess || this.mayWithholdBody(message);
+    if (mayBeOver && this.resumesAt(data.bytes, data.start, data.end)) {
       this.endMessage(stream);
       return this.takeHead(stream);
     }
-    if (message.expects === "chunk size") return this.takeChunkSize(stream, message);
-    if (message.expects === "trailer") return this.takeTrailer(stream, message);
-    const length = Math.min(stream.data.length, message.remaining) | 0;
-    message.body ??= new Body(stream, message.head, message.request, this.resources);
-    message.body.add(length, message.expects === "content" && length === message.remaining);
-    this.advance(stream, message, length);
-    return length;
+    if (mayBeOver && !message.isGuess && mayBecomeRequestLine(stream, message.remaining)) return 0;
+    if (message.expects === "content" || message.expects === "chunk") return this.takeContent(stream, message);
+    const taken =
+      message.expects === "trailer" ? this.takeTrailer(stream, message) : this.takeChunkSize(stream, message);
+    this.raw?.add(taken);
+    return taken;
   }
 
   flush(stream: Stream): void {
-    this.message?.body?.flush();
-    if (!stream.hasUndelivered) return;
-    const { length } = stream.data;
-    if (this.lineLength > 0) this.deliverHead(stream, length);
-    else if (this.message?.expects === "trailer") this.deliverTrailer(stream, this.message, length);
-    else stream.deliver(length);
+    const { message } = this;
+    const { data, hasUndelivered } = stream;
+    if (message) this.raw?.add(data.length);
+    this.raw?.flush();
+    message?.body?.flush();
+    if (!hasUndelivered) return;
+    const endsInRequestLine = this.isRequest && this.resources.forSuricata && !message && isSurelyRequestLine(data);
+    if (this.lineLength > 0 || endsInRequestLine) this.deliverHead(stream, data.length);
+    else if (message?.expects === "trailer") this.deliverTrailer(stream, message, data.length);
+    else stream.deliver(data.length);
+    this.raw?.flush();
   }
 
   close(stream: Stream): void {
     this.endMessage(stream);
     this.lineLength = 0;
-    this.bodiless = undefined;
+    this.strayOwner = undefined;
     if (!this.isRequest) this.pipeline.clear();
   }
 
   skip(stream: Stream, count: number): boolean {
     const { message } = this;
     if (!message || count > message.remaining) return false;
+    this.raw?.close();
     message.body?.close();
     this.advance(stream, message, count);
     return true;
@@ -102,14 +114,24 @@ class HttpParser implements StreamParser {
     const { bytes, start, end, length } = stream.data;
     const isLenient = this.resources.forSuricata;
     if (this.lineLength === 0) {
-      if (isWhitespace(bytes[start])) return 1;
-      if (!canStartMessage(stream.data, this.isRequest)) return this.takeHeadless(stream);
+      if (isLenient ? isSpace(bytes[start]) : isWhitespace(bytes[start])) {
+        if (this.isRequest && length === 1) this.strayOwner = undefined;
+        return 1;
+      }
+      const canStart = isLenient ? canStartLooseMessage : canStartMessage;
+      if (!canStart(stream.data, this.isRequest)) return this.takeHeadless(stream);
+      if (isLenient && this.isRequest && isOvertaken(stream)) return this.takeDebris(stream);
       const lineLength = firstLine(stream);
+      const line = new Span(bytes, start, lineLength === 0 ? end : beforeLineBreak(bytes, start, start + lineLength));
+      if (this.isRequest && this.strayOwner && isStray(line, lineLength > 0)) return this.takeHeadless(stream);
       if (lineLength === 0) return length < MAX_HEAD ? 0 : this.giveUpLongHead(stream);
-      const line = new Span(bytes, start, beforeLineBreak(bytes, start, start + lineLength));
-      const isSound = this.isRequest ? endsWithVersion(line) : isLenient || statusCodeOffset(line) >= 0;
+      const isSound = this.isRequest
+        ? (isLenient ? promisesFields : endsWithVersion)(line)
+        : isLenient || statusCodeOffset(line) >= 0;
       // HTTP/0.9 has neither version nor headers. Suricata takes any request line, and whatever follows it for headers.
       if (!isSound && !isLenient && !startsWith(bytes, start, line.end, "GET ")) return LOST;
+      // With neither a token nor a version, a line is a request only as the first of its connection.
+      if (!isSound && stream.position > 0 && !canStartMessage(line, true)) return LOST;
       this.lineLength = lineLength;
       if (!isSound && !(isLenient && lineLength < length)) return this.beginMessage(stream, lineLength);
     }
@@ -119,17 +141,59 @@ class HttpParser implements StreamParser {
     return length < MAX_HEAD ? 0 : this.giveUpLongHead(stream);
   }
 
-  /** The answer to an HTTP/0.9 request is all body. To Suricata, so is whatever a server sends in place of a head. */
+  /** The answer to an HTTP/0.9 request is all body. To Suricata, so is whatever comes in place of a head. */
   private takeHeadless(stream: Stream): number {
-    const request = this.pipeline.oldest;
+    const request = this.isRequest ? undefined : this.pipeline.oldest;
     const isGuess = !request || request.version !== undefined;
-    if (this.isRequest || (isGuess && !this.resources.forSuricata)) return LOST;
-    const junk = isGuess ? junkBeforeStatus(stream.data) : 0;
+    if (isGuess && !this.resources.forSuricata) return LOST;
+    const junk = isGuess && !this.isRequest ? junkBeforeStatus(stream.data) : 0;
     if (junk > 0) return stream.deliver(junk);
-    const owner = this.bodiless ?? (request && { head: new Head(NO_BYTES, 0, false), request });
-    this.bodiless = undefined;
-    if (owner) this.expectBody(owner.head, owner.request, UNTIL_CLOSE, isGuess);
+    const owner = this.strayOwner ?? (request && { head: new Head(NO_BYTES, 0, false), request });
+    this.strayOwner = undefined;
+    if (!owner) return LOST;
+    this.openRaw(stream, owner.head, owner.request);
+    const stated = this.isRequest ? undefined : statedLength(owner.head, this.resources.forSuricata);
+    this.expectBody(owner.head, owner.request, stated ?? UNTIL_CLOSE, isGuess);
     return this.message ? this.take(stream) : LOST;
+  }
+
+  private takeDebris(stream: Stream): number {
+    this.resources.losses.add(Loss.lostProtocol);
+    return stream.deliver(stream.seen);
+  }
+
+  /** A client that asked for "100 Continue" and was refused may send its body after all, or its next request. */
+  private mayWithholdBody({ head, body }: OpenMessage): boolean {
+    return !body && head === this.pipeline.refused && head.fields.text("expect").includes("100-continue");
+  }
+
+  private takeContent(stream: Stream, message: OpenMessage): number {
+    // Any line of a request's stray bytes may start the next request.
+    const available = (this.isRequest && message.isGuess && firstLine(stream)) || stream.data.length;
+    const length = Math.min(available, message.remaining) | 0;
+    const isLast = message.expects === "content" && length === message.remaining;
+    this.raw?.add(length);
+    if (isLast) this.raw?.close();
+    message.body ??= new Body(stream, message.head, message.request, this.resources);
+    message.body.add(length, isLast);
+    this.advance(stream, message, length);
+    if (isLast) this.noteOverrun(stream, message.head, length);
+    return length;
+  }
+
+  /** The message with this head ends `length` bytes into the stream's data. */
+  private noteOverrun({ data }: Stream, head: Head, length: number): void {
+    if (this.isRequest && this.resources.forSuricata && data.length > length) this.strayOwner = { head, request: head };
+  }
+
+  private openRaw(stream: Stream, head: Head, request: Head | undefined): void {
+    if (this.raw) this.raw.replaceHead(head, request);
+    else if (this.resources.listener.wantsRawHttp) this.raw = new RawMessage(stream, head, request, this.resources);
+  }
+
+  private closeRaw(): void {
+    this.raw?.close();
+    this.raw = undefined;
   }
 
   private giveUpLongHead(stream: Stream): number {
@@ -141,46 +205,47 @@ class HttpParser implements StreamParser {
 
   private deliverHead(stream: Stream, length: number): Head {
     const { bytes, start } = stream.data;
-    const head = new Head(bytes.slice(start, start + length), this.lineLength, this.isRequest);
-    sendWithoutPayload(stream, length, new Section("head", head, this.isRequest ? head : this.pipeline.oldest));
+    const text = bytes.slice(start, start + length);
+    const head = new Head(text, this.lineLength || length, this.isRequest, this.resources.forSuricata);
+    const request = this.isRequest ? head : this.pipeline.oldest;
+    sendWithoutPayload(stream, length, new Section("head", head, request));
+    this.openRaw(stream, head, request);
+    this.raw?.add(length);
     return head;
   }
 
   private beginMessage(stream: Stream, length: number): number {
     const head = this.deliverHead(stream, length);
     this.lineLength = 0;
-    this.bodiless = undefined;
+    this.strayOwner = undefined;
     if (this.isRequest) {
       this.pipeline.add(head);
-      this.expectBody(head, head, 0);
-      return length;
-    }
-    const request = this.pipeline.oldest;
-    const status = Number(head.statusCode?.toString());
-    const isInterim = status >= 100 && status < 200;
-    if (!isInterim) this.pipeline.answer();
-    if (status === 101 && !(this.resources.forSuricata && head.announcesBody)) stream.connection.changeProtocol("http");
-    else if (status >= 200 && status < 300 && request?.hasMethod("CONNECT")) stream.connection.changeProtocol();
-    else if (!isInterim && status !== 204 && status !== 304 && !request?.hasMethod("HEAD")) {
-      this.expectBody(head, request, UNTIL_CLOSE);
-    } else if (this.resources.forSuricata) this.bodiless = { head, request };
+      this.expectBody(head, head, statedLength(head, this.resources.forSuricata) ?? 0);
+      if (!this.message) this.noteOverrun(stream, head, length);
+    } else this.beginResponse(stream, head);
+    if (!this.message) this.closeRaw();
     return length;
   }
 
-  private expectBody(head: Head, request: Head | undefined, lengthIfUnstated: number, isGuess = false): void {
-    const encoding = encodingField(head, "transfer-encoding");
-    const isChunked = this.resources.forSuricata ? encoding.includes("chunked") : encoding.endsWith("chunked");
-    const stated = (this.resources.forSuricata ? FIRST_LENGTH : AGREED_LENGTH).exec(head.fields.text("content-length"));
-    const remaining = isChunked ? 0 : stated ? Number(stated[1]) : lengthIfUnstated;
-    if (!isChunked && remaining === 0) return;
-    this.message = {
-      head,
-      request,
-      body: undefined,
-      expects: isChunked ? "chunk size" : "content",
-      remaining,
-      isGuess,
-    };
+  private beginResponse({ connection }: Stream, head: Head): void {
+    const { forSuricata } = this.resources;
+    const request = this.pipeline.oldest;
+    const status = Number(head.statusCode?.toString());
+    const isInterim = status >= 100 && status < 200;
+    if (!isInterim) this.pipeline.answer(status >= 300);
+    if (status === 101 && !(forSuricata && head.announcesBody)) connection.changeProtocol("http");
+    else if (status >= 200 && status < 300 && request?.hasMethod("CONNECT")) {
+      this.closeRaw();
+      connection.changeProtocol();
+    } else if (!isInterim && status !== 204 && status !== 304 && !request?.hasMethod("HEAD")) {
+      this.expectBody(head, request, statedLength(head, forSuricata) ?? UNTIL_CLOSE);
+    } else if (forSuricata) this.strayOwner = { head, request };
+  }
+
+  private expectBody(head: Head, request: Head | undefined, length: number | "chunked", isGuess = false): void {
+    if (length === 0) return;
+    const [expects, remaining] = length === "chunked" ? (["chunk size", 0] as const) : (["content", length] as const);
+    this.message = { head, request, body: undefined, expects, remaining, isGuess };
     this.resources.pool.bytesInUse += head.bytes.length;
   }
 
@@ -193,6 +258,7 @@ class HttpParser implements StreamParser {
 
   private endMessage(stream: Stream): void {
     const { message } = this;
+    this.closeRaw();
     if (!message) return;
     this.message = undefined;
     if (message.body) message.body.close();
@@ -219,7 +285,8 @@ class HttpParser implements StreamParser {
     }
     message.expects = size > 0 ? "chunk" : "trailer";
     message.remaining = size;
-    if (size === 0) message.body?.close();
+    // The raw message goes before the body's last piece, and is not complete until the trailer is.
+    if (size === 0 && !this.raw) message.body?.close();
     return lineEnd + 1 - start;
   }
 
@@ -228,6 +295,9 @@ class HttpParser implements StreamParser {
     if (bytes[start] === CR) return 1;
     const trailerEnd = bytes[start] === LF ? start + 1 : endOfHead(bytes, start, start + stream.seen, end);
     if (trailerEnd < 0) return length < MAX_HEAD ? 0 : LOST;
+    this.raw?.add(trailerEnd - start);
+    this.closeRaw();
+    message.body?.close();
     if (trailerEnd > start + 1) this.deliverTrailer(stream, message, trailerEnd - start);
     this.endMessage(stream);
     return trailerEnd - start;
@@ -240,25 +310,29 @@ class HttpParser implements StreamParser {
   }
 }
 
+/** Whether it is too soon to tell the stream's data from a body of `bodyLength` bytes. */
+function mayBecomeRequestLine(stream: Stream, bodyLength: number): boolean {
+  const { data } = stream;
+  return data.length !== bodyLength && data.length < MAX_PDU && canStartMessage(data, true) && firstLine(stream) === 0;
+}
+
+/** Whether a new segment starts a request, while the line that was waiting for its end does not. */
+const isOvertaken = ({ data, seen }: Stream): boolean =>
+  seen > 0 && startsWithMethod(new Span(data.bytes, data.start + seen, data.end)) && !canStartRequest(data, seen);
+
+const canStartRequest = ({ bytes, start }: Span, length: number): boolean =>
+  canStartMessage(new Span(bytes, start, start + length), true) && indexOf(bytes, SPACE, start, start + length) >= 0;
+
+/** Of a line, or the start of one, that follows a request in the same segment. */
+const isStray = (line: Span, isComplete: boolean): boolean =>
+  !isSurelyRequestLine(line) && (isComplete || !canStartMessage(line, true));
+
 /** Snort shows heads and trailers to rules through their own buffers alone. */
 function sendWithoutPayload(stream: Stream, length: number, section: Section): void {
   const pdu = stream.draft(length);
   pdu.payload.end = pdu.payload.start;
   pdu.message = section;
   stream.send();
-}
-
-/** Any more, and the line is likelier to be content than a size. */
-const MAX_JUNK_AFTER_SIZE = 4;
-
-/** The size on a complete chunk line, or -1. A few bytes before `junkEnd` may be anything. */
-function chunkSize(bytes: Uint8Array, start: number, junkEnd: number): number {
-  let size = 0;
-  let at = start;
-  for (; hexValue(bytes[at]) >= 0; at++) size = size * 16 + hexValue(bytes[at]);
-  const endsWell = bytes[at] === CR || bytes[at] === LF || bytes[at] === 0x3b || isBlank(bytes[at]);
-  const isJunk = at < junkEnd && junkEnd - at <= MAX_JUNK_AFTER_SIZE;
-  return at > start && (endsWell || isJunk) && size <= 0xffffffff ? size : -1;
 }
 
 export function httpParsers(resources: Resources): ParserPair {

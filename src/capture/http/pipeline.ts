@@ -9,6 +9,8 @@ export class Pipeline {
   private readonly requests: Head[] = [];
   /** Requests that came after those, when there was no room. Their responses must pair with nothing. */
   private forgotten = 0;
+  /** The latest request, if it was answered with a redirection or an error. */
+  refused: Head | undefined = undefined;
 
   constructor(private readonly resources: Resources) {}
 
@@ -17,6 +19,7 @@ export class Pipeline {
   }
 
   add(request: Head): void {
+    this.refused = undefined;
     if (this.forgotten > 0 || this.requests.length === MAX_PIPELINE) {
       this.forgotten++;
       this.resources.losses.add(Loss.pipeline);
@@ -26,8 +29,9 @@ export class Pipeline {
     this.resources.pool.bytesInUse += request.bytes.length;
   }
 
-  answer(): void {
+  answer(isRefusal = false): void {
     const request = this.requests.shift();
+    if (isRefusal && this.requests.length === 0) this.refused = request;
     if (request) this.resources.pool.bytesInUse -= request.bytes.length;
     else if (this.forgotten > 0) this.forgotten--;
   }

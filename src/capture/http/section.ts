@@ -1,6 +1,6 @@
 /** The buffers that rules see of one section of an HTTP message. */
-import type { HttpBuffer, HttpSection, UriPart } from "../messages.js";
-import { Span } from "../span.js";
+import type { HttpBuffer, HttpSection, Snort2Buffer, UriPart } from "../messages.js";
+import { concat, Span } from "../span.js";
 import type { Head } from "./head.js";
 import { decodeEscapes } from "./normalise.js";
 
@@ -9,6 +9,7 @@ const present = (span: Span | undefined): Span | undefined => (span && span.leng
 export class Section implements HttpSection {
   readonly protocol = "http";
   private clientBody: Span | undefined = undefined;
+  private withHead: Span | undefined = undefined;
 
   /** For a request, `head` is `request`. */
   constructor(
@@ -17,10 +18,30 @@ export class Section implements HttpSection {
     readonly request: Head | undefined,
     private readonly rawBody?: Span,
     private readonly body?: Span,
+    private readonly followsHead = true,
   ) {}
 
   buffer(name: HttpBuffer, ofRequest = false): Span | undefined {
     return present(this.find(name, ofRequest ? this.request : this.head));
+  }
+
+  snort2Buffer(name: Snort2Buffer): Span | undefined {
+    const { head, request, rawBody } = this;
+    switch (name) {
+      case "uri":
+        return present(request?.snort2.uri);
+      case "header":
+        return present(head.snort2.header);
+      case "raw_header":
+        return present(head.snort2.rawHeader);
+      case "cookie":
+        return present(head.fields.cookie);
+      case "client_body":
+        return head === request ? present(rawBody) : undefined;
+      case "payload":
+        this.withHead ??= this.followsHead ? concat([new Span(head.bytes), rawBody ?? ""]) : rawBody;
+        return this.withHead;
+    }
   }
 
   uriPart(part: UriPart, raw: boolean): Span | undefined {

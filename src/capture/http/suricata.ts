@@ -1,11 +1,11 @@
 /** The parts of an HTTP head that Suricata normalises in its own way. Each is made on first use. */
-import { hexValue, indexOf, isWhitespace, toLower } from "../bytes.js";
+import { indexOf, isWhitespace, toLower } from "../bytes.js";
 import { concat, Span } from "../span.js";
 import type { Fields } from "./fields.js";
 import type { Head } from "./head.js";
-import { needsNormalising, simplifyPath } from "./normalise.js";
+import { hostOfTarget, normaliseTarget } from "./suricata-uri.js";
 
-const [PERCENT, SLASH, COLON, QUESTION, BRACKET, BACKSLASH] = [0x25, 0x2f, 0x3a, 0x3f, 0x5d, 0x5c];
+const [COLON, BRACKET] = [0x3a, 0x5d];
 
 export interface HeaderField {
   name: Span;
@@ -58,8 +58,8 @@ export class SuricataHead {
 
   /** An absolute URI outranks the Host field. */
   get rawHost(): Span | undefined {
-    const { target, bytes } = this.head;
-    const inTarget = target && bytes[target.start] !== SLASH ? this.head.uri?.rawParts.host : undefined;
+    const { target } = this.head;
+    const inTarget = target && (this.head.hasMethod("CONNECT") ? this.head.uri?.rawParts.host : hostOfTarget(target));
     return inTarget ?? this.value(":authority") ?? this.value("host");
   }
 
@@ -69,16 +69,14 @@ export class SuricataHead {
     if (!raw) return undefined;
     const { bytes, start, end } = raw;
     const colon = indexOf(bytes, COLON, Math.max(start, indexOf(bytes, BRACKET, start, end)), end);
-    const host = concat([new Span(bytes, start, colon < 0 ? end : colon)]);
+    const host = concat([trim(bytes, start, colon < 0 ? end : colon)]);
     for (let at = host.start; at < host.end; at++) host.bytes[at] = toLower(host.bytes[at]);
     return host;
   }
 
   get uri(): Span | undefined {
-    const { target, bytes } = this.head;
-    if (!target || this.normalisedUri) return this.normalisedUri;
-    const path = bytes[target.start] === SLASH ? target : this.head.uri?.rawParts.path;
-    this.normalisedUri = normaliseUri(new Span(bytes, (path ?? target).start, target.end));
+    const { target } = this.head;
+    if (target) this.normalisedUri ??= this.head.hasMethod("CONNECT") ? target : normaliseTarget(target);
     return this.normalisedUri;
   }
 
@@ -118,32 +116,3 @@ const unfold = (value: Span): Span =>
   indexOf(value.bytes, 0x0a, value.start, value.end) < 0
     ? value
     : concat([value.toString().replace(/\r?\n[ \t]*/g, " ")]);
-
-/** Escapes are decoded once. Only in the path are backslashes slashes, and dot segments resolved. */
-function normaliseUri(raw: Span): Span {
-  if (!needsNormalising(raw)) return raw;
-  const { bytes, start, end } = raw;
-  const question = indexOf(bytes, QUESTION, start, end);
-  const uri = new Span(new Uint8Array(raw.length), 0, 0);
-  appendDecoded(new Span(bytes, start, question < 0 ? end : question), uri);
-  for (let at = 0; at < uri.end; at++) if (uri.bytes[at] === BACKSLASH) uri.bytes[at] = SLASH;
-  if (uri.bytes[0] === SLASH) uri.end = simplifyPath(uri.bytes, 0, uri.end);
-  if (question >= 0) appendDecoded(new Span(bytes, question, end), uri);
-  return uri;
-}
-
-function appendDecoded({ bytes, start, end }: Span, out: Span): void {
-  const byteAt = (at: number): number => (at + 2 <= end ? (hexValue(bytes[at]) << 4) | hexValue(bytes[at + 1]) : -1);
-  for (let at = start; at < end; ) {
-    const isWide = bytes[at] === PERCENT && toLower(bytes[at + 1]) === 0x75;
-    const value = bytes[at] !== PERCENT ? -1 : isWide ? (byteAt(at + 2) << 8) | byteAt(at + 4) : byteAt(at + 1);
-    out.bytes[out.end++] = value < 0 ? bytes[at] : nearestByte(value);
-    at += value < 0 ? 1 : isWide ? 6 : 3;
-  }
-}
-
-/** Of a `%uXXXX` character. The full-width forms stand for ASCII. */
-function nearestByte(character: number): number {
-  if (character >= 0xff01 && character <= 0xff5e) return character - 0xfee0;
-  return character > 0xff ? QUESTION : character;
-}

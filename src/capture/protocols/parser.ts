@@ -1,6 +1,6 @@
 /** What a protocol's parser is given and must do. Parsers are listed in parsers.ts, and found by recognise.ts. */
 import type { BufferPool } from "../byte-queue.js";
-import type { Service } from "../events.js";
+import type { Service, TrafficListener } from "../events.js";
 import type { Limits } from "../limits.js";
 import type { Losses } from "../losses.js";
 import type { Message } from "../messages.js";
@@ -43,6 +43,7 @@ export interface Resources {
   readonly losses: Losses;
   /** Whether the fields that only Suricata's rules read are wanted. */
   readonly forSuricata: boolean;
+  readonly listener: Pick<TrafficListener, "wantsRawHttp">;
 }
 
 export interface Stream {

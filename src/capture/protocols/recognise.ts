@@ -1,22 +1,14 @@
-/** Names a flow's service from its port or its first bytes, by the signs that Snort 3 goes by in its stock set-up. */
-import {
-  indexOf,
-  isBlank,
-  isWhitespace,
-  LF,
-  SPACE,
-  startsWith,
-  startsWithWord,
-  toLower,
-  u16,
-  u16be,
-} from "../bytes.js";
+/**
+ * Names a flow's service from its port or its first bytes, by the signs that Snort 3 goes by in its stock set-up.
+ * Suricata's are in probes.ts.
+ */
+import { indexOf, isWhitespace, LF, SPACE, startsWith, startsWithWord, toLower, u16be } from "../bytes.js";
 import { type Flow, IpProtocol, type Packet, type Service } from "../events.js";
 import type { Span } from "../span.js";
 import { isDceDatagram } from "./dcerpc.js";
+import { byMagic } from "./magic.js";
 import type { Protocol } from "./parser.js";
-import { isSmb } from "./smb.js";
-import { isSocksGreeting } from "./socks.js";
+import { probeStream } from "./probes.js";
 
 /** Each direction of a connection is searched this far. */
 export const SEARCH_DEPTH = 8192;
@@ -109,13 +101,11 @@ export function isFromClient(
     return !(forSuricata && isDnsAnswer);
   }
   if (forSuricata) {
-    const [asClient, asServer] = [true, false].map((toServer) => recogniseStream(payload, 0, toServer, true));
+    const [asClient, asServer] = [true, false].map((toServer) => probeStream(payload, 0, toServer));
     if (asClient !== asServer) return asClient !== undefined;
   }
   return sourcePort > destinationPort;
 }
-
-const FTP_COMMANDS = new Openings({ ftp: "user , pass , port , feat" });
 
 /** `seen` bytes of the data have been searched before, in vain. */
 export function recogniseStream(
@@ -124,20 +114,7 @@ export function recogniseStream(
   toServer: boolean,
   forSuricata: boolean,
 ): Protocol | undefined {
-  const protocol = recogniseAsSnort(data, seen, toServer);
-  if (!forSuricata || !toServer) return protocol;
-  // Suricata wants a whole method, and knows FTP by its client too.
-  if (protocol === "http") return startsWithMethod(data) ? protocol : undefined;
-  return protocol ?? FTP_COMMANDS.find(data.bytes, data.start, data.end);
-}
-
-function startsWithMethod({ bytes, start, end }: Span): boolean {
-  let at = afterWhitespace(bytes, start, end);
-  while (at < end && (bytes[at] >= 0x41 || bytes[at] === 0x2d)) at++;
-  return at < end && isBlank(bytes[at]);
-}
-
-function recogniseAsSnort(data: Span, seen: number, toServer: boolean): Protocol | undefined {
+  if (forSuricata) return probeStream(data, seen, toServer);
   const { bytes, start } = data;
   const end = Math.min(data.end, start + SEARCH_DEPTH);
   const text = afterWhitespace(bytes, start, Math.min(end, start + OPENING_DEPTH));
@@ -184,37 +161,4 @@ function byVersion(bytes: Uint8Array, start: number, from: number, end: number):
 function isThirdWord(bytes: Uint8Array, start: number, end: number, word: string): boolean {
   const at = end - word.length;
   return at > start && startsWithWord(bytes, at, end, word) && indexOf(bytes, SPACE, start, at) >= 0;
-}
-
-function byMagic(bytes: Uint8Array, at: number, end: number, toServer: boolean): Protocol | undefined {
-  if (end - at < 2) return undefined;
-  const first = u16be(bytes, at);
-  if (first === 0x1603) return "ssl";
-  if (first === 0x0564) return "dnp3";
-  if (first >= 0xfff0 && first <= 0xfffe) return "telnet";
-  if (toServer ? startsWith(bytes, at, end, "PRI * HTTP/") : startsWith(bytes, at + 3, end, "\x04\0\0\0\0\0")) {
-    return "http2";
-  }
-  if (isDceBind(bytes, at, end)) return "dcerpc";
-  if (isSmbSession(bytes, at, end)) return "netbios-ssn";
-  if (toServer && isSocksGreeting(bytes, at, end)) return "socks";
-  return isSslv2Hello(bytes, at, end) ? "ssl" : undefined;
-}
-
-function isDceBind(bytes: Uint8Array, at: number, end: number): boolean {
-  const isBind = end - at >= 10 && u16be(bytes, at) === 0x0500 && (bytes[at + 2] === 11 || bytes[at + 2] === 12);
-  return isBind && u16(bytes, at + 8, (bytes[at + 4] & 0x10) !== 0) >= 16;
-}
-
-/** On port 139, a session request and its answer come before the first SMB message. */
-function isSmbSession(bytes: Uint8Array, start: number, end: number): boolean {
-  const isSetUp = end - start >= 4 && (bytes[start] === 0x81 || bytes[start] === 0x82);
-  const at = isSetUp ? start + 4 + u16be(bytes, start + 2) : start;
-  return at < end && bytes[at] === 0 && isSmb(bytes, at + 4, end);
-}
-
-function isSslv2Hello(bytes: Uint8Array, at: number, end: number): boolean {
-  if (end - at < 11 || bytes[at] < 0x80 || bytes[at + 2] !== 1 || bytes[at + 3] > 3 || bytes[at + 4] > 3) return false;
-  const parts = u16be(bytes, at + 5) + u16be(bytes, at + 7) + u16be(bytes, at + 9);
-  return (u16be(bytes, at) & 0x7fff) >= 9 + parts;
 }

@@ -1,10 +1,11 @@
 // Runs Suricata's rules over what the capture layer delivers: on packets, on the raw stream and on transactions.
-import { IpProtocol, type Packet, type Pdu, type TrafficListener } from "../../capture/index.js";
+import { IpProtocol, lossOf, type Packet, type Pdu, type TrafficListener } from "../../capture/index.js";
 import type { Rule } from "../../rules/rule.js";
 import { type Form, isBitTest, type Traits } from "../../rules/suricata/traits.js";
 import type { CompiledRule } from "../compiled-rule.js";
 import type { Report } from "../detector.js";
 import type { RuleFinder } from "../groups.js";
+import { ScanLoss } from "../losses.js";
 import type { Evaluator } from "../probe.js";
 import type { View } from "../scope.js";
 import { addMark, SuricataFlow } from "./state.js";
@@ -48,7 +49,7 @@ export class SuricataDetector implements TrafficListener {
 
   #inspectMessage(traffic: Packet | Pdu): void {
     if (traffic.message?.protocol === "dns" && !traffic.message.sections.isWhole) {
-      this.countLoss("DNS messages that are damaged or cut short");
+      this.countLoss(ScanLoss.damagedDns);
     }
     this.#inspect(traffic, "message");
   }
@@ -79,14 +80,14 @@ export class SuricataDetector implements TrafficListener {
       if (rule.action === "pass") state.passed = true;
       else if (state.droppedAt === undefined && dropsAtOnce(rule, traits)) {
         state.droppedAt = traffic.number;
-        this.countLoss("flows no longer inspected after a rule dropped them");
+        this.countLoss(ScanLoss.droppedFlow);
       }
     }
   }
 
   #matches(compiled: CompiledRule, traffic: Packet | Pdu, skip: number): boolean {
     const outcome = this.probe ? this.probe.evaluate(compiled, traffic, skip) : compiled.evaluate(traffic, skip);
-    if (outcome === "over budget") this.countLoss(`evaluations of sid ${compiled.rule.sid} that ran over budget`);
+    if (outcome === "over budget") this.countLoss(lossOf(ScanLoss.overBudget, compiled.rule.sid));
     return outcome === "match";
   }
 
@@ -103,7 +104,8 @@ export class SuricataDetector implements TrafficListener {
     if (this.#matched.length === 0) return;
     let reports = 0;
     for (const { rule } of this.#matched) {
-      const { alertsOnPass, sharedBits } = rule.suricata as Traits;
+      const { alertsOnPass, bypasses, sharedBits } = rule.suricata as Traits;
+      if (bypasses) this.#bypass(traffic);
       const isPass = rule.action === "pass";
       if (this.#passed && !isPass) continue;
       // Shared bits are kept by the stage that sees all flows, which must hear of silent matches too.
@@ -113,6 +115,13 @@ export class SuricataDetector implements TrafficListener {
     }
     this.#matched.length = 0;
     this.#passed = false;
+  }
+
+  #bypass({ flow }: Packet | Pdu): void {
+    const state = SuricataFlow.of(flow);
+    if (!state || state.passed) return;
+    state.passed = true;
+    this.countLoss(ScanLoss.bypassedFlow);
   }
 }
 

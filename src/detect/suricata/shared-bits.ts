@@ -1,13 +1,14 @@
 // `xbits`, and the flowbits that depend on them. They span flows, so they must be given matches in the capture's order.
 import { isBitTest, type SharedBit } from "../../rules/suricata/traits.js";
 import type { Alert } from "../alert.js";
+import { ScanLoss } from "../losses.js";
 import { Tracker } from "../tracker.js";
 
 export class SharedBits {
   readonly #bits: Tracker<{ expires: number }>;
 
   constructor(countLoss: (reason: string) => void, capacity: number) {
-    this.#bits = new Tracker(capacity, () => countLoss("xbits forgotten because too many hosts were tracked"));
+    this.#bits = new Tracker(capacity, () => countLoss(ScanLoss.xbitsHosts));
   }
 
   /** Whether a match's tests hold. If so, makes its changes. */

@@ -28,7 +28,7 @@ export class SuricataFlow extends FlowState {
   readonly client = new Side();
   readonly server = new Side();
   firstSeconds = 0;
-  /** A `pass` rule has matched, and nothing more of the flow is inspected. */
+  /** A `pass` or `bypass` rule has matched, and nothing more of the flow is inspected. */
   passed = false;
   /** The number of the packet on which a `drop` rule matched, the last to be inspected. */
   droppedAt: number | undefined = undefined;

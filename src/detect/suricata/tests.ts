@@ -52,7 +52,7 @@ export const READERS: Readonly<Record<FieldNumber, Reader>> = {
   "tls.cert_notafter": (traffic) => handshakeOf(traffic)?.certificate?.notAfter,
   "tls.cert_valid"(traffic) {
     const certificate = handshakeOf(traffic)?.certificate;
-    return certificate && Number(certificate.notBefore <= traffic.seconds && traffic.seconds <= certificate.notAfter);
+    return certificate && Number(traffic.seconds <= certificate.notAfter);
   },
   "tcp.mss": tcpOption(2, 2),
   "tcp.wscale": tcpOption(3, 1),

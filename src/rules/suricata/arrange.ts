@@ -96,7 +96,14 @@ function splitTransactional(rule: SuricataRule): SuricataRule[] {
     inspections: ofRequest,
     tests: rule.tests.filter(isOfRequest),
     changes: [],
-    suricata: { form: "transaction", alertsOnPass: false, counters: [], marks: [mark], sharedBits: [] },
+    suricata: {
+      form: "transaction",
+      alertsOnPass: false,
+      bypasses: false,
+      counters: [],
+      marks: [mark],
+      sharedBits: [],
+    },
   };
   const response: SuricataRule = {
     ...rule,

@@ -108,7 +108,7 @@ export const NUMBERS = {
   "tls.cert_chain_len": TLS,
   "tls.cert_notbefore": SERVER_HELLO,
   "tls.cert_notafter": SERVER_HELLO,
-  /** 1 while the certificate is valid, else 0. */
+  /** 1 until the certificate expires, even before it starts, and then 0. */
   "tls.cert_valid": SERVER_HELLO,
   "tcp.mss": PACKET,
   "tcp.wscale": PACKET,

@@ -39,10 +39,10 @@ export function finishRule(rule: Rule, traits: Traits, { side, excludesAddresses
 }
 
 /** Bits of hosts are tested after the scan of a flow has moved on, too late to change how it is scanned. */
-export function requireDeferrable({ action }: Rule, { counters, marks }: Traits): void {
-  if (action === "pass" || counters.length > 0 || marks.length > 0) {
+export function requireDeferrable({ action }: Rule, { bypasses, counters, marks }: Traits): void {
+  if (action === "pass" || bypasses || counters.length > 0 || marks.length > 0) {
     throw new RuleError(
-      "a rule that depends on a host's xbits cannot pass, or change a flowint or a transaction's bits",
+      "a rule that depends on a host's xbits cannot pass, bypass, or change a flowint or a transaction's bits",
       "unsupported",
     );
   }

@@ -59,6 +59,10 @@ export const stateKeywords: Family = {
     const services = lookUp("protocol", name, { ...SERVICES, failed: [] });
     rule.tests.push({ kind: "service", services, negated });
   },
+  bypass(draft, value) {
+    expectNoValue(value);
+    draft.traits.bypasses = true;
+  },
   alert(draft, value) {
     expectNoValue(value);
     draft.traits.alertsOnPass = true;

@@ -15,6 +15,8 @@ export interface Traits {
   form: Form;
   /** A `pass` rule with the keyword `alert`. */
   alertsOnPass: boolean;
+  /** `bypass`: after a match, no more of the flow is inspected. */
+  bypasses: boolean;
   counters: CounterChange[];
   /** Bits to set on the transaction. */
   marks: string[];
