@@ -114,7 +114,9 @@ export interface DnsRecord {
   readonly ttl: number;
   /** Undefined for a query. */
   readonly data: Span | undefined;
-  /** The name in its data, if its type has one. */
+  /** Those in its data, if its type has any. */
+  readonly names: Span[];
+  /** The one of them that rules see. */
   readonly target: Span | undefined;
 }
 

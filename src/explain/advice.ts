@@ -32,7 +32,7 @@ export function adviseOn(rules: readonly Rule[], among: readonly Rule[] = rules)
   const chooser = new FastPatternChooser(among);
   return rules.flatMap((rule) =>
     [...literalAdvice(rule, chooser), ...bitAdvice(rule, settable)].map((reason) => {
-      return { file: rule.file, line: rule.line, sid: rule.sid, reason };
+      return { file: rule.file, line: rule.line, sid: rule.sid, code: "advice" as const, reason };
     }),
   );
 }

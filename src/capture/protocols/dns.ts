@@ -12,8 +12,10 @@ const MAX_NAME = 1024;
 const MAX_POINTERS = 255;
 const DOT = 0x2e;
 
-/** For the types of record whose data holds a name, where in the data it starts: NS, CNAME, SOA, PTR and MX. */
-const TARGET_OFFSETS: Readonly<Record<number, number>> = { 2: 0, 5: 0, 6: 0, 12: 0, 15: 2 };
+/** For the types of record whose data holds a name, where in the data it starts: NS, CNAME, SOA, PTR, MX and SRV. */
+const NAME_OFFSETS: Readonly<Record<number, number>> = { 2: 0, 5: 0, 6: 0, 12: 0, 15: 2, 33: 6 };
+const SOA = 6;
+const SRV = 33;
 
 const scratch = new Uint8Array(MAX_NAME);
 
@@ -57,8 +59,14 @@ class Entry implements DnsRecord {
   }
 
   get target(): Span | undefined {
-    const offset = TARGET_OFFSETS[this.type];
-    return this.data && offset < this.data.length ? readName(this.message, this.data.start + offset) : undefined;
+    return this.type === SRV ? undefined : this.names[0];
+  }
+
+  get names(): Span[] {
+    const { message, data, type } = this;
+    if (!data || !(NAME_OFFSETS[type] < data.length)) return [];
+    const first = data.start + NAME_OFFSETS[type];
+    return (type === SOA ? [first, endOfName(message, first)] : [first]).map((at) => readName(message, at));
   }
 }
 
