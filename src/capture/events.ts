@@ -9,7 +9,7 @@ import type { Message } from "./messages.js";
 import type { Span } from "./span.js";
 
 export interface TrafficListener {
-  /** Every IP packet, innermost layer (with `chunk`, every layer), before any PDU that it completes. */
+  /** Every IP packet, before any PDU that it completes. Of a tunnel's outer layers, only UDP; with `chunk`, all. */
   packet(packet: Packet): void;
   /** Reassembled TCP data, in stream order for each direction. */
   pdu(pdu: Pdu): void;
@@ -130,7 +130,7 @@ export interface Packet extends Traffic {
 
   /** With its link layer; inside a tunnel, from its IP header on. */
   readonly frameLength: number;
-  /** A UDP datagram that holds nothing but another IP packet, which comes next. */
+  /** It holds nothing but another IP packet, which comes next. */
   readonly isTunnel: boolean;
   /** In Snort's view, those of the UDP tunnel around it. Otherwise zero. */
   readonly tunnelSourcePort: number;

@@ -26,6 +26,7 @@ export const Loss = {
   evictedFlow: "flows evicted from a full table",
   evictedStream: "flows evicted for memory",
   gap: "gaps in TCP streams",
+  beforeStream: "TCP segments from outside their stream, inspected only as packets",
   reorderLimit: "waits for a missing TCP segment given up at the limit",
   urgent: "urgent bytes left in a TCP stream because too many waited behind a gap",
   lostProtocol: "streams inspected as plain bytes after they broke their protocol",

@@ -23,10 +23,11 @@ const copyFields = (from, names: string[]) =>
 const COMMON =
   "kind number seconds nanoseconds protocol source destination sourcePort destinationPort toServer established service payload raw fileData streamStart streamEnd";
 const OF_PACKETS =
-  "transport disposition ttl tos ipId ipFlags fragmentOffset isFragment defragmented ipOptions ipPayload tcpFlags tcpSeq tcpAck tcpWindow icmpType icmpCode icmpId icmpSeq";
+  "transport isTunnel disposition ttl tos ipId ipFlags fragmentOffset isFragment defragmented ipOptions ipPayload tcpFlags tcpSeq tcpAck tcpWindow icmpType icmpCode icmpId icmpSeq";
 
 export const copyEvent = (event: Packet | Pdu) => ({
   ...copyFields(event, `${COMMON} ${event.kind === "pdu" ? "repeated seenAsPacket" : OF_PACKETS}`.split(" ")),
+  vlan: event.vlan,
   flow: event.flow?.id,
   message: copyMessage(event.message),
 });

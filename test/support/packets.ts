@@ -14,6 +14,7 @@ export const u16 = (value: number): number[] => [(value >>> 8) & 255, value & 25
 export const u32 = (value: number): number[] => [...u16(value >>> 16), ...u16(value)];
 export const u16le = (value: number): number[] => u16(value).reverse();
 export const u32le = (value: number): number[] => u32(value).reverse();
+export const zeros = (count: number): number[] => Array(count).fill(0);
 export const layer = (type: number, ...parts: Data[]): Layer => Object.assign(bytes(...parts), { type });
 
 function addressBytes(address: string): number[] {
@@ -108,6 +109,14 @@ export const udp = ({ sourcePort = 40000, destinationPort = 9999 }, payload: Dat
 
 export const icmp = ({ type = 8, code = 0, id = 0, seq = 0, v6 = false }, payload: Data = ""): Layer =>
   layer(v6 ? 58 : 1, [type, code, 0, 0], u16(id), u16(seq), payload);
+
+/** An SCTP packet of one DATA chunk. */
+export const sctp = ({ sourcePort = 40000, destinationPort = 2905 }, data: Data = ""): Layer =>
+  layer(132, u16(sourcePort), u16(destinationPort), zeros(8), [0, 3], u16(16 + data.length), zeros(12), data);
+
+/** The Ethernet frame with a VLAN tag put in. */
+export const tagged = (id: number, frame: Buffer): Buffer =>
+  bytes(frame.subarray(0, 12), u16(0x8100), u16(id), frame.subarray(12));
 
 export const vlan = (id: number, inner: Layer): Layer => layer(0x8100, u16(id), u16(inner.type), inner);
 

@@ -100,7 +100,7 @@ export class Decoder {
         return;
       }
       if (!readTransport(packet, this.#forSuricata)) {
-        this.#losses.add(Loss.damagedTransport);
+        this.#losses.add(packet.protocol === IpProtocol.sctp ? Loss.damagedSctp : Loss.damagedTransport);
         break;
       }
       const tunnel = packet.protocol === IpProtocol.tcp ? undefined : tunnelOf(packet);
@@ -134,9 +134,9 @@ export class Decoder {
   #passOuterLayer(packet: DecodedPacket, inner: number, depth: number): void {
     const isUdp = packet.transport === "udp";
     if (!isUdp && !this.#forSuricata) return;
-    packet.isTunnel = isUdp && inner !== AGGREGATE && fillsTunnel(packet, inner);
+    packet.isTunnel = inner !== AGGREGATE && fillsTunnel(packet, inner);
     packet.outerLayer = depth;
-    if (this.#forSuricata || !packet.isTunnel) this.#sink(packet);
+    this.#sink(packet);
     packet.outerLayer = 0;
     packet.isTunnel = false;
     if (this.#forSuricata) return;

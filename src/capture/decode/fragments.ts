@@ -58,7 +58,8 @@ export class Defragmenter {
   /** If the fragment completes its datagram, turns the packet into that datagram and returns true. */
   add(packet: DecodedPacket, now: number): boolean {
     const { source, destination, ipPayload, fragmentOffset } = packet;
-    const key = `${keyOf(source)} ${keyOf(destination)} ${packet.ipId} ${source.family === 4 ? packet.protocol : ""}`;
+    const protocol = source.family === 4 ? packet.protocol : "";
+    const key = `${packet.encapsulation.network} ${keyOf(source)} ${keyOf(destination)} ${packet.ipId} ${protocol}`;
     const datagram = this.datagrams.get(key) ?? new Datagram(now);
     const end = fragmentOffset + ipPayload.length;
     if (end > MAX_DATAGRAM || datagram.fragments.length === MAX_FRAGMENTS) {

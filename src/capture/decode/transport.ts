@@ -1,4 +1,4 @@
-/** Reads TCP, UDP and ICMP headers. */
+/** Reads TCP, UDP, ICMP and SCTP headers. */
 import { u16be, viewOf } from "../bytes.js";
 import { IpProtocol } from "../events.js";
 import { isIpHeader } from "./ip.js";
@@ -14,6 +14,8 @@ export function readTransport(packet: DecodedPacket, forSuricata: boolean): bool
     case IpProtocol.icmp:
     case IpProtocol.icmpV6:
       return readIcmp(packet, forSuricata);
+    case IpProtocol.sctp:
+      return readSctp(packet);
     default:
       return true;
   }
@@ -49,6 +51,18 @@ function readUdp(packet: DecodedPacket): boolean {
   setPorts(packet, view.getInt32(start));
   const claimed = view.getUint16(start + 4);
   packet.payload.set(bytes, start + 8, start + (claimed >= 8 && claimed < length ? claimed : length));
+  return true;
+}
+
+const SCTP_HEADER = 12;
+
+/** As in Suricata, the payload is all the chunks, with their headers. */
+function readSctp(packet: DecodedPacket): boolean {
+  const { bytes, start, length } = packet.payload;
+  if (length < SCTP_HEADER) return false;
+  packet.transport = "sctp";
+  setPorts(packet, viewOf(bytes).getInt32(start));
+  packet.payload.start += SCTP_HEADER;
   return true;
 }
 

@@ -11,21 +11,22 @@ import { decoderOf } from "./link.js";
 import type { DecodedPacket } from "./packet.js";
 import { tunnelLoss } from "./undecoded.js";
 
-const Gre = { checksum: 0x8000, key: 0x2000, sequence: 0x1000, acknowledgement: 0x0080 } as const;
+const Gre = { checksum: 0x8000, routing: 0x4000, key: 0x2000, sequence: 0x1000, acknowledgement: 0x0080 } as const;
 const GreType = { erspan2: 0x88be, erspan3: 0x22eb, wccp: 0x883e } as const;
 
 const inGre: FindIp = (bytes, start, end, passed) => {
   const flags = u16be(bytes, start);
   const type = u16be(bytes, start + 2);
   const optional = (flag: number): number => (flags & flag ? 4 : 0);
-  const at =
-    start + 4 + optional(Gre.checksum) + optional(Gre.key) + optional(Gre.sequence) + optional(Gre.acknowledgement);
+  let at = start + 4 + optional(Gre.checksum | Gre.routing);
+  at += optional(Gre.key) + optional(Gre.sequence) + optional(Gre.acknowledgement);
+  if (flags & Gre.routing) at = afterSourceRoute(bytes, at, end);
   switch (type) {
     case GreType.erspan2:
       // ERSPAN type I shares type II's number, and has neither a sequence number nor a header.
-      return inEthernet(bytes, flags & Gre.sequence ? at + 8 : at, end, passed);
+      return flags & Gre.sequence ? inErspan(bytes, at, 8, end, passed) : inEthernet(bytes, at, end, passed);
     case GreType.erspan3:
-      return inEthernet(bytes, bytes[at + 11] & 1 ? at + 20 : at + 12, end, passed);
+      return inErspan(bytes, at, bytes[at + 11] & 1 ? 20 : 12, end, passed);
     case GreType.wccp:
       // Version 2 adds a header of four bytes.
       return inRawIp(bytes, bytes[at] >> 4 === 4 ? at : at + 4, end, passed);
@@ -33,6 +34,20 @@ const inGre: FindIp = (bytes, start, end, passed) => {
       return afterEtherType(type, bytes, at, end, passed);
   }
 };
+
+/** RFC 1701: entries that give their lengths, up to an empty one. */
+function afterSourceRoute(bytes: Uint8Array, start: number, end: number): number {
+  let at = start;
+  while (at + 4 <= end && bytes[at + 3] !== 0) at += 4 + bytes[at + 3];
+  return at + 4;
+}
+
+/** The header names the VLAN on which the frame was mirrored. */
+function inErspan(bytes: Uint8Array, at: number, headerSize: number, end: number, passed: Encapsulation): number {
+  const vlan = u16be(bytes, at) & 0xfff;
+  if (vlan !== 0) passed.addVlan(vlan);
+  return inEthernet(bytes, at + headerSize, end, passed);
+}
 
 const Vxlan = { hasNetworkId: 0x08, hasNextProtocol: 0x04 } as const;
 
@@ -121,35 +136,31 @@ const BY_PROTOCOL: ReadonlyMap<number, FindIp> = new Map([
   [137, notUnwrapped("MPLS in IP")],
 ]);
 
-/** Tunnels whose answers come from the port that they were sent to. */
-const BY_EITHER_PORT: ReadonlyMap<number, FindIp> = new Map([
+/** Either port may name the tunnel, as in Suricata. */
+const BY_PORT: ReadonlyMap<number, FindIp> = new Map([
   [1701, inL2tp],
   [2152, inGtp],
   [3386, inGtpV0],
   [3544, inTeredo],
-  [5247, notUnwrapped("CAPWAP")],
-]);
-
-const BY_DESTINATION_PORT: ReadonlyMap<number, FindIp> = new Map([
-  ...BY_EITHER_PORT,
   [4754, inGre],
   [4789, inVxlan],
   [4790, inVxlanGpe],
+  [5247, notUnwrapped("CAPWAP")],
   [6081, inGeneve],
   [6635, inMpls],
   [8472, inVxlan], // Linux's default, from before 4789 was assigned
   [37008, inTzsp],
 ]);
 
-/** Spares nearly every datagram two searches in the maps. */
+/** Spares nearly every datagram two searches in the map. */
 const IS_TUNNEL_PORT = new Uint8Array(65536);
-for (const port of BY_DESTINATION_PORT.keys()) IS_TUNNEL_PORT[port] = 1;
+for (const port of BY_PORT.keys()) IS_TUNNEL_PORT[port] = 1;
 
 /** The decoder of the tunnel that the packet seems to belong to. */
 export function tunnelOf({ protocol, sourcePort, destinationPort }: DecodedPacket): FindIp | undefined {
   if (protocol !== IpProtocol.udp) return BY_PROTOCOL.get(protocol);
   if ((IS_TUNNEL_PORT[sourcePort] | IS_TUNNEL_PORT[destinationPort]) === 0) return undefined;
-  return BY_DESTINATION_PORT.get(destinationPort) ?? BY_EITHER_PORT.get(sourcePort);
+  return BY_PORT.get(destinationPort) ?? BY_PORT.get(sourcePort);
 }
 
 /** As a `FindIp`, but an offset is that of a whole IP header. */
@@ -171,16 +182,17 @@ const Ethernet = { leastPayload: 46, checksum: 4 } as const;
 const LAST_WELL_KNOWN_PORT = 1023;
 
 /**
- * Whether the IP packet at `at` accounts for the whole UDP datagram. If not, the datagram may be something else, or hold
+ * Whether the IP packet at `at` accounts for all of the one around it. If not, that may be something else, or hold
  * bytes that are no part of that packet.
  */
 export function fillsTunnel(packet: DecodedPacket, at: number): boolean {
   const { bytes, end } = packet.payload;
   const length = claimedLength(bytes, at);
   const isIpv4 = bytes[at] >> 4 === 4;
+  const isToOtherService = packet.transport === "udp" && packet.destinationPort <= LAST_WELL_KNOWN_PORT;
   const leastLength = (isIpv4 ? 20 : 40) + 8;
   return (
-    packet.destinationPort > LAST_WELL_KNOWN_PORT &&
+    !isToOtherService &&
     length >= leastLength &&
     (at + length <= end || packet.truncated) &&
     end - at <= Math.max(length, Ethernet.leastPayload) + Ethernet.checksum

@@ -17,6 +17,7 @@ import { recogniseStream, SEARCH_DEPTH, weighAgainstPort } from "../protocols/re
 import { Chunks } from "./chunks.js";
 import type { Connection } from "./connection.js";
 import type { FlowContext } from "./context.js";
+import { startsWithKeepAlive } from "./keep-alive.js";
 import { type OrderedSink, Sequencer } from "./sequencer.js";
 import { UrgentBytes } from "./urgent.js";
 
@@ -41,6 +42,8 @@ export class Channel implements Stream, OrderedSink {
   private lost = false;
   private searching = true;
   private segments = 0;
+  /** The stream was picked up at a segment of one byte, which is still held. */
+  private mayStartWithKeepAlive = false;
   /** The stream offset up to which PDUs have been sent. */
   private delivered = 0;
   private chunks: Chunks | undefined = undefined;
@@ -74,6 +77,8 @@ export class Channel implements Stream, OrderedSink {
       this.urgent ??= new UrgentBytes();
       if (!this.urgent.note(packet)) this.context.losses.add(Loss.urgent);
     }
+    if (packet.streamEnd === 1 && this.sequencer.offset === 0)
+      this.mayStartWithKeepAlive = this.connection.flow.midstream;
     this.sequencer.add(packet.streamStart, packet.payload);
   }
 
@@ -126,6 +131,7 @@ export class Channel implements Stream, OrderedSink {
 
   parse(): void {
     const { data } = this;
+    if (this.mayStartWithKeepAlive && !this.settleFirstByte()) return;
     while (data.length > 0) {
       if (this.searching) this.search();
       const taken = this.parser && !this.lost ? this.parser.take(this) : this.wait();
@@ -203,6 +209,15 @@ export class Channel implements Stream, OrderedSink {
     listener.pdu(pdu);
   }
 
+  /** Drops the first byte if it proves to be a keep-alive's. Returns false while that cannot be told. */
+  private settleFirstByte(): boolean {
+    const isKeepAlive = startsWithKeepAlive(this.data, this.toServer, this.parser !== undefined);
+    if (isKeepAlive === undefined) return false;
+    if (isKeepAlive) this.drop(1);
+    this.mayStartWithKeepAlive = false;
+    return true;
+  }
+
   private search(): void {
     const { forSuricata } = this.context;
     const found = recogniseStream(this.data, this.seen, this.toServer, forSuricata);
@@ -226,5 +241,6 @@ export class Channel implements Stream, OrderedSink {
     this.data.drop(count);
     this.position += count;
     this.seen = this.segments = 0;
+    this.mayStartWithKeepAlive = false;
   }
 }

@@ -8,17 +8,20 @@ import { serviceOfPort } from "../protocols/recognise.js";
 import { Channel } from "./channel.js";
 import type { FlowContext } from "./context.js";
 import type { TrackedFlow } from "./flow.js";
+import { type Stray, startsAnother, strayOf } from "./reuse.js";
 import type { Sequencer } from "./sequencer.js";
 
-const opensConnection = (packet: DecodedPacket): boolean =>
-  (packet.tcpFlags & (TcpFlag.syn | TcpFlag.ack | TcpFlag.rst)) === TcpFlag.syn;
+/** How far an acknowledgement may plausibly lie from the bytes that have been seen: an unscaled window. */
+const NEAR = 1 << 16;
 
 export class Connection implements Conversation {
+  wasReset = false;
+  /** The latest segment that did not fit. */
+  stray: Stray | undefined = undefined;
   private readonly request: Channel;
   private readonly response: Channel;
   private heardClient = false;
   private heardServer = false;
-  private reset = false;
   private encrypted = false;
   /** The channel that gave the service away, until the other side acknowledges it. */
   private unconfirmed: Channel | undefined = undefined;
@@ -46,15 +49,26 @@ export class Connection implements Conversation {
   get isOpen(): boolean {
     const { request, response } = this;
     const hasBegun = this.flow.established || request.sequencer.offset > 0 || response.sequencer.offset > 0;
-    return hasBegun && !this.reset && !(request.finished && response.finished);
+    return hasBegun && !this.wasReset && !(request.finished && response.finished);
   }
 
-  /** Whether the packet starts another connection between the same ports. A stray SYN must not end a live one. */
+  /** Whether the packet starts another connection between the same ports. */
   isReplacedBy(packet: DecodedPacket): boolean {
-    if (!opensConnection(packet)) return false;
-    const { sequencer } = packet.toServer ? this.request : this.response;
-    const isRepeat = sequencer.started && sequencer.offsetOf(packet.seq + 1) === 0;
-    return this.request.finished || this.response.finished || (!isRepeat && !this.isOpen);
+    const own = packet.toServer ? this.request : this.response;
+    if (!(packet.tcpFlags & TcpFlag.syn) && own.finOffset < 0 && !this.stray) return false;
+    return startsAnother(this, own, this.peerOf(own), packet);
+  }
+
+  /** Whether a segment from another network goes on with this connection, by its numbers. */
+  isContinuedBy(packet: DecodedPacket, isFirstReply: boolean): boolean {
+    const { tcpFlags } = packet;
+    const own = packet.toServer ? this.request : this.response;
+    const [sent, received] = [own.sequencer, this.peerOf(own).sequencer];
+    if (!isFirstReply) return !(tcpFlags & TcpFlag.syn) && sent.started && sent.offsetOf(packet.seq) === sent.offset;
+    if (!(tcpFlags & TcpFlag.ack) || !received.started) return false;
+    const acknowledged = received.offsetOf(packet.ack);
+    if (tcpFlags & TcpFlag.syn) return acknowledged >= 0 && acknowledged <= received.offset;
+    return acknowledged > -NEAR && acknowledged < received.offset + NEAR;
   }
 
   receive(packet: DecodedPacket): void {
@@ -72,6 +86,7 @@ export class Connection implements Conversation {
     if (hasData) peer.endTurn();
 
     this.describe(packet, own, hasData);
+    if (tcpFlags & TcpFlag.syn || packet.streamStart < -1) this.noteMisfit(packet, own, hasData);
     this.context.listener.packet(packet);
 
     if (this.encrypted) {
@@ -84,8 +99,8 @@ export class Connection implements Conversation {
     if (tcpFlags & TcpFlag.fin) own.finOffset = packet.streamEnd;
     if (own.finOffset >= 0 && !own.finished && (own.sequencer.offset >= own.finOffset || this.encrypted))
       this.finish(own);
-    if (tcpFlags & TcpFlag.rst && !this.reset) {
-      this.reset = true;
+    if (tcpFlags & TcpFlag.rst && !this.wasReset) {
+      this.wasReset = true;
       this.flush();
     }
   }
@@ -96,8 +111,10 @@ export class Connection implements Conversation {
   }
 
   close(): void {
-    this.request.sequencer.stopWaiting();
-    this.response.sequencer.stopWaiting();
+    for (const { sequencer, finOffset } of [this.request, this.response]) {
+      sequencer.stopWaiting();
+      if (sequencer.offset < finOffset && !this.encrypted) this.context.losses.add(Loss.gap);
+    }
     this.request.close();
     this.response.close();
     this.context.announced.withdraw(this.flow);
@@ -133,16 +150,33 @@ export class Connection implements Conversation {
 
   private followHandshake(packet: DecodedPacket, own: Sequencer, peer: Sequencer): void {
     const { tcpFlags } = packet;
+    const isPlainAck = (tcpFlags & (TcpFlag.syn | TcpFlag.ack | TcpFlag.rst)) === TcpFlag.ack;
     if (tcpFlags & TcpFlag.syn) {
-      if (!own.started) own.start(packet.seq + 1);
-      if (!peer.started && tcpFlags & TcpFlag.ack) peer.start(packet.ack);
-    } else if (!own.started && (packet.payload.length > 0 || tcpFlags & TcpFlag.fin)) own.start(packet.seq);
+      own.proposeStart(packet.seq + 1);
+      if (tcpFlags & TcpFlag.ack) peer.proposeStart(packet.ack);
+      // A SYN that was refused may be accepted when it is sent again.
+      if (tcpFlags & TcpFlag.ack && !own.hasData && !peer.hasData) this.wasReset = false;
+    } else if (packet.payload.length > 0 || tcpFlags & TcpFlag.fin) {
+      if (own.started) own.settleStart(packet.seq);
+      else own.proposeStart(packet.seq);
+    }
 
     if (this.flow.established) return;
     if (packet.toServer) this.heardClient = true;
     else this.heardServer = true;
-    const isPlainAck = (tcpFlags & (TcpFlag.syn | TcpFlag.ack | TcpFlag.rst)) === TcpFlag.ack;
     this.flow.established = isPlainAck && this.heardClient && this.heardServer;
+    if (!this.flow.established || !peer.started || this.flow.midstream) return;
+    // The capture may lack the SYN-ACK that is being acknowledged, and have another.
+    if (peer.startsAt(packet.ack)) peer.settleStart(packet.ack);
+    else if (peer.offsetOf(packet.ack) >>> 0 > NEAR) peer.proposeStart(packet.ack);
+  }
+
+  /** For a SYN, and a segment from before the start of its stream. */
+  private noteMisfit(packet: DecodedPacket, own: Channel, hasData: boolean): void {
+    // The sequencers of an encrypted connection stand still, and lose track of where its data lies.
+    if (this.encrypted && !(packet.tcpFlags & TcpFlag.syn)) return;
+    this.stray = strayOf(packet, own) ?? this.stray;
+    if (hasData && packet.streamStart < 0) this.context.losses.add(Loss.beforeStream);
   }
 
   private describe(packet: DecodedPacket, own: Channel, hasData: boolean): void {

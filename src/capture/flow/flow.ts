@@ -10,6 +10,10 @@ export interface TrackedFlow extends Flow {
   service: Service | undefined;
 
   readonly partition: number;
+  /** The direction and `Encapsulation.network` of its first packet, and the network of the first the other way. */
+  readonly firstToServer: boolean;
+  readonly network: number;
+  replyNetwork: number | undefined;
   connection: Connection | undefined;
   /** UDP: no payload has been looked at for its service yet. */
   unnamed: boolean;
@@ -41,6 +45,9 @@ export function newFlow(first: DecodedPacket, partition: number, neighbour: Flow
     service: undefined,
     state: undefined,
     partition,
+    firstToServer: toServer,
+    network: first.encapsulation.network,
+    replyNetwork: undefined,
     connection: undefined,
     unnamed: true,
     expiresAt: 0,
@@ -53,7 +60,7 @@ export function newFlow(first: DecodedPacket, partition: number, neighbour: Flow
 const keep = (address: Address, kept: Address | undefined): Address =>
   kept?.family === address.family && kept.equals(address) ? kept : address.clone();
 
-/** Whether the packet is one of the flow's. If so, its `toServer` is set. */
+/** Whether the packet has the flow's protocol, addresses and ports. If so, its `toServer` is set. */
 export function claims(flow: Flow, packet: DecodedPacket): boolean {
   if (flow.protocol !== packet.protocol) return false;
   const toServer = runs(packet, flow.client, flow.clientPort, flow.server, flow.serverPort);

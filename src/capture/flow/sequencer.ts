@@ -7,6 +7,8 @@ import type { Span } from "../span.js";
 import type { FlowContext } from "./context.js";
 
 const MAX_WINDOW = 1 << 30;
+/** Linux sends a SYN seven times before it gives up, and a proxy may answer each with another number. */
+const MAX_RIVAL_STARTS = 8;
 
 export interface OrderedSink {
   write(bytes: Uint8Array, start: number, end: number): void;
@@ -27,6 +29,8 @@ export class Sequencer {
   offset = 0;
   hadGap = false;
   private firstSeq = 0;
+  /** Other numbers that the handshake has given for the first byte, until it shows which one holds. */
+  private rivalStarts: number[] | undefined = undefined;
   private acknowledged = 0;
   /** By offset. */
   private waiting: WaitingSegment[] | undefined = undefined;
@@ -37,9 +41,32 @@ export class Sequencer {
     private readonly context: FlowContext,
   ) {}
 
-  start(seq: number): void {
-    this.started = true;
-    this.firstSeq = seq | 0;
+  get hasData(): boolean {
+    return this.offset > 0 || this.waiting !== undefined;
+  }
+
+  /** Says where the stream starts. Where it has been told otherwise before, `settleStart` decides. */
+  proposeStart(seq: number): void {
+    if (!this.started) {
+      this.started = true;
+      this.firstSeq = seq | 0;
+    } else if (!this.hasData && !this.startsAt(seq)) {
+      this.rivalStarts = [...(this.rivalStarts ?? []).slice(1 - MAX_RIVAL_STARTS), seq | 0];
+    }
+  }
+
+  /** Whether that is a start that has been proposed, and not ruled out. */
+  startsAt(seq: number): boolean {
+    return this.started && ((seq | 0) === this.firstSeq || this.rivalStarts?.includes(seq | 0) === true);
+  }
+
+  /** Takes a number that is in use in this stream, and keeps the proposed start that lies closest before it. */
+  settleStart(seq: number): void {
+    if (!this.rivalStarts) return;
+    for (const rival of this.hasData ? [] : this.rivalStarts) {
+      if ((seq - rival) >>> 0 < (seq - this.firstSeq) >>> 0) [this.firstSeq, this.acknowledged] = [rival, 0];
+    }
+    this.rivalStarts = undefined;
   }
 
   /** Sequence numbers wrap. One that is further ahead than any window reaches is taken to lie behind. */

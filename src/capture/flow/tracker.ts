@@ -77,6 +77,7 @@ export class FlowTracker {
     }
     packet.flow = flow;
     flow.lastPacket = packet.number;
+    if (packet.toServer !== flow.firstToServer) flow.replyNetwork ??= packet.encapsulation.network;
     if (flow.connection) {
       flow.connection.receive(packet);
       flow.expiresAt = now + (flow.connection.isOpen ? limits.tcpTimeout : limits.datagramTimeout);
@@ -89,8 +90,12 @@ export class FlowTracker {
 
   private flowOf(packet: DecodedPacket, partition: number, context: FlowContext, now: number): TrackedFlow | undefined {
     const known = this.table.find(packet);
-    if (known && !known.connection?.isReplacedBy(packet)) return known;
-    if (known) this.end(known);
+    if (known) {
+      if (!known.connection?.isReplacedBy(packet)) return known;
+      this.end(known);
+      // The table is asked again, since the ports may be in use on other networks too.
+      return this.flowOf(packet, partition, context, now);
+    }
 
     const { tcpFlags } = packet;
     const isTcp = packet.transport === "tcp";
