@@ -76,7 +76,7 @@ function describeDamage(error: unknown): string {
 }
 
 /**
- * Gives `write` the capture's bytes, less any gzip, for as long as it returns true. A chunk holds only until then.
+ * Gives `write` the capture's bytes, decompressed, for as long as it returns true. A chunk holds only until then.
  * Resolves to the `cutShort` of `CaptureFeed.end`.
  */
 export async function pump(
@@ -93,7 +93,7 @@ export async function pump(
 }
 
 /**
- * Reads a pcap or pcapng capture, gzipped or not.
+ * Reads a pcap or pcapng capture, compressed or not.
  * Rejects with `CaptureError` if it is missing, unreadable or not a capture.
  */
 export async function readCapture(

@@ -64,7 +64,7 @@ describe("under Suricata's rules", () => {
   );
 
   it("an unknown encoding beside a known one is counted", async () => {
-    const { skipped } = await scanAsSuricata(RULE, exchange(80, GET, encoded("zstd, gzip", GZIP)));
+    const { skipped } = await scanAsSuricata(RULE, exchange(80, GET, encoded("compress, gzip", GZIP)));
     expect(skipped).toEqual({ "HTTP bodies in an unknown encoding": 1 });
   });
 

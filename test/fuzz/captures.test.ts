@@ -6,7 +6,22 @@ import { loadRules } from "../../src/detect/index.js";
 import { FORMATS, lineOf } from "../../src/output/formats.js";
 import { BUFFERS, NUMBERS } from "../../src/rules/suricata/fields.js";
 import { copyEvent } from "../capture/observe.js";
-import { ethernet, ip, ipFragments, layer, pcap, pcapng, udp, vlan } from "../support/index.js";
+import { compress, lacksCompressors } from "../support/compress.js";
+import { linkFrames, tunnels } from "../support/encapsulations.js";
+import {
+  bytes,
+  Conversation,
+  ethernet,
+  ip,
+  ipFragments,
+  layer,
+  pcap,
+  pcapng,
+  sctp,
+  tagged,
+  udp,
+  vlan,
+} from "../support/index.js";
 import { converse, DIALOGUES } from "./dialogues.js";
 import { fuzz, mutated, oneMutated } from "./mutate.js";
 
@@ -45,6 +60,51 @@ const FRAMES = [...converse(DIALOGUES[0], 60), ...fragments.map(ethernet)];
 const FILES = [pcap(FRAMES), pcapng(FRAMES, { nanoseconds: true }), gzipSync(pcap(FRAMES))];
 
 fuzz("damaged files and headers never crash the reader", oneMutated(FILES), readsCleanly);
+
+const packet = ip({}, sctp({}, "data"));
+const WRAPPED = [
+  ...linkFrames(packet).map(([, linkType, frame]) => [linkType, frame]),
+  ...tunnels(packet).map(([, wrapper]) => [101, ip({}, wrapper)]),
+];
+
+fuzz(
+  "damaged link layers and tunnels never crash the decoder, and no frame goes unaccounted for",
+  fc.tuple(...WRAPPED.map(([, frame]) => fc.tuple(mutated(frame), fc.nat(400)))),
+  async (frames) => {
+    const sections = frames.map(([frame, cut], index) =>
+      pcapng([frame.subarray(0, cut)], { linkType: WRAPPED[index][0] }),
+    );
+    const seen = new Set();
+    const note = (event) => {
+      checkEvent(event);
+      seen.add(event.number);
+    };
+    const { packets, skipped } = await readCapture(bytes(...sections), { packet: note, pdu: checkEvent });
+    expect(packets).toBe(frames.length);
+    expect(Object.values(skipped).reduce((sum, count) => sum + count, seen.size)).toBeGreaterThanOrEqual(packets);
+  },
+);
+
+const SEGMENTS = [{}, { serverSeq: 9 }, { clientSeq: 2 ** 31, serverSeq: 2 ** 32 - 1 }].flatMap(
+  (numbers) => new Conversation(numbers).open().send("G").send("ET / HTTP/1.1\r\n\r\n").reply("no").close().frames,
+);
+
+fuzz(
+  "segments of several connections on the same ports, in any order and under any tags, never crash the tracker",
+  fc.array(fc.tuple(fc.nat(2), fc.constantFrom(...SEGMENTS)), { maxLength: 40, size: "max" }),
+  (segments) => readsCleanly(pcap(segments.map(([id, frame]) => tagged(id, frame)))),
+);
+
+if (!lacksCompressors()) {
+  // Without checksums, damage gets as far as the blocks.
+  const files = [compress("zstd", FILES[0], "--no-check"), compress("lz4", FILES[0], "--no-frame-crc")];
+  fuzz("damaged zstd and lz4 files never crash the reader", oneMutated(files), readsCleanly);
+
+  const head = "HTTP/1.1 200 OK\r\nContent-Encoding: zstd\r\n\r\n";
+  fuzz("damaged zstd bodies never crash the parser", mutated(files[0]), (body) =>
+    readsCleanly(pcap(new Conversation().open().send("GET / HTTP/1.1\r\n\r\n").reply(bytes(head, body)).frames)),
+  );
+}
 
 fuzz(
   "damaged and gappy dialogues never crash a parser",

@@ -2,12 +2,12 @@
 import { BufferPool, ByteQueue } from "../byte-queue.js";
 import { plain } from "../bytes.js";
 import { CaptureError } from "../error.js";
+import { MAGIC_BYTES } from "./compressed.js";
 import { DamagedCapture, type Format, type RecordSink } from "./format.js";
 import { openPcap } from "./pcap.js";
 import { isPcapng, Pcapng } from "./pcapng.js";
 import { describeWrongKind } from "./wrong-kind.js";
 
-const MAGIC_BYTES = 4;
 /** Enough to get past the licence at the top of a rule file. */
 const BYTES_TO_DESCRIBE = 16384;
 

@@ -1,8 +1,7 @@
-/** Gets a capture's bytes from wherever they are, and takes off any gzip. */
+/** Gets a capture's bytes from wherever they are, and takes off any compression. */
 import { open, stat } from "node:fs/promises";
-import { createGunzip } from "node:zlib";
 import { CaptureError } from "../error.js";
-import { DamagedCapture } from "./format.js";
+import { decompressed, isCompressed, MAGIC_BYTES } from "./compressed.js";
 
 /** A path, the file's bytes, or a stream such as standard input. */
 export type CaptureSource = string | Uint8Array | AsyncIterable<Uint8Array>;
@@ -12,8 +11,6 @@ type Chunks = AsyncIterable<Uint8Array>;
 export const CHUNK_BYTES = 1 << 20;
 /** Each read wakes another thread, which costs as much as scanning tens of kilobytes. */
 const READ_BYTES = 4 * CHUNK_BYTES;
-/** The first byte of gzip data, and of no capture format. */
-const GZIP = 0x1f;
 
 const REASONS: Record<string, string> = {
   ENOENT: "no such file",
@@ -25,26 +22,26 @@ const REASONS: Record<string, string> = {
 export type OnProgress = (bytesRead: number) => void | Promise<void>;
 
 /**
- * The capture's bytes without any gzip, at most `CHUNK_BYTES` at a time. A chunk holds only until the next is asked for.
- * Throws `CaptureError` if they cannot be read, and `DamagedCapture` where the gzip data breaks off.
+ * The capture's bytes, decompressed, at most `CHUNK_BYTES` at a time. A chunk holds only until the next is asked for.
+ * Throws `CaptureError` if they cannot be read, and `DamagedCapture` where compressed data breaks off.
  */
-export function captureChunks(source: CaptureSource, onProgress?: OnProgress): Chunks {
-  return gunzipped(withProgress(storedChunks(source), onProgress));
+export async function* captureChunks(source: CaptureSource, onProgress?: OnProgress): Chunks {
+  for await (const bytes of decompressed(withProgress(storedChunks(source), onProgress))) yield* piecesOf(bytes);
 }
 
-/** Undefined for a stream or gzip, and for a file that reading will complain about. */
+/** Undefined for a stream or a compressed file, and for a file that reading will complain about. */
 export async function knownSize(source: CaptureSource): Promise<number | undefined> {
   if (typeof source === "string") return sizeOfFile(source).catch(() => undefined);
-  return source instanceof Uint8Array && source[0] !== GZIP ? source.length : undefined;
+  return source instanceof Uint8Array && !isCompressed(source) ? source.length : undefined;
 }
 
 async function sizeOfFile(path: string): Promise<number | undefined> {
   const stats = await stat(path);
-  // A pipe would lose the byte.
+  // A pipe would lose the bytes.
   if (!stats.isFile()) return undefined;
   const file = await open(path);
-  const { buffer } = await file.read(new Uint8Array(1), 0, 1, 0).finally(() => file.close());
-  return buffer[0] === GZIP ? undefined : stats.size;
+  const { buffer } = await file.read(new Uint8Array(MAGIC_BYTES), 0, MAGIC_BYTES, 0).finally(() => file.close());
+  return isCompressed(buffer) ? undefined : stats.size;
 }
 
 async function* withProgress(chunks: Chunks, onProgress?: OnProgress): Chunks {
@@ -60,7 +57,7 @@ function* piecesOf(bytes: Uint8Array): Iterable<Uint8Array> {
   for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
 }
 
-/** As `captureChunks`, but with any gzip left on. */
+/** As `captureChunks`, but with any compression left on. */
 export async function* storedChunks(source: CaptureSource): Chunks {
   try {
     if (typeof source === "string") yield* readFile(source);
@@ -92,58 +89,5 @@ async function* readFile(path: string): Chunks {
     }
   } finally {
     await file.close();
-  }
-}
-
-/** Passes the chunks on, decompressed if they start as gzip does. */
-async function* gunzipped(chunks: Chunks): Chunks {
-  let gunzip: Gunzip | undefined;
-  let first = true;
-  for await (const chunk of chunks) {
-    if (first && chunk[0] === GZIP) gunzip = new Gunzip();
-    first = false;
-    if (gunzip) yield* gunzip.write(chunk);
-    else yield chunk;
-  }
-  if (gunzip) yield* gunzip.end();
-}
-
-// Deflate expands at most 1,032 times, so one step makes at most 33 MB.
-const GUNZIP_STEP = 1 << 15;
-
-/** Unlike a piped stream, hands over what it has decompressed before it reports an error. */
-class Gunzip {
-  private readonly stream = createGunzip({ chunkSize: 1 << 16 });
-  private readonly output: Uint8Array[] = [];
-  private failure: Error | undefined;
-  private wake = (): void => {};
-
-  constructor() {
-    this.stream.on("data", (chunk: Buffer) => this.output.push(chunk));
-    this.stream.on("close", () => this.wake());
-    this.stream.on("error", (error) => {
-      this.failure = error;
-    });
-  }
-
-  async *write(chunk: Uint8Array): Chunks {
-    for (let at = 0; at < chunk.length; at += GUNZIP_STEP) {
-      yield* this.step(() => this.stream.write(chunk.subarray(at, at + GUNZIP_STEP), () => this.wake()));
-    }
-  }
-
-  end(): Chunks {
-    return this.step(() => this.stream.end());
-  }
-
-  private async *step(act: () => void): Chunks {
-    if (!this.stream.closed) {
-      await new Promise<void>((resolve) => {
-        this.wake = resolve;
-        act();
-      });
-    }
-    yield* this.output.splice(0);
-    if (this.failure) throw new DamagedCapture(`its gzip data is damaged or cut off (${this.failure.message})`);
   }
 }

@@ -3,7 +3,9 @@
  * damaged or expand too far. So the longest prefix that it accepts is found by bisection.
  */
 import { brotliDecompressSync, constants, inflateRawSync, unzipSync } from "node:zlib";
-import { plain, u16be, u16le } from "../bytes.js";
+import { plain, u16be, u16le, u32 } from "../bytes.js";
+import { FrameStream, Magic } from "../compression/frames.js";
+import { MAX_BLOCK, readZstdFrame } from "../compression/zstd.js";
 import { Loss } from "../losses.js";
 
 export type Codec = (input: Uint8Array, maxOutputLength: number) => Uint8Array;
@@ -37,12 +39,58 @@ const deflate: Codec = (input, maxOutputLength) =>
 const brotli: Codec = (input, maxOutputLength) =>
   brotliDecompressSync(input, { finishFlush: constants.BROTLI_OPERATION_FLUSH, maxOutputLength });
 
+/** fzstd moves its whole window for each block, so a run of tiny blocks must not go on without end. */
+const MAX_BYTES_MOVED = 2 ** 32;
+
+/** Servers state windows of megabytes for bodies of a few kilobytes, so it starts with a small one. */
+const zstd: Codec = (input, maxOutputLength) => {
+  for (let window = MAX_BLOCK; ; window *= 4) {
+    const output = unzstd(input, window, maxOutputLength);
+    if (output) return output;
+  }
+};
+
+/** Undefined if the output outgrows the window. */
+function unzstd(input: Uint8Array, window: number, maxOutputLength: number): Uint8Array | undefined {
+  const frames = new FrameStream((magic) => (magic === Magic.zstd ? readZstdFrame({ window }) : undefined));
+  const blocks: Uint8Array[] = [];
+  let length = 0;
+  let loss: string = Loss.damagedBody;
+  try {
+    for (const block of frames.write(plain(input))) {
+      length += block.length;
+      if (length > maxOutputLength || blocks.length * window > MAX_BYTES_MOVED) {
+        loss = Loss.decompressionLimit;
+        break;
+      }
+      if (length > window) return undefined;
+      blocks.push(block);
+    }
+  } catch {
+    // The frame is left unfinished.
+  }
+  // Unlike deflate, a block gives nothing until all of it is there, so a body that is cut off loses more than its end.
+  if (!frames.isWhole) throw new StoppedEarly(plain(Buffer.concat(blocks)), loss);
+  return Buffer.concat(blocks);
+}
+
+/** From a codec that knows how far it got, which spares the bisection. */
+class StoppedEarly extends Error {
+  constructor(
+    readonly output: Uint8Array,
+    readonly loss: string,
+  ) {
+    super(loss);
+  }
+}
+
 const CODECS: ReadonlyMap<string, Codec> = new Map([
   ["gzip", gzip],
   ["x-gzip", gzip],
   ["deflate", deflate],
   ["x-deflate", deflate],
   ["br", brotli],
+  ["zstd", zstd],
 ]);
 
 const MAX_LAYERS = 4;
@@ -73,6 +121,7 @@ function layered(outermostFirst: Codec[]): Codec {
         if (output.length > 0 || bytes === input) bytes = output;
       } catch (error) {
         if (error instanceof RangeError || (bytes !== input && hasHeader(bytes))) throw error;
+        if (error instanceof StoppedEarly && u32(bytes, 0, true) === Magic.zstd) throw error;
         failure = error;
       }
     }
@@ -97,6 +146,10 @@ export function decompress(codec: Codec, input: Uint8Array, limit: number): Deco
     try {
       return plain(codec(input.subarray(0, length), limit));
     } catch (error) {
+      if (error instanceof StoppedEarly) {
+        loss ??= error.loss;
+        return error.output.length > 0 ? error.output : input;
+      }
       loss ??= error instanceof RangeError ? Loss.decompressionLimit : Loss.damagedBody;
       return undefined;
     }
