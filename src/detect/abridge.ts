@@ -1,8 +1,9 @@
 // A long message can match hundreds of rules. If each of its alerts were written with all its fields, a megabyte of
 // hostile traffic would make hundreds of output.
-import type { Message } from "../capture/index.js";
+import { lossOf, type Message } from "../capture/index.js";
 import type { Sighting } from "./alert.js";
 import type { Details } from "./details.js";
+import { ScanLoss } from "./losses.js";
 import { getOrMake } from "./memo.js";
 
 /** As many as Suricata logs at all for one packet. */
@@ -11,7 +12,7 @@ const WHOLE_ALERTS = 15;
 const LONG = 2048;
 const START_OF_TEXT = /^.{0,128}/su;
 const ITEMS_KEPT = 2;
-const CUT_SHORT = `long messages whose fields are cut short after their first ${WHOLE_ALERTS} alerts`;
+const CUT_SHORT = lossOf(ScanLoss.abridgedFields, WHOLE_ALERTS);
 
 interface Tally {
   matches: number;
@@ -30,6 +31,7 @@ export class Abridger {
     const { details } = sighting;
     if (!details) return sighting;
     const tally = getOrMake(this.#tallies, message.protocol === "http" ? message.head : message, newTally);
+    if (tally.matches === 0 && details.dns?.truncated) this.countLoss(ScanLoss.abridgedRecords);
     if (++tally.matches <= WHOLE_ALERTS || details === tally.later) return sighting;
     if (details !== tally.whole) {
       const isLong = JSON.stringify(details, withShortTexts).length > LONG;

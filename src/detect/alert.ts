@@ -15,6 +15,8 @@ export interface AlertRule {
   readonly category?: string;
   /** 1 is the gravest; 0 where the rule has neither `classtype` nor `priority`. */
   readonly priority: number;
+  /** Which end of the packet is under attack, if the rule says. */
+  readonly target?: "source" | "destination";
   readonly references: readonly string[];
   readonly metadata: readonly (readonly [key: string, value: string])[];
   readonly file: string;
@@ -34,9 +36,11 @@ export interface Alert {
   protocol: number;
   source: string;
   destination: string;
-  /** For TCP and UDP. Under Snort's rules, anything else inside a UDP tunnel has the ports of the tunnel. */
+  /** For TCP, UDP and SCTP. Under Snort's rules, anything else inside a UDP tunnel has the ports of the tunnel. */
   sourcePort?: number;
   destinationPort?: number;
+  /** The ids of its VLAN tags, outermost first. */
+  vlan?: readonly number[];
   icmp?: { type: number; code: number };
   /** `id` is unique within one capture. */
   flow?: { id: number; toServer: boolean; service?: string };
@@ -49,7 +53,7 @@ export interface Alert {
 /** What an alert says of the traffic. */
 export type Sighting = Omit<Alert, "rule">;
 
-export function sightingOf(traffic: Packet | Pdu): Sighting {
+export function sightingOf(traffic: Packet | Pdu, keepsDetailsWhole = false): Sighting {
   const { flow, protocol } = traffic;
   const alert: Sighting = {
     packet: traffic.number,
@@ -60,7 +64,7 @@ export function sightingOf(traffic: Packet | Pdu): Sighting {
     destination: traffic.destination.toString(),
   };
   const transport = transportOf(traffic);
-  if (transport === "tcp" || transport === "udp") {
+  if (transport === "tcp" || transport === "udp" || transport === "sctp") {
     alert.sourcePort = traffic.sourcePort;
     alert.destinationPort = traffic.destinationPort;
   } else if (traffic.kind === "packet") {
@@ -70,8 +74,9 @@ export function sightingOf(traffic: Packet | Pdu): Sighting {
       alert.destinationPort = traffic.tunnelDestinationPort;
     }
   }
+  if (traffic.vlan.length > 0) alert.vlan = traffic.vlan;
   if (flow) alert.flow = { id: flow.id, toServer: traffic.toServer, service: flow.service };
-  const details = detailsOf(traffic.message);
+  const details = detailsOf(traffic.message, keepsDetailsWhole);
   if (details) alert.details = details;
   return alert;
 }
@@ -86,6 +91,7 @@ export function alertOf(rule: AlertRule, sighting: Sighting): Alert {
     alert.sourcePort = sourcePort;
     alert.destinationPort = sighting.destinationPort;
   }
+  if (sighting.vlan) alert.vlan = sighting.vlan;
   if (flow) alert.flow = flow;
   if (details) alert.details = details;
   if (evidence) alert.evidence = evidence;
@@ -94,8 +100,8 @@ export function alertOf(rule: AlertRule, sighting: Sighting): Alert {
 
 /** The part of a rule that is public. */
 export function describeRule(rule: Rule): AlertRule {
-  const { action, gid, sid, rev, message, category, priority, references, metadata, file, line, text } = rule;
-  return { action, gid, sid, rev, message, category, priority, references, metadata, file, line, text };
+  const { action, gid, sid, rev, message, category, priority, target, references, metadata, file, line, text } = rule;
+  return { action, gid, sid, rev, message, category, priority, target, references, metadata, file, line, text };
 }
 
 export function transportOf(traffic: Packet | Pdu): Packet["transport"] {

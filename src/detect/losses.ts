@@ -13,6 +13,7 @@ export const ScanLoss = {
   droppedFlow: "flows no longer inspected after a rule dropped them",
   bypassedFlow: "flows no longer inspected after a rule bypassed them",
   abridgedFields: "long messages whose fields are cut short after their first * alerts",
+  abridgedRecords: "DNS messages with more records than their alerts list",
   droppedPacket: "packets dropped before they could be read",
 } as const;
 

@@ -22,6 +22,7 @@ export function writeEve(alert: Alert, capture: string, out: LineBuffer): void {
   const { flowId, ends, path } = partsOf(alert);
   out.text(`{"timestamp":"${isoTime(alert)}+0000"${flowId},"pcap_cnt":${alert.packet}${ends}`);
   out.encoded(ruleJson(alert.rule));
+  if (alert.rule.target) out.text(roles(alert));
   if (alert.details) out.encoded(detailsJson(alert.details));
   out.text(path);
   out.encoded(ending(capture));
@@ -35,8 +36,19 @@ const ruleJsons = new WeakMap<AlertRule, Buffer>();
 const FLOWS_KEPT = 256;
 const recentParts = new Array<Parts | undefined>(2 * FLOWS_KEPT).fill(undefined);
 
+/** The object is left open for `roles` if the rule names a target. */
 const ruleJson = (rule: AlertRule): Buffer =>
-  getOrMake(ruleJsons, rule, () => Buffer.from(`,"alert":${printableJson(eveRule(rule))}`));
+  getOrMake(ruleJsons, rule, () => Buffer.from(`,"alert":${printableJson(eveRule(rule))}`.slice(0, rule.target && -1)));
+
+/** The attacker as `source` and its victim as `target`, whichever of them sent the packet. */
+function roles({ rule, source, sourcePort, destination, destinationPort }: Alert): string {
+  const ends = [
+    { ip: source, port: sourcePort },
+    { ip: destination, port: destinationPort },
+  ];
+  const [attacker, victim] = rule.target === "destination" ? ends : ends.reverse();
+  return `,"source":${printableJson(attacker)},"target":${printableJson(victim)}}`;
+}
 
 /** Field by field: as one string, a long message is too large for V8's ordinary pages, and takes three times as long. */
 function encodeDetails(details: Details): Buffer {
@@ -85,6 +97,7 @@ const goesSameWay = (a: Alert, b: Alert): boolean =>
   a.flow?.id === b.flow?.id &&
   a.flow?.toServer === b.flow?.toServer &&
   a.flow?.service === b.flow?.service &&
+  a.vlan?.join() === b.vlan?.join() &&
   a.protocol === b.protocol &&
   a.source === b.source &&
   a.destination === b.destination &&
@@ -98,6 +111,7 @@ function makeParts(alert: Alert): Parts {
   const digest = flow && communityDigest(alert);
   const ends = [
     quoted("event_type", "alert"),
+    alert.vlan ? `,"vlan":${printableJson(alert.vlan)}` : "",
     quoted("src_ip", alert.source),
     numeric("src_port", alert.sourcePort),
     quoted("dest_ip", alert.destination),

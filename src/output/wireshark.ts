@@ -1,7 +1,7 @@
 // The display filter that shows an alert's flow in Wireshark.
 import type { Sighting } from "../detect/alert.js";
 
-const TCP = 6;
+const TRANSPORTS: Readonly<Record<number, string>> = { 6: "tcp", 132: "sctp" };
 
 export function wiresharkFilter({
   source,
@@ -16,6 +16,6 @@ export function wiresharkFilter({
   if (icmp) return `${hosts} && ${protocol === 1 ? "icmp" : "icmpv6"}`;
   // IPv6 names its protocol only after any extension headers.
   if (sourcePort === undefined) return ip === "ip" ? `${hosts} && ip.proto == ${protocol}` : hosts;
-  const transport = protocol === TCP ? "tcp" : "udp";
+  const transport = TRANSPORTS[protocol] ?? "udp";
   return `${hosts} && ${transport}.port == ${sourcePort} && ${transport}.port == ${destinationPort}`;
 }

@@ -57,3 +57,13 @@ it.each([
   const { details, skipped } = await scan(load, onUri, exchange(80, get(path)));
   expect([details.map(({ http }) => http.url), skipped]).toEqual([Array(20).fill(path), {}]);
 });
+
+it("lists a hundred records of a DNS section and says so, unless details are kept whole", async () => {
+  const frames = [datagram(dns(Array(101).fill("a.example")), { destinationPort: 53 })];
+  const rule = { name: "test.rules", text: 'alert dns any any -> any any (dns.query; content:"a"; sid:1;)' };
+  const [cut, whole] = [await scan(asTheCommands, rule, frames), await scan(loadRules, rule, frames)];
+  expect([cut, whole].map(({ details: [{ dns }], skipped }) => [dns.queries.length, dns.truncated, skipped])).toEqual([
+    [100, true, { "DNS messages with more records than their alerts list": 1 }],
+    [101, undefined, {}],
+  ]);
+});

@@ -47,20 +47,25 @@ export const serverHello = (version = 0x303) => hello(2, u16(47), [0], sized(2, 
 
 const der = (tag: number, ...parts: Data[]) => bytes([tag, 0x82], sized(2, ...parts));
 const sequence = (...parts: Data[]) => der(0x30, ...parts);
-const attribute = (type: number, text: string) => der(0x31, sequence(der(6, [0x55, 4, type]), der(12, text)));
+/** A part of a certificate's name. A number stands for the identifier 2.5.4.N, and the value is UTF-8 by default. */
+export const attribute = (type: number | number[], value: Data, tag = 12) =>
+  der(0x31, sequence(der(6, Array.isArray(type) ? type : [0x55, 4, type]), der(tag, value)));
 
 /** Of "shop.example", by "Test CA", for 2020 and 2021. It has no key and no signature. */
-export const CERTIFICATE = sequence(
+export const certificate = (subject = [attribute(3, "shop.example")]) =>
   sequence(
-    ...[der(0xa0, der(2, [2])), der(2, [0x01, 0xab]), sequence()],
-    sequence(attribute(6, "NL"), attribute(10, "Test CA")),
-    sequence(der(0x17, "200101000000Z"), der(0x18, "20211231235959Z")),
-    ...[sequence(attribute(3, "shop.example")), sequence()],
-    der(0xa3, sequence(sequence(der(6, [0x55, 0x1d, 0x11]), der(4, sequence(der(0x82, "alt.example")))))),
-  ),
-);
+    sequence(
+      ...[der(0xa0, der(2, [2])), der(2, [0x01, 0xab]), sequence()],
+      sequence(attribute(6, "NL"), attribute(10, "Test CA")),
+      sequence(der(0x17, "200101000000Z"), der(0x18, "20211231235959Z")),
+      ...[sequence(...subject), sequence()],
+      der(0xa3, sequence(sequence(der(6, [0x55, 0x1d, 0x11]), der(4, sequence(der(0x82, "alt.example")))))),
+    ),
+  );
 
-export const certificateMessage = () => bytes([11], sized(3, sized(3, sized(3, CERTIFICATE))));
+export const CERTIFICATE = certificate();
+
+export const certificateMessage = (der = CERTIFICATE) => bytes([11], sized(3, sized(3, sized(3, der))));
 
 export const HTTP2_PREFACE = "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
 

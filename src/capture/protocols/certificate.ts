@@ -19,29 +19,31 @@ const Tag = {
 } as const;
 const ALTERNATIVE_NAMES = "551d11";
 
-/** By the hex digits of their object identifiers. */
+/** By their object identifiers. */
 const ATTRIBUTES: Readonly<Record<string, string>> = {
-  "550403": "CN",
-  "550404": "surname",
-  "550405": "serialNumber",
-  "550406": "C",
-  "550407": "L",
-  "550408": "ST",
-  "550409": "streetAddress",
-  "55040a": "O",
-  "55040b": "OU",
-  "55040c": "title",
-  "55040d": "description",
-  "55040f": "businessCategory",
-  "550411": "postalCode",
-  "550429": "name",
-  "55042a": "givenName",
-  "55042e": "dnQualifier",
-  "2a864886f70d010901": "Email",
-  "2a864886f70d010902": "unstructuredName",
-  "0992268993f22c640101": "uid",
-  "0992268993f22c640119": "DC",
+  ...numbered("2.5.4", 0, "objectClass aliasedEntryName knowledgeInformation CN surname serialNumber C L ST"),
+  ...numbered("2.5.4", 9, "streetAddress O OU title description searchGuide businessCategory postalAddress postalCode"),
+  ...numbered("2.5.4", 41, "name givenName initials generationQualifier uniqueIdentifier dnQualifier"),
+  ...numbered("2.5.29", 17, "subjectAltName issuerAltName"),
+  ...numbered("1.2.840.113549.1.9", 1, "Email unstructuredName contentType id-messageDigest signing-time"),
+  ...numbered(
+    "1.3.6.1.4.1.311.60.2.1",
+    1,
+    "msJurisdictionLocality msJurisdictionStateOrProvince msJurisdictionCountry",
+  ),
+  "1.2.840.113549.1.9.7": "challengePassword",
+  "1.2.840.113549.1.9.20": "friendlyName",
+  "0.9.2342.19200300.100.1.1": "uid",
+  "0.9.2342.19200300.100.1.25": "DC",
 };
+
+/** Names for the identifiers under `parent`, from the number `first` on. */
+function numbered(parent: string, first: number, names: string): Record<string, string> {
+  return Object.fromEntries(names.split(" ").map((name, index) => [`${parent}.${first + index}`, name]));
+}
+
+/** The tags of the strings that hold ASCII or UTF-8. */
+const TEXT_TAGS = new Set([0x07, 0x0c, 0x12, 0x13, 0x14, 0x15, 0x16, 0x19, 0x1a, 0x1b]);
 
 interface Element {
   tag: number;
@@ -91,12 +93,13 @@ const readName = (name: Cursor): string =>
   name.list((parts) => inside(parts).list(inside).map(readAttribute).join(" + ")).join(", ");
 
 function readAttribute(attribute: Cursor): string {
-  const [type, { tag, content }] = [inside(attribute), element(attribute)];
-  const text =
-    tag === Tag.bmpString
-      ? Buffer.from(new TextDecoder("utf-16be").decode(content.view())).toString("latin1")
-      : content;
-  return `${ATTRIBUTES[hex(type)] ?? `OID(${dotted(type)})`}=${text}`;
+  const type = dotted(inside(attribute));
+  return `${ATTRIBUTES[type] ?? `OID(${type})`}=${readValue(element(attribute))}`;
+}
+
+function readValue({ tag, content }: Element): string {
+  if (tag === Tag.bmpString) return Buffer.from(new TextDecoder("utf-16be").decode(content.view())).toString("latin1");
+  return TEXT_TAGS.has(tag) ? content.toString() : hex(content).toUpperCase();
 }
 
 function dotted(identifier: Span): string {

@@ -107,7 +107,7 @@ export class Shard {
 
   /** One message can match hundreds of rules, whose candidates share its sighting. */
   #add(rule: Rule, traffic: Packet | Pdu, isFirst: boolean): void {
-    if (isFirst || this.#probe || !this.#sighting) this.#sighting = sightingOf(traffic);
+    if (isFirst || this.#probe || !this.#sighting) this.#sighting = sightingOf(traffic, !this.#abridger);
     if (this.#abridger && traffic.message) this.#sighting = this.#abridger.next(traffic.message, this.#sighting);
     const sighting = this.#sighting;
     const evidence = this.#probe?.evidenceFor(rule);
