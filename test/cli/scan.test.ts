@@ -18,7 +18,7 @@ const sample = readFileSync(SAMPLE_CAPTURE);
 it("prints the sample's alerts, and closes with a summary on standard error", () => {
   const { status, stdout, stderr } = scan(SAMPLE_CAPTURE);
   expect([status, sidsIn(stdout)]).toEqual([0, SAMPLE_SIDS]);
-  expect(stderr).toMatch(/^6 alerts from 7 rules on \d+ packets .* s\n$/);
+  expect(stderr).toMatch(/^(?:dialect: .*\n)?6 alerts from 7 rules on \d+ packets .* s\n$/);
 });
 
 it("ships the sample capture that its script makes", () => {
@@ -78,7 +78,7 @@ it("gives the alerts so far and a warning for a capture that is cut off", () => 
 it("scans the other captures when one is not a capture, and exits 2", () => {
   const { status, stdout, stderr } = scan(scratch.write("notes.txt", "Just some text, long enough."), SAMPLE_CAPTURE);
   expect([status, sidsIn(stdout)]).toEqual([2, SAMPLE_SIDS]);
-  expect(stderr).toMatch(/^fyke: .*notes.txt: /);
+  expect(stderr).toMatch(/^fyke: .*notes.txt: /m);
 });
 
 describe("one line and exit 2", () => {
@@ -109,7 +109,7 @@ it("ends quietly when its reader goes away", async () => {
   const complaints = child.stderr.toArray();
   child.stdout.once("data", () => child.stdout.destroy());
   expect(await once(child, "close")).toEqual([0, null]);
-  expect(await complaints).toEqual([]);
+  expect((await complaints).join("")).toMatch(/^(?:dialect: .*\n)?$/);
 });
 
 it("gives a slow reader every alert as it was written", async () => {
