@@ -6,6 +6,7 @@ import type { CompiledRule } from "./compiled-rule.js";
 import { FlowState } from "./flow-state.js";
 import type { RuleFinder } from "./groups.js";
 import { ScanLoss } from "./losses.js";
+import { namesUdpPorts } from "./ports.js";
 import type { Evaluator } from "./probe.js";
 import { isRawView, type View } from "./scope.js";
 import { SuricataDetector } from "./suricata/detector.js";
@@ -84,10 +85,6 @@ export class Detector implements TrafficListener {
 
 /** The listener that runs the rules of each dialect. */
 export const DETECTORS = { snort: Detector, suricata: SuricataDetector } as const;
-
-/** Snort runs `udp` rules on a tunnel's own datagram too. One for any port meets the same bytes in the packet inside. */
-const namesUdpPorts = ({ protocol, source, destination }: Rule): boolean =>
-  protocol === "udp" && (source.ports !== "any" || destination.ports !== "any");
 
 function viewOf(pdu: Pdu): View {
   if (pdu.message?.protocol === "http") return pdu.message.section;

@@ -10,6 +10,10 @@ export function hasPort(ports: Ports, port: number): boolean {
   return false;
 }
 
+/** Such a rule searches a tunnel's own datagram too. One for any port meets the same bytes in the packet inside. */
+export const namesUdpPorts = ({ protocol, source, destination }: Header): boolean =>
+  protocol === "udp" && (source.ports !== "any" || destination.ports !== "any");
+
 /** The client's ports with which the header may hold, given the server's. Undefined if there are none. */
 export function clientPortsOf(header: Header, toServer: boolean, serverPort: number): Ports | undefined {
   const server = (toServer ? header.destination : header.source).ports;

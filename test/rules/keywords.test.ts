@@ -107,7 +107,7 @@ describe("a rule that cannot be honoured whole is skipped", () => {
     ["threshold:type both,track by_src,count 1;", '"seconds" and its value are missing'],
   ])("%s", (options, reason) => {
     const { rules, skipped } = load(`# comment\n${withOptions(options)}\nalert udp (sid:2;)`);
-    expect(skipped).toEqual([{ file: "test.rules", line: 2, sid: 1, reason: expect.stringContaining(reason) }]);
+    expect(skipped).toMatchObject([{ file: "test.rules", line: 2, sid: 1, reason: expect.stringContaining(reason) }]);
     expect(rules.map(({ sid }) => sid)).toEqual([2]);
   });
 

@@ -6,6 +6,7 @@ import type { CompiledRule } from "../compiled-rule.js";
 import type { Report } from "../detector.js";
 import type { RuleFinder } from "../groups.js";
 import { ScanLoss } from "../losses.js";
+import { namesUdpPorts } from "../ports.js";
 import type { Evaluator } from "../probe.js";
 import type { View } from "../scope.js";
 import { addMark, SuricataFlow } from "./state.js";
@@ -58,9 +59,11 @@ export class SuricataDetector implements TrafficListener {
     const state = SuricataFlow.of(traffic.flow);
     if (state && (state.passed || traffic.number > (state.droppedAt ?? traffic.number))) return;
     const { orders, count } = this.rules.candidatesFor(traffic, view);
+    const isTunnel = traffic.kind === "packet" && traffic.isTunnel;
     for (let at = 0; at < count; at++) {
       const { compiled } = this.rules.entries[orders[at]];
       const { rule } = compiled;
+      if (isTunnel && readsPayload(rule) && !namesUdpPorts(rule)) continue;
       const traits = rule.suricata as Traits;
       const isMatch =
         view === "chunk" ? this.#matchesChunk(compiled, traffic as Pdu) : this.#matches(compiled, traffic, 0);
@@ -129,6 +132,10 @@ function isFirstMatch({ id }: CompiledRule, form: Form, traffic: Packet | Pdu): 
   if (form === "transaction") return addMark(traffic, `${id} ${traffic.toServer}`);
   return form !== "protocol" || addMark(traffic, `${id} ${traffic.toServer}`, traffic.flow);
 }
+
+const readsPayload = ({ inspections, tests }: Rule): boolean =>
+  inspections.some(({ buffer }) => buffer.name === "payload") ||
+  tests.some((test) => test.kind === "field" && test.field === "dsize");
 
 const readsStream = (form: Form): boolean =>
   form === "stream" || form === "stream only" || form === "packet and stream";
