@@ -3,6 +3,7 @@
  * compression and link type, so their records are written out again as one stream of pcapng. Whatever scans a stream,
  * on threads or on other machines, then needs to know nothing of files.
  */
+import type { BigIntStats } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { CaptureError } from "../error.js";
@@ -100,10 +101,16 @@ export async function openFolder(folder: string): Promise<CaptureSeries> {
   const names = await readdir(folder).catch(rejectUnreadable);
   const found: { path: string; size: number; start: number }[] = [];
   const passedOver: PassedOver[] = [];
+  const pathsById = new Map<string, string>();
   for (const name of names.sort(new Intl.Collator("en", { numeric: true }).compare)) {
     const path = join(folder, name);
     try {
-      found.push({ path, size: await sizeOf(path), start: await startOf(path) });
+      const { dev, ino, size } = await statOfFile(path);
+      // A link such as latest.pcap would have its packets read twice. Some file systems give no numbers.
+      const twin = ino > 0 && pathsById.get(`${dev}:${ino}`);
+      if (twin) throw new CaptureError(`the same file as ${twin}`);
+      found.push({ path, size: Number(size), start: await startOf(path) });
+      pathsById.set(`${dev}:${ino}`, path);
     } catch (error) {
       passedOver.push({ path, reason: reasonOf(error) });
     }
@@ -123,12 +130,12 @@ function rejectUnreadable(cause: unknown): never {
   throw unreadable(cause);
 }
 
-async function sizeOf(path: string): Promise<number> {
-  const stats = await stat(path).catch(rejectUnreadable);
+async function statOfFile(path: string): Promise<BigIntStats> {
+  const stats = await stat(path, { bigint: true }).catch(rejectUnreadable);
   if (stats.isDirectory()) throw new CaptureError("a folder, and folders inside a folder are not read");
   // Opening a pipe would wait for its writer.
   if (!stats.isFile()) throw new CaptureError("not a regular file");
-  return stats.size;
+  return stats;
 }
 
 /** The time of a capture's first packet in seconds, or 0 if it has none. Throws if the file is no capture. */
