@@ -78,6 +78,7 @@ export function tunnels(packet: Layer): [name: string, tunnel: Layer][] {
     ["IP in IP", packet],
     ["GRE with a key", layer(47, u16(0x2000), u16(0x0800), u32(7), packet)],
     ["GRE with a source route", layer(47, u16(0x4000), u16(0x0800), zeros(4), [8, 0, 0, 4], zeros(8), packet)],
+    ["Aruba's 802.11 in GRE", layer(47, u16(0), u16(0x8210), wifi(0, SNAP, packet))],
     ["WCCP", layer(47, u16(0), u16(0x883e), zeros(4), packet)],
     ["ERSPAN", layer(47, u16(0x1000), u16(0x88be), u32(1), zeros(8), ethernet(packet))],
     ["GRE in UDP", to(4754, u16(0), u16(0x0800), packet)],

@@ -10,6 +10,7 @@ import { isIpHeader } from "./ip.js";
 import { decoderOf } from "./link.js";
 import type { DecodedPacket } from "./packet.js";
 import { tunnelLoss } from "./undecoded.js";
+import { inWifi } from "./wifi.js";
 
 const Gre = { checksum: 0x8000, routing: 0x4000, key: 0x2000, sequence: 0x1000, acknowledgement: 0x0080 } as const;
 const GreType = { erspan2: 0x88be, erspan3: 0x22eb, wccp: 0x883e } as const;
@@ -31,9 +32,12 @@ const inGre: FindIp = (bytes, start, end, passed) => {
       // Version 2 adds a header of four bytes.
       return inRawIp(bytes, bytes[at] >> 4 === 4 ? at : at + 4, end, passed);
     default:
-      return afterEtherType(type, bytes, at, end, passed);
+      return isArubaWifi(type) ? inWifi(bytes, at, end, passed) : afterEtherType(type, bytes, at, end, passed);
   }
 };
+
+/** Aruba's access points send on 802.11 frames, under a type for each wireless network. */
+const isArubaWifi = (type: number): boolean => type >= 0x8200 && type <= 0x8370 && (type & 15) === 0;
 
 /** RFC 1701: entries that give their lengths, up to an empty one. */
 function afterSourceRoute(bytes: Uint8Array, start: number, end: number): number {
