@@ -13,7 +13,8 @@ import {
   type Stream,
   type StreamParser,
 } from "../protocols/parser.js";
-import { recogniseStream, SEARCH_DEPTH, weighAgainstPort } from "../protocols/recognise.js";
+import { probeConnection } from "../protocols/probes.js";
+import { recogniseStream, SEARCH_DEPTH } from "../protocols/recognise.js";
 import { Chunks } from "./chunks.js";
 import type { Connection } from "./connection.js";
 import type { FlowContext } from "./context.js";
@@ -219,9 +220,8 @@ export class Channel implements Stream, OrderedSink {
   }
 
   private search(): void {
-    const { forSuricata } = this.context;
-    const found = recogniseStream(this.data, this.seen, this.toServer, forSuricata);
-    const protocol = forSuricata ? weighAgainstPort(found, this.connection.flow) : found;
+    const recognise = this.context.forSuricata ? probeConnection : recogniseStream;
+    const protocol = recognise(this.data, this.seen, this.toServer, this.connection.flow);
     if (protocol) this.connection.adopt(protocol, this);
     else if (this.data.length >= SEARCH_DEPTH) this.searching = false;
   }

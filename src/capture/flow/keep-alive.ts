@@ -18,7 +18,7 @@ const PATIENCE = 64;
 export function startsWithKeepAlive(data: Span, toServer: boolean, hasParser: boolean): boolean | undefined {
   const { bytes, start, end, length } = data;
   const showsProtocol = (from: number, to: number): boolean =>
-    recogniseStream(new Span(bytes, from, to), 0, toServer, false) !== undefined;
+    recogniseStream(new Span(bytes, from, to), 0, toServer) !== undefined;
   if (length === 1) return undefined;
   if (showsProtocol(start, Math.min(end, start + OPENING_BYTES))) return false;
   // A second lone byte means a sender that writes a byte at a time.

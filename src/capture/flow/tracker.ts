@@ -5,6 +5,7 @@ import { type Flow, IpProtocol, TcpFlag, type TrafficListener } from "../events.
 import type { Limits } from "../limits.js";
 import { Loss, type Losses } from "../losses.js";
 import { DATAGRAM_PARSERS } from "../protocols/parsers.js";
+import { probeDatagram } from "../protocols/probes.js";
 import { isFromClient, recogniseDatagram, serviceOfPort } from "../protocols/recognise.js";
 import { Connection } from "./connection.js";
 import { FlowContext, type Position } from "./context.js";
@@ -82,7 +83,7 @@ export class FlowTracker {
       flow.connection.receive(packet);
       flow.expiresAt = now + (flow.connection.isOpen ? limits.tcpTimeout : limits.datagramTimeout);
     } else {
-      describeDatagram(packet, flow);
+      describeDatagram(packet, flow, context.forSuricata);
       flow.expiresAt = now + (flow.established ? limits.answeredTimeout : limits.datagramTimeout);
       listener.packet(packet);
     }
@@ -163,12 +164,14 @@ function canHaveFlow({ transport, protocol, isFragment }: DecodedPacket): boolea
   return transport !== "none" || !(isFragment || protocol === IpProtocol.tcp || protocol === IpProtocol.udp);
 }
 
-function describeDatagram(packet: DecodedPacket, flow: TrackedFlow): void {
+function describeDatagram(packet: DecodedPacket, flow: TrackedFlow, forSuricata: boolean): void {
   if (!packet.toServer) flow.established = true;
   packet.established = flow.established;
   if (packet.transport !== "udp") return;
   if (flow.unnamed) {
-    flow.service = serviceOfPort(flow) ?? recogniseDatagram(packet.payload, packet.toServer);
+    flow.service = forSuricata
+      ? probeDatagram(packet, flow)
+      : (serviceOfPort(flow) ?? recogniseDatagram(packet.payload, packet.toServer));
     flow.unnamed = packet.payload.length === 0;
   }
   packet.service = flow.service;

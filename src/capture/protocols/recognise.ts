@@ -37,10 +37,6 @@ const UDP_PORTS = new Map<number, Service>([
 export const serviceOfPort = ({ protocol, serverPort }: Flow): Service | undefined =>
   (protocol === IpProtocol.tcp ? TCP_PORTS : UDP_PORTS).get(serverPort);
 
-/** To Suricata, a port names the service only where the first bytes are not plainly those of another. */
-export const weighAgainstPort = (found: Protocol | undefined, flow: Flow): Protocol | undefined =>
-  found === "http" || found === "ssh" || found === "ssl" ? found : (serviceOfPort(flow) ?? found);
-
 /** Words that a side opens with, in any case, looked up by their first letter. */
 class Openings {
   private readonly byLetter: [word: string, service: Service][][] = Array.from({ length: 256 }, () => []);
@@ -108,13 +104,7 @@ export function isFromClient(
 }
 
 /** `seen` bytes of the data have been searched before, in vain. */
-export function recogniseStream(
-  data: Span,
-  seen: number,
-  toServer: boolean,
-  forSuricata: boolean,
-): Protocol | undefined {
-  if (forSuricata) return probeStream(data, seen, toServer);
+export function recogniseStream(data: Span, seen: number, toServer: boolean): Protocol | undefined {
   const { bytes, start } = data;
   const end = Math.min(data.end, start + SEARCH_DEPTH);
   const text = afterWhitespace(bytes, start, Math.min(end, start + OPENING_DEPTH));
