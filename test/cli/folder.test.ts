@@ -95,3 +95,11 @@ it.each([
 ])("refuses %s", (_, args, message) => {
   expect(fyke(["scan", "-r", rules, ...args])).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
 });
+
+it("reads a file once, though a link gives it a second name", () => {
+  const linked = folder("linked", RING);
+  symlinkSync("x.pcap", `${linked}/youngest.pcap`);
+  const { stdout, stderr } = fyke([...options, linked]);
+  expect([alertsIn(stdout), readSummary().captures.length]).toEqual([ALERTS, 3]);
+  expect(stderr).toContain("youngest.pcap: warning: not scanned: the same file as");
+});

@@ -71,6 +71,11 @@ it("names IP protocols", async () => {
   expect((await everyPacket(frames)).map(({ proto }) => proto)).toEqual(Object.values(names));
 });
 
+it("gives the ports of SCTP", async () => {
+  const frame = ethernet(ip({}, layer(132, u16(5), u16(6), Buffer.alloc(8))));
+  expect(await everyPacket([frame])).toMatchObject([{ proto: "SCTP", src_port: 5, dest_port: 6 }]);
+});
+
 const SOA = {
   mname: "ns.example",
   rname: "admin.example",
