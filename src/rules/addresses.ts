@@ -42,8 +42,9 @@ export const PORTS: Domain = {
   noun: "port",
   max: 65535n,
   parse(text) {
-    const [, low, high = low] = /^(\d*)(?::(\d*))?$/.exec(text) ?? [];
-    if (!low && !high) throw new RuleError(`expected a port or a range such as 1:1023, found ${quote(text)}`);
+    const [, low, high = low] = /^\+?(\d*)(?::(\d*))?$/.exec(text) ?? [];
+    if (!low && !high && text !== ":")
+      throw new RuleError(`expected a port or a range such as 1:1023, found ${quote(text)}`);
     const port = (digits: string): bigint => BigInt(parseInteger(digits, 0, 65535));
     return ordered(text, port(low || "0"), port(high || "65535"));
   },

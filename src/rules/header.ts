@@ -38,7 +38,7 @@ export function parseHeader(
   services: readonly string[],
   dialect: Dialect,
 ): ParsedHeader {
-  const [first = "", name, ...rest] = splitItems(text.replace(/->|<>|=>/, " $& "));
+  const [first = "", name, ...rest] = splitItems(withBrackets(text.replace(/->|<>|=>/, " $& ")));
   const action = lookUp("action", first, ACTIONS);
   if (name === undefined) throw unsupported("the header has no protocol; rules for built-in events are not supported");
   if (rest.length !== 0 && rest.length !== EVERYWHERE.length) {
@@ -58,6 +58,9 @@ export function parseHeader(
   const excludesAddresses = variables.excludesAddresses(from) || variables.excludesAddresses(to);
   return { action, ...protocol, source, destination, bidirectional: arrow === "<>", transactional, excludesAddresses };
 }
+
+/** Suricata takes `80,81` for a list. Inside another list, the new brackets change nothing. */
+const withBrackets = (text: string): string => text.replace(/(?<=\s)[^\s[\],]+(?:,[^\s[\],]+)+(?=\s|$)/g, "[$&]");
 
 function snortProtocol(name: string, services: readonly string[]): suricata.Protocol {
   const word = parseChoice("protocol", name, [...PROTOCOLS, ...services]);

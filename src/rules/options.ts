@@ -23,7 +23,8 @@ const STRING = /(?:[^"\\]|\\.)*"/sy;
 /** Snort lets a pattern hold bare quotes. */
 const PATTERN = /(?:[^\\]|\\.)*?"(?=\s*(?:;|\)\s*$))/sy;
 const UP_TO_SEMICOLON = /(?:[^;\\]|\\.)*/sy;
-const CLOSING = /\)\s*;?\s*(?:#.*)?$/y;
+const END_OF_OPTION = /\s*[;)]/y;
+const CLOSING = /\)+\s*;?\s*(?:#.*)?$/y;
 
 export function splitRule(text: string): RuleText {
   if (text.length > MAX_RULE_LENGTH)
@@ -61,6 +62,11 @@ function skip(pattern: RegExp, text: string, at: number): number {
 function endOfValue(text: string, start: number, keyword: string): number {
   const inside = skip(OPENING_QUOTE, text, start);
   const outside = inside === start ? start : skip(keyword === "pcre" ? PATTERN : STRING, text, inside);
+  if (keyword === "msg" && skip(END_OF_OPTION, text, outside) === outside) {
+    // Suricata ends a message at its semicolon, whatever quotes and backslashes come before.
+    const semicolon = skip(UP_TO_SEMICOLON, text, start);
+    if (text[semicolon] === ";" && text.slice(inside, semicolon).trimEnd().endsWith('"')) return semicolon;
+  }
   if (inside > start && outside === inside) throw new RuleError(`${keyword}: the closing quote is missing`);
   const end = skip(UP_TO_SEMICOLON, text, outside);
   if (text[end] === ";") return end;

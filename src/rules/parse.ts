@@ -1,12 +1,14 @@
 // Turns one rule's header and options into a Rule, by handing each option to its keyword.
+import type { Dialect } from "./dialect.js";
 import { Draft, type Surroundings } from "./draft.js";
 import { RuleError } from "./errors.js";
 import type { ParsedHeader } from "./header.js";
-import { keywordNamed } from "./keywords/index.js";
+import { hasKeyword, keywordNamed } from "./keywords/index.js";
 import type { Option } from "./options.js";
 import type { Rule } from "./rule.js";
 import { withSnort2Buffers } from "./snort2.js";
 import { finishRule } from "./suricata/finish.js";
+import { missingSemicolon, splitQuoted } from "./values.js";
 
 export type Origin = Pick<Rule, "file" | "line" | "text">;
 
@@ -49,6 +51,7 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
   for (const { keyword, value } of options) {
     const read = keywordNamed(keyword, surroundings.dialect);
     try {
+      if (FREE_TEXT.has(keyword)) refuseHiddenOption(value, surroundings.dialect);
       read(draft, value);
     } catch (error) {
       throw error instanceof RuleError ? new RuleError(`${keyword}: ${error.message}`, error.code) : error;
@@ -57,6 +60,29 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
   const rule = draft.finish();
   if (rule.sid === 0) throw new RuleError("the rule has no sid");
   return compact(draft.isSuricata ? finishRule(rule, draft.traits, header) : withSnort2Buffers(rule));
+}
+
+const FREE_TEXT = new Set([
+  "msg",
+  "reference",
+  "metadata",
+  "rem",
+  "tag",
+  "logto",
+  "session",
+  "resp",
+  "react",
+  "replace",
+]);
+const LIKE_AN_OPTION = /(?:^|\s)([\w.-]+)\s*:\s*(?:!?\s*"|\d+$)/g;
+
+/** Free text would swallow the option after a forgotten semicolon, and the rule would match more than it says. */
+function refuseHiddenOption(value: string, dialect: Dialect): void {
+  if (!value.includes(":")) return;
+  const rest = value.startsWith('"') ? splitQuoted(value)[1] : value;
+  for (const { 1: name, index } of rest.matchAll(LIKE_AN_OPTION)) {
+    if (hasKeyword(name.toLowerCase(), dialect)) throw missingSemicolon(rest.slice(index).trim());
+  }
 }
 
 /** An array that was pushed to keeps room for sixteen more items; its copy does not. */

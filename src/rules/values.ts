@@ -76,14 +76,26 @@ export function splitQuoted(text: string): [inside: string, rest: string] {
 
 export const unquote = (text: string): string => text.replace(/^"(.*)"$/s, "$1");
 
-/** Text for people, such as a message. Refuses what looks like the next option, lest a condition be lost in it. */
+/** Text for people, such as a message. Quotes inside it need no backslash. */
 export function parseText(value: string): string {
-  const [text, rest] = value.startsWith('"') ? splitQuoted(value) : [value, NEXT_OPTION.exec(value)?.[0].trim()];
-  if (rest) throw new RuleError(`a semicolon or a backslash is missing before ${quote(rest)}`);
+  const isQuoted = value.startsWith('"');
+  if (isQuoted && !value.endsWith('"')) throw missingSemicolon(splitQuoted(value)[1]);
+  const text = isQuoted ? value.slice(1, -1) : value;
   return /[\\\n]/.test(text) ? text.replace(/\\([\\";:|])/g, "$1").replaceAll("\n", " ") : text;
 }
 
-const NEXT_OPTION = /\s[a-z_]+:\s*(?:!?"|\d+$).*/s;
+export const missingSemicolon = (rest: string): RuleError =>
+  new RuleError(`a semicolon or a backslash is missing before ${quote(rest)}`);
+
+/** The name of a bit may hold any sign, but no space, where the next option could hide. */
+export function parseBitName(text: string): string {
+  if (!/^\S+$/.test(text)) throw new RuleError(`expected a name, found ${quote(text)}`);
+  return text;
+}
+
+/** As C reads a number, where a leading zero means octal. */
+export const withOctal = (text: string): string =>
+  text.replace(/^([+-]?)(0[0-7]+)$/, (_, sign, digits) => sign + Number.parseInt(digits, 8));
 
 export function parseName(text: string): string {
   if (!/^[\w.+:/-]+$/.test(text)) throw new RuleError(`expected a name, found ${quote(text)}`);

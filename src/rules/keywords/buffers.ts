@@ -70,7 +70,7 @@ export const bufferKeywords: Family = {
     draft.moveLastContent({ name: "raw_data" });
   },
   base64_decode(draft, value) {
-    const args = new Arguments(value, [], ["bytes", "offset", "relative"]);
+    const args = new Arguments(value.replace(/\d\s+(?=[a-z])/g, "$&,"), [], ["bytes", "offset", "relative"]);
     draft.add({
       kind: "base64_decode",
       offset: args.integer("offset", 0),

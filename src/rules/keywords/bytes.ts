@@ -2,7 +2,15 @@
 import type { Draft, Family } from "../draft.js";
 import { RuleError } from "../errors.js";
 import type { NumberSource, Operand } from "../rule.js";
-import { MAX_UINT32, parseChoice, parseInteger, parseInterval, parseName, splitNegation } from "../values.js";
+import {
+  MAX_UINT32,
+  parseChoice,
+  parseInteger,
+  parseInterval,
+  parseName,
+  splitNegation,
+  withOctal,
+} from "../values.js";
 import { Arguments } from "./arguments.js";
 
 const RADIXES = { hex: 16, dec: 10, oct: 8 } as const;
@@ -48,7 +56,7 @@ export const byteKeywords: Family = {
     }
     draft.add({
       kind: "byte_test",
-      read: numberSource(draft, size, offset, args),
+      read: numberSource(draft, size, draft.isSuricata ? withOctal(offset) : offset, args),
       operator: parseChoice("operator", operator || "=", ["=", "<", ">", "<=", ">=", "&", "^"]),
       negated,
       value: draft.operand(
@@ -119,6 +127,3 @@ export const byteKeywords: Family = {
     draft.add({ kind: "bufferlen", interval, relative: false }, { name });
   },
 };
-
-/** Snort reads the value of `byte_test` as C does, where a leading zero means octal. */
-const withOctal = (text: string): string => (/^0[0-7]+$/.test(text) ? String(Number.parseInt(text, 8)) : text);

@@ -5,12 +5,14 @@ import type { BufferChoice, Content } from "../rule.js";
 import {
   expectNoValue,
   lookUp,
+  missingSemicolon,
   parseChoice,
   parseInteger,
   splitArgument,
   splitList,
   splitNegation,
   splitQuoted,
+  withOctal,
 } from "../values.js";
 
 const MAX_OFFSET = 2 ** 31 - 1;
@@ -24,7 +26,11 @@ function placement(field: "offset" | "depth", relative: boolean): Modifier {
       throw new RuleError("offset and depth cannot be mixed with distance and within on one content");
     }
     content.relative = relative;
-    content[field] = draft.operand(value, field === "offset" ? -MAX_OFFSET : 0, MAX_OFFSET);
+    content[field] = draft.operand(
+      draft.isSuricata ? withOctal(value) : value,
+      field === "offset" ? -MAX_OFFSET : 0,
+      MAX_OFFSET,
+    );
   };
 }
 
@@ -56,10 +62,8 @@ const INLINE_MODIFIERS = { ...MODIFIERS, fast_pattern_offset: fastPatternPart, f
 export function addContent(draft: Draft, value: string, buffer?: BufferChoice): void {
   const [negated, quoted] = splitNegation(value);
   const [text, rest] = splitQuoted(quoted);
-  if (rest !== "" && !rest.startsWith(",")) {
-    throw new RuleError(`a semicolon or a backslash is missing before ${quote(rest)}`);
-  }
-  const bytes = parseBytes(text);
+  if (rest !== "" && !rest.startsWith(",")) throw missingSemicolon(rest);
+  const bytes = parseBytes(draft.isSuricata ? withDigitsPaired(text) : text);
   const content: Content = {
     kind: "content",
     bytes,
@@ -106,14 +110,23 @@ function parseBytes(text: string): Uint8Array {
   return bytes;
 }
 
+/** Suricata pairs hex digits across spaces, where Snort takes a lone one for a byte. */
+function withDigitsPaired(text: string): string {
+  if (!/[| ,][\da-f][ ,]/i.test(text)) return text;
+  return text.replace(/\\.|\|[^|]*\|/gs, (piece) => {
+    const joined = piece.replace(/[ ,]/g, "");
+    return piece.startsWith("|") && joined.length % 2 === 0 ? joined : piece;
+  });
+}
+
 /** Gives a character for each byte. */
 function decodePiece(piece: string, run?: string, closed?: string, code?: string, escaped?: string): string {
   if (code) return fromHex(code);
   if (run === undefined)
     return Buffer.from(escaped ? (ESCAPES[escaped] ?? escaped) : piece.replace("\n", "")).toString("latin1");
   if (!closed) throw new RuleError('a "|" opens hex bytes and none closes them; write a literal one as |7C|');
-  if (/[^\da-f\s]/i.test(run)) throw new RuleError(`expected hex bytes between the bars, found ${quote(run)}`);
-  return run.match(/\S\S?/g)?.map(fromHex).join("") ?? "";
+  if (/[^\da-f\s,]/i.test(run)) throw new RuleError(`expected hex bytes between the bars, found ${quote(run)}`);
+  return run.match(/\w\w?/g)?.map(fromHex).join("") ?? "";
 }
 
 const fromHex = (digits: string): string => String.fromCharCode(Number.parseInt(digits, 16));

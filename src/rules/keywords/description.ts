@@ -20,7 +20,7 @@ export const descriptionKeywords: Family = {
     rule.sid = parseInteger(value, 1);
   },
   gid({ rule }, value) {
-    rule.gid = parseInteger(value, 1);
+    rule.gid = parseInteger(value);
   },
   rev({ rule }, value) {
     rule.rev = parseInteger(value);

@@ -2,7 +2,7 @@
 import type { Draft, Family } from "../draft.js";
 import { RuleError } from "../errors.js";
 import type { Rule, Test } from "../rule.js";
-import { expectNoValue, lookUp, parseChoice, parseName, splitList } from "../values.js";
+import { expectNoValue, lookUp, parseBitName, parseChoice, splitList } from "../values.js";
 
 type FlowProperty = Extract<Test, { kind: "flow" }>["property"];
 
@@ -49,16 +49,16 @@ export const flowKeywords: Family = {
     // Snort 2 allows a group after the names. Only operations that are refused here would read it.
     const [word = "", list = "", ...group] = splitList(value);
     const operation = parseChoice("operation", word, ["set", "unset", "toggle", "isset", "isnotset", "noalert"]);
-    if (group.length > 0) parseName(group.join(","));
+    for (const name of group) parseBitName(name);
     if (operation === "noalert") {
       expectNoValue(list);
       rule.silent = true;
       return;
     }
-    const names = list.split(/[&|]/).map((name) => parseName(name.trim()));
+    const names = list.split(/[&|]/).map((name) => parseBitName(name.trim()));
     const need = list.includes("|") ? "any" : "all";
     if (need === "any" && list.includes("&")) throw new RuleError('"&" and "|" cannot be mixed');
-    if (group.length > 0 && /^(?:all|any)$/.test(list))
+    if (!isSuricata && group.length > 0 && /^(?:all|any)$/.test(list))
       throw new RuleError("groups of bits are not supported", "unsupported");
 
     if (operation === "isset" || operation === "isnotset") {

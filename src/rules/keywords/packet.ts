@@ -2,12 +2,11 @@
 import type { Family, Keyword } from "../draft.js";
 import { quote, RuleError } from "../errors.js";
 import type { BitsMode, NumericField } from "../rule.js";
-import { expectNoValue, lookUp, MAX_UINT32 } from "../values.js";
+import { expectNoValue, lookUp, MAX_UINT32, unquote } from "../values.js";
 
-const FIELD_MAXIMUM: Readonly<Record<Exclude<NumericField, "ip_proto">, number>> = {
+const FIELD_MAXIMUM: Readonly<Record<Exclude<NumericField, "ip_proto" | "tos">, number>> = {
   dsize: MAX_UINT32,
   ttl: 255,
-  tos: 255,
   id: 65535,
   fragoffset: 65535,
   seq: MAX_UINT32,
@@ -55,8 +54,11 @@ export const packetKeywords: Family = {
   ...Object.fromEntries(
     Object.entries(FIELD_MAXIMUM).map(([field, max]) => [field, numericField(field as NumericField, max)]),
   ),
+  tos: (draft, value) => numericField("tos", 255)(draft, unquote(value).replace(/\bx/i, "0x")),
   ip_proto(draft, value) {
-    const numeric = value.replace(/(?<![\w-])[a-z][\w-]*/i, (name) => String(lookUp("protocol", name, IP_PROTOCOLS)));
+    const numeric = unquote(value).replace(/(?<![\w-])[a-z][\w-]*/i, (name) =>
+      String(lookUp("protocol", name, IP_PROTOCOLS)),
+    );
     numericField("ip_proto", 255)(draft, numeric);
   },
   flags({ rule, isSuricata }, value) {

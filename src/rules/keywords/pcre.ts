@@ -51,7 +51,7 @@ const SURICATA_BUFFER_FLAGS: Readonly<Record<string, BufferName>> = {
 };
 
 /** Suricata can store what groups captured, for its logs. No keyword that loads here reads it. */
-const CAPTURE_NAMES = /(?:,\s*(?:flow|pkt|alert)\s*:\s*[^,]+)+$/;
+const CAPTURE_NAMES = /(?: (?:flow|pkt|alert):[^/]+|(?:,\s*(?:flow|pkt|alert)\s*:\s*[^,]+)+)$/;
 
 const REGEX_FLAGS: Readonly<Record<string, string>> = {
   nocase: "i",
@@ -65,7 +65,7 @@ const REGEX_FLAGS: Readonly<Record<string, string>> = {
 function splitDelimited(text: string): [source: string, flags: string] {
   const open = text.startsWith("m") ? 1 : 0;
   const close = text.lastIndexOf(text[open]);
-  if ((open === 0 && text[0] !== "/") || close <= open + 1) {
+  if ((open === 0 && text[0] !== "/") || close <= open) {
     throw new RuleError(`expected "/pattern/flags", found ${quote(text)}`);
   }
   return [text.slice(open + 1, close), text.slice(close + 1)];

@@ -8,10 +8,10 @@ import { Arguments } from "./arguments.js";
 const RATE = ["track", "count", "seconds"];
 export const THRESHOLD_ARGUMENTS = ["type", "multiplier", ...RATE];
 
-function parseRate(args: Arguments, seconds = parseInteger(args.required("seconds"), 1)): Rate {
+function parseRate(args: Arguments, leastCount: number, seconds = parseInteger(args.required("seconds"))): Rate {
   return {
     track: parseChoice("way to track", args.required("track"), ["by_src", "by_dst", "by_both", "by_rule", "by_flow"]),
-    count: parseInteger(args.required("count"), 1),
+    count: parseInteger(args.required("count"), leastCount),
     seconds,
   };
 }
@@ -21,9 +21,13 @@ export function parseThreshold(args: Arguments): Threshold {
   if (args.has(type === "backoff" ? "seconds" : "multiplier")) {
     throw new RuleError('"backoff" takes a multiplier, and the other types take seconds');
   }
-  if (type !== "backoff") return { type, ...parseRate(args) };
+  if (type !== "backoff") {
+    // Suricata lets a window's first match through even with a count of 0.
+    const rate = parseRate(args, 0);
+    return { type, ...rate, count: Math.max(rate.count, 1) };
+  }
   const multiplier = parseInteger(args.required("multiplier"), 1);
-  return { type, multiplier, ...parseRate(args, Number.POSITIVE_INFINITY) };
+  return { type, multiplier, ...parseRate(args, 1, Number.POSITIVE_INFINITY) };
 }
 
 export const rateKeywords: Family = {
@@ -33,7 +37,7 @@ export const rateKeywords: Family = {
     const distinct = args.has("unique_on")
       ? parseChoice("port", args.required("unique_on"), ["src_port", "dst_port"])
       : undefined;
-    rule.detectionFilter = { ...parseRate(args), distinct };
+    rule.detectionFilter = { ...parseRate(args, 1), distinct };
   },
   threshold({ rule }, value) {
     if (rule.threshold) throw new RuleError("given twice");

@@ -134,7 +134,7 @@ export const bufferKeywords: Family = {
     draft.add({ kind: "dataset", set: option.set, dataset, negated: option.command === "isnotset", relative: false });
   },
   urilen(draft, value) {
-    const args = new Arguments(value, ["range"], ["norm", "raw"]);
+    const args = new Arguments(value.replace(/(?:norm|raw)$/, ",$&"), ["range"], ["norm", "raw"]);
     const name = args.oneOf(["norm", "raw"]) === "raw" ? "http.uri.raw" : "http.uri";
     draft.add({ kind: "bufferlen", interval: parseComparison(args.positional[0]), relative: false }, { name });
   },

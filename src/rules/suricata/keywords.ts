@@ -31,7 +31,7 @@ function holdsForVersion(condition: string): boolean {
 }
 
 function requires(_: Draft, value: string): void {
-  for (const [kind, what] of splitList(value).map(splitArgument)) {
+  for (const [kind, what] of splitList(value.replace(/\bversion(?=[<>])/g, "$& ")).map(splitArgument)) {
     const ranges = (): string[][] => what.split("|").map((range) => range.trim().split(/\s+(?=[<>])/));
     const isMet =
       kind === "version"
@@ -85,7 +85,7 @@ export const KEYWORDS: ReadonlyMap<string, Keyword> = new Map(FAMILIES.flatMap((
 /** Suricata's other keywords, which must not be reported as typing errors. */
 export const UNSUPPORTED = new RegExp(
   `^(?:${[
-    "asn1|config|datarep|domain|entropy|flowvar|frame|ftpbounce|geoip|iprep|lua|luaxform|pktvar|subslice|tld",
+    "asn1|cip_service|config|datarep|domain|entropy|flowvar|frame|ftpbounce|geoip|iprep|lua|luaxform|nfq_set_mark|pktvar|subslice|tld",
     "(?:decode|engine|stream)-event|app-layer-state|\\w+-csum|file[.a-z\\d]+|flow\\.\\w+|tls[._]store|tcp\\.session",
     "(?:dhcp|dnp3|email|enip|ether|ftp|ftpdata|http2|igmp|ike|krb5|ldap|mdns|modbus|mqtt|nfs|ntp|pgsql|quic|rfb|sctp|sdp|sip|smb|smtp|snmp|vlan|websocket)(?:[._].+)?",
   ].join("|")})$`,

@@ -1,4 +1,4 @@
-// Suricata's keywords that compare a number of a packet, a flow or a message, and its older TLS keywords.
+// Suricata's keywords that compare a number of a packet, a flow or a message, and its older TLS and SSH keywords.
 import type { Draft, Family, Keyword } from "../draft.js";
 import { quote, RuleError } from "../errors.js";
 import { addContent } from "../keywords/content.js";
@@ -89,7 +89,7 @@ const withDrafts = (version: number): Interval[] =>
 /** `2024`, `2024-01-31` or `2024-01-31T12:00:00` in UTC, or seconds since 1970. */
 function parseTime(text: string): number {
   if (/^\d{5,}$|^0$/.test(text)) return parseInteger(text, 0, Number.MAX_SAFE_INTEGER);
-  const found = /^(\d{4})(?:-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d?)(?::(\d\d)(?::(\d\d))?)?)?)?)?$/.exec(text);
+  const found = /^(\d{4})(?:-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d?)(?::(\d\d?)(?::(\d\d?))?)?)?)?)?$/.exec(text);
   if (!found) throw new RuleError(`expected a date such as 2024-01-31, found ${quote(text)}`);
   const [year, month = 1, day = 1, ...time] = found.slice(1).filter(Boolean).map(Number);
   return Date.UTC(year, month - 1, day, ...time) / 1000;
@@ -123,6 +123,15 @@ function holding(name: FieldBuffer): Keyword {
   };
 }
 
+/** The same, for a text that must be the whole buffer. */
+function equalling(name: FieldBuffer): Keyword {
+  return (draft, value) => {
+    holding(name)(draft, unquote(value).trim());
+    const content = draft.lastContent();
+    Object.assign(content, { depth: content.bytes.length, atEnd: true });
+  };
+}
+
 export const numberKeywords: Family = {
   "dns.opcode": compared("dns.opcode", 255),
   "dns.rcode": compared("dns.rcode", 65535, RESPONSE_CODES),
@@ -147,7 +156,7 @@ export const numberKeywords: Family = {
     );
   },
   ssl_version(draft, value) {
-    const words = splitList(unquote(value)).map(splitNegation);
+    const words = splitList(unquote(value).replace(/(?<!!)\s+/g, ",")).map(splitNegation);
     const versions = words.flatMap(([, word]) => withDrafts(lookUp("version", word, SSL_VERSIONS)));
     // A "!" before the first version negates them all.
     if (words.length === 0 || (!words[0][0] && words.some(([negated]) => negated)))
@@ -163,4 +172,12 @@ export const numberKeywords: Family = {
   "tls.subject": holding("tls.cert_subject"),
   "tls.issuerdn": holding("tls.cert_issuer"),
   "tls.fingerprint": holding("tls.cert_fingerprint"),
+  "ssh.softwareversion": equalling("ssh.software"),
+  "ssh.protoversion"(draft, value) {
+    if (unquote(value).trim() !== "2_compat") return equalling("ssh.proto")(draft, value);
+    draft.add(
+      { kind: "pcre", source: "^(?:2|1\\.99)", flags: "", negated: false, relative: false },
+      { name: "ssh.proto" },
+    );
+  },
 };

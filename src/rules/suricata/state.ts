@@ -1,10 +1,19 @@
 // Suricata's keywords that remember something, or ask what a flow speaks.
 import type { Draft, Family } from "../draft.js";
-import { quote, RuleError } from "../errors.js";
+import { quote, RuleError, unsupported } from "../errors.js";
 import { Arguments } from "../keywords/arguments.js";
 import { flowKeywords } from "../keywords/flow.js";
-import { expectNoValue, lookUp, parseChoice, parseInteger, parseName, splitList, splitNegation } from "../values.js";
-import { SERVICES } from "./protocols.js";
+import {
+  expectNoValue,
+  lookUp,
+  parseChoice,
+  parseInteger,
+  parseName,
+  splitList,
+  splitNegation,
+  unquote,
+} from "../values.js";
+import { SERVICES, UNRECOGNISED } from "./protocols.js";
 
 const BIT_OPERATIONS = ["set", "unset", "toggle", "isset", "isnotset"] as const;
 /** How long a bit of a host lasts, unless its rule says. */
@@ -14,7 +23,7 @@ const HOSTBIT_SECONDS = 300;
 function xbits(draft: Draft, value: string): void {
   const args = new Arguments(value, ["operation", "name"], ["track", "expire"]);
   const operation = parseChoice("operation", args.positional[0], BIT_OPERATIONS);
-  const name = parseName(args.positional[1]);
+  const name = args.positional[1];
   const track = parseChoice("way to track", args.required("track"), ["ip_src", "ip_dst", "ip_pair", "tx"]);
   if (track !== "tx") {
     draft.traits.sharedBits.push({ operation, names: [name], track, seconds: args.integer("expire", BIT_SECONDS, 1) });
@@ -34,7 +43,8 @@ export const stateKeywords: Family = {
     );
   },
   flowint(draft, value) {
-    const [word = "", operator = "", operand, ...more] = splitList(value);
+    // The comma between an operator and its value may be left out.
+    const [word = "", operator = "", operand, ...more] = splitList(value.replace(/,\s*[-+=!<>]+/, "$&,"));
     const name = parseName(word);
     const isUnary = /set$/.test(operator);
     if (more.length > 0 || isUnary !== (operand === undefined)) {
@@ -56,7 +66,8 @@ export const stateKeywords: Family = {
     // A flow has one protocol at a time here, so the modes that ask whose it is all come to the same.
     parseChoice("mode", mode, ["final", "direction", "either", "to_server", "to_client"]);
     const [negated, name] = splitNegation(protocol);
-    const services = lookUp("protocol", name, { ...SERVICES, failed: [] });
+    if (UNRECOGNISED.test(unquote(name))) throw unsupported(`the protocol ${quote(unquote(name))} is not supported`);
+    const services = lookUp("protocol", unquote(name), { ...SERVICES, failed: [] });
     rule.tests.push({ kind: "service", services, negated });
   },
   bypass(draft, value) {
