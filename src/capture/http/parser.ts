@@ -1,16 +1,5 @@
 /** Cuts one direction of an HTTP/1 connection into heads, bodies and trailers. */
-import {
-  beforeLineBreak,
-  CR,
-  endOfHead,
-  hexValue,
-  indexOf,
-  isWhitespace,
-  LF,
-  SPACE,
-  startsWith,
-  TAB,
-} from "../bytes.js";
+import { beforeLineBreak, CR, endOfHead, hexValue, indexOf, isWhitespace, LF, startsWith, TAB } from "../bytes.js";
 import { Loss } from "../losses.js";
 import { firstLine } from "../protocols/lines.js";
 import { LOST, MAX_PDU, type ParserPair, type Resources, type Stream, type StreamParser } from "../protocols/parser.js";
@@ -23,8 +12,9 @@ import { canStartMessage, Head, statusCodeOffset } from "./head.js";
 import { canStartLooseMessage, endOfLooseHead, junkBeforeStatus } from "./lenient.js";
 import { Pipeline } from "./pipeline.js";
 import { RawMessage } from "./raw-message.js";
-import { endsWithVersion, isSpace, isSurelyRequestLine, promisesFields, startsWithMethod } from "./request-line.js";
+import { endsWithVersion, isSpace, isSurelyRequestLine, promisesFields } from "./request-line.js";
 import { Section } from "./section.js";
+import { isOvertaken, isStray, mayBecomeRequestLine } from "./stray.js";
 
 const MAX_HEAD = 2 * MAX_PDU;
 const UNTIL_CLOSE = Number.POSITIVE_INFINITY;
@@ -63,12 +53,12 @@ class HttpParser implements StreamParser {
     const { message } = this;
     if (!message) return this.takeHead(stream);
     const { data } = stream;
-    const mayBeOver = message.isGuess || this.mayWithholdBody(message);
-    if (mayBeOver && this.resumesAt(data.bytes, data.start, data.end)) {
+    const mayBeWithheld = this.mayWithholdBody(message);
+    if (mayBeWithheld && mayBecomeRequestLine(stream, message.remaining)) return 0;
+    if ((message.isGuess || mayBeWithheld) && this.resumesAt(data.bytes, data.start, data.end)) {
       this.endMessage(stream);
       return this.takeHead(stream);
     }
-    if (mayBeOver && !message.isGuess && mayBecomeRequestLine(stream, message.remaining)) return 0;
     if (message.expects === "content" || message.expects === "chunk") return this.takeContent(stream, message);
     const taken =
       message.expects === "trailer" ? this.takeTrailer(stream, message) : this.takeChunkSize(stream, message);
@@ -115,6 +105,7 @@ class HttpParser implements StreamParser {
     const isLenient = this.resources.forSuricata;
     if (this.lineLength === 0) {
       if (isLenient ? isSpace(bytes[start]) : isWhitespace(bytes[start])) {
+        // The segment ends here, so what comes next is no overrun.
         if (this.isRequest && length === 1) this.strayOwner = undefined;
         return 1;
       }
@@ -157,6 +148,7 @@ class HttpParser implements StreamParser {
     return this.message ? this.take(stream) : LOST;
   }
 
+  /** The bytes that were waiting for a line's end go as they are. */
   private takeDebris(stream: Stream): number {
     this.resources.losses.add(Loss.lostProtocol);
     return stream.deliver(stream.seen);
@@ -309,23 +301,6 @@ class HttpParser implements StreamParser {
     sendWithoutPayload(stream, length, new Section("trailer", head, request));
   }
 }
-
-/** Whether it is too soon to tell the stream's data from a body of `bodyLength` bytes. */
-function mayBecomeRequestLine(stream: Stream, bodyLength: number): boolean {
-  const { data } = stream;
-  return data.length !== bodyLength && data.length < MAX_PDU && canStartMessage(data, true) && firstLine(stream) === 0;
-}
-
-/** Whether a new segment starts a request, while the line that was waiting for its end does not. */
-const isOvertaken = ({ data, seen }: Stream): boolean =>
-  seen > 0 && startsWithMethod(new Span(data.bytes, data.start + seen, data.end)) && !canStartRequest(data, seen);
-
-const canStartRequest = ({ bytes, start }: Span, length: number): boolean =>
-  canStartMessage(new Span(bytes, start, start + length), true) && indexOf(bytes, SPACE, start, start + length) >= 0;
-
-/** Of a line, or the start of one, that follows a request in the same segment. */
-const isStray = (line: Span, isComplete: boolean): boolean =>
-  !isSurelyRequestLine(line) && (isComplete || !canStartMessage(line, true));
 
 /** Snort shows heads and trailers to rules through their own buffers alone. */
 function sendWithoutPayload(stream: Stream, length: number, section: Section): void {

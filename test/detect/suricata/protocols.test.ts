@@ -113,6 +113,17 @@ describe("TLS", () => {
     expect(await count("tls", options, handshake(undefined, version))).toBe(times);
   });
 
+  it.each([
+    ["2019-06-01", "tls_cert_valid"],
+    ["2021-12-31T23:59:59Z", "tls_cert_valid"],
+    ["2022-01-01", "tls_cert_expired"],
+  ])("on %s, a certificate for 2020 and 2021 meets only %s", async (date, keyword) => {
+    const frames = handshake().map((frame) => ({ frame, time: Date.parse(date) / 1000 }));
+    for (const asked of ["tls_cert_valid", "tls_cert_expired"]) {
+      expect(await count("tls", `${asked};`, frames)).toBe(asked === keyword ? 1 : 0);
+    }
+  });
+
   it("describes the handshake", async () => {
     const { alerts } = await scan(rule("tls", 'tls.cert_subject; content:"shop";'), handshake());
     expect(alerts[0].details.tls).toMatchObject({
