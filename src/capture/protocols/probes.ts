@@ -77,7 +77,8 @@ function byRequestLine({ bytes, start, end }: Span, offset: number, seen: number
     .toString()
     .trim()
     .split(/[ \t]+/);
-  const version = words.length > 2 && /^[\w-]+$/.test(words[0]) ? /^(HTTP|SIP)\/\d/i.exec(words[words.length - 1]) : null;
+  const version =
+    words.length > 2 && /^[\w-]+$/.test(words[0]) ? /^(HTTP|SIP)\/\d/i.exec(words[words.length - 1]) : null;
   return version?.[1].toLowerCase() as Service | undefined;
 }
 
