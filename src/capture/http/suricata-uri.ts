@@ -18,18 +18,20 @@ export function hostOfTarget(target: Span): Span | undefined {
   const authority = SCHEME_AND_AUTHORITY.exec(target.toString())?.[1];
   if (authority === undefined) return undefined;
   const [host] = /^\[[^\]]*\]?|^[^:]*/.exec(authority.slice(authority.indexOf("@") + 1)) as RegExpExecArray;
-  const name = decodePercents(host).replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+  const name = decodeEscapes(host).replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
   let end = name.length;
   while (name[end - 1] === ".") end--;
   return concat([name.slice(0, end)]);
 }
 
-/** Without scheme and host. The query and the fragment only have their `%XX` escapes decoded. */
+/** Without scheme and host. The query and the fragment only have their escapes decoded, the query only `%XX`. */
 export function normaliseTarget(target: Span): Span {
   if (isPlainPath(target)) return target;
   const text = target.toString().replace(SCHEME_AND_AUTHORITY, "");
   const pathEnd = text.search(/[?#]|$/);
-  return concat([normalisePath(text.slice(0, pathEnd)), decodePercents(text.slice(pathEnd))]);
+  const queryEnd = text.search(/#|$/);
+  const [path, query, fragment] = [text.slice(0, pathEnd), text.slice(pathEnd, queryEnd), text.slice(queryEnd)];
+  return concat([normalisePath(path), decodePercents(query), decodeEscapes(fragment)]);
 }
 
 function isPlainPath(target: Span): boolean {
@@ -40,12 +42,14 @@ function isPlainPath(target: Span): boolean {
 
 const nearestCharacter = (codePoint: number): string => String.fromCharCode(bestFit(codePoint) ?? "?".charCodeAt(0));
 
+const decodeEscapes = (text: string): string =>
+  text.replace(/%([\da-f]{2})|%u([\da-f]{4})/gi, (_, byte, wide) =>
+    nearestCharacter(Number.parseInt(byte ?? wide, 16)),
+  );
+
 /** The order matters: slashes that UTF-8 hid end dot segments, but are not merged. */
 function normalisePath(path: string): string {
-  const decoded = path
-    .replace(/%([\da-f]{2})|%u([\da-f]{4})/gi, (_, byte, wide) => nearestCharacter(Number.parseInt(byte ?? wide, 16)))
-    .replace(/[/\\]{2,}|\\/g, "/");
-  return withoutDotSegments(fromUtf8(decoded));
+  return withoutDotSegments(fromUtf8(decodeEscapes(path).replace(/[/\\]{2,}|\\/g, "/")));
 }
 
 /** A leading byte with as much of its sequence as follows, or a stray byte. Surrogates and U+110000 up are stray. */
