@@ -5,7 +5,7 @@ import type { Fields } from "./fields.js";
 import type { Head } from "./head.js";
 import { hostOfTarget, normaliseTarget } from "./suricata-uri.js";
 
-const [COLON, BRACKET] = [0x3a, 0x5d];
+const [SLASH, COLON, BRACKET] = [0x2f, 0x3a, 0x5d];
 
 export interface HeaderField {
   name: Span;
@@ -58,8 +58,9 @@ export class SuricataHead {
 
   /** An absolute URI outranks the Host field. */
   get rawHost(): Span | undefined {
-    const { target } = this.head;
-    const inTarget = target && (this.head.hasMethod("CONNECT") ? this.head.uri?.rawParts.host : hostOfTarget(target));
+    const { target, bytes } = this.head;
+    const isAuthority = target && bytes[target.start] !== SLASH && this.head.hasMethod("CONNECT");
+    const inTarget = isAuthority ? this.head.uri?.rawParts.host : target && hostOfTarget(target);
     return inTarget ?? this.value(":authority") ?? this.value("host");
   }
 

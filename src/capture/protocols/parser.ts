@@ -1,4 +1,7 @@
-/** What a protocol's parser is given and must do. Parsers are listed in parsers.ts, and found by recognise.ts. */
+/**
+ * What a protocol's parser is given and must do. Parsers are listed in parsers.ts, and found by recognise.ts
+ * or probes.ts.
+ */
 import type { BufferPool } from "../byte-queue.js";
 import type { Service, TrafficListener } from "../events.js";
 import type { Limits } from "../limits.js";

@@ -35,6 +35,13 @@ it.each(["http://h.example", "http://user:word@H.example:81/", "http://%68.examp
   async (target) => expect(await holds("http.host", "h.example", `GET ${target} HTTP/1.1${FIELDS}`)).toBe(1),
 );
 
+it.each([
+  ["h.example:443", "h.example"],
+  ["/", "a.example"],
+])("takes the host of CONNECT %s to be %s", async (target, host) => {
+  expect(await holds("http.host", host, `CONNECT ${target} HTTP/1.1${FIELDS}`)).toBe(1);
+});
+
 describe("an odd request line", () => {
   it.each([
     ["GET /a HTTP/1.1 ", "GET", "/a", "HTTP/1.1 "],
