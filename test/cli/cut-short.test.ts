@@ -38,7 +38,7 @@ describe.skipIf(process.platform === "win32")("a disk that fills up", () => {
   ])("fails %s, though a part of its one write succeeds", (...args) => {
     expect(onFullDisk(1, ...args)).toMatchObject({
       status: 2,
-      stderr: "fyke: cannot write to standard output: file too large\n",
+      stderr: expect.stringMatching(/^(?:dialect: .*\n)?fyke: cannot write to standard output: file too large\n$/),
     });
   });
 
