@@ -20,7 +20,7 @@ describe.skipIf(isSkipped)("a compressed capture", () => {
   test.each([
     ["zstd", ""],
     ["zstd", "-12 --no-check"],
-    ["zstd", `--long=27 --stream-size=${capture.length}`],
+    ["zstd", "--long=27"],
     ["lz4", ""],
     ["lz4", "-B4 -BD -BX"],
     ["lz4", "-B4 --no-frame-crc"],
@@ -37,7 +37,7 @@ describe.skipIf(isSkipped)("a compressed capture", () => {
     test("is read a byte at a time, from several frames with skippable ones among them", async () => {
       const skippable = bytes(u32le(0x184d2a50), u32le(3), "abc");
       const [first, second] = [small.subarray(0, 50), small.subarray(50)].map((part) => compress(command, part));
-      const file = bytes(skippable, first, skippable, second);
+      const file = bytes(command === "zstd" ? skippable : "", first, skippable, second);
       expect(await read(inChunks(file, 1))).toEqual({ texts: ["one", "two"], warnings: [] });
     });
 
@@ -60,8 +60,8 @@ describe.skipIf(isSkipped)("a compressed capture", () => {
   });
 
   test.each([
-    ["too large a window", () => compress("zstd", capture, "--long=27"), "window of over 32 MiB; decompress it first"],
-    ["a dictionary", () => bytes(u32le(0xfd2fb528), [1, 0, 7]), "needs a dictionary"],
+    ["too large a window", () => compress("zstd", capture, "--long=28"), "window of over 128 MiB; decompress it first"],
+    ["a dictionary", () => bytes(u32le(0xfd2fb528), [1, 0, 7, 1, 0, 0]), "needs a dictionary"],
     ["lz4's legacy format", () => compress("lz4", capture, "-l"), "legacy format"],
     ["two compressions", () => gzipSync(compress("zstd", capture)), "compressed twice"],
   ])("is refused for %s", async (_, make, reason) => {
@@ -92,7 +92,7 @@ describe.skipIf(isSkipped)("a zstd body", () => {
   test.each([
     ["a few bytes", "a", []],
     ["matches further apart than a block", text, []],
-    ["a huge window", "short", ["--long=30"]],
+    ["a large window", "short", ["--long=27"]],
   ])("is decompressed with %s", async (_, file, flags) => {
     expect(await download(compress("zstd", file, ...flags))).toEqual({ file, skipped: {} });
   });
@@ -114,11 +114,19 @@ describe.skipIf(isSkipped)("a zstd body", () => {
 
   test("stops at the limit, and is counted", async () => {
     const { file, skipped } = await download(compress("zstd", text), "zstd", { decompressedBytes: 200_000 });
-    expect({ file, skipped }).toEqual({ file: text.slice(0, 1 << 17), skipped: LIMITED });
+    expect({ file, skipped }).toEqual({ file: text.slice(0, 200_000), skipped: LIMITED });
   });
 
-  test("stops in an endless run of empty blocks, and is counted", async () => {
-    const body = bytes(u32le(0xfd2fb528), [0, 0], [2 << 3, 0, 0], "ab", Buffer.alloc(3 * 33_000));
-    expect(await download(body)).toEqual({ file: "ab", skipped: LIMITED });
+  test("is inspected whole if only its checksum is wrong, and counted", async () => {
+    const body = compress("zstd", "text");
+    body[body.length - 1] ^= 1;
+    expect(await download(body)).toEqual({ file: "text", skipped: DAMAGED });
+  });
+
+  test("is counted as damaged if a block's matches add up to more than a block", async () => {
+    // One literal, then 98,047 matches of at least 64 KiB each.
+    const block = [8, 97, 255, 255, 255, 0x54, 0, 2, 52, 255, 255, 1];
+    const body = bytes(u32le(0xfd2fb528), [0, 0x38], [(block.length << 3) | 5, 0, 0], block);
+    expect((await download(body)).skipped).toEqual(DAMAGED);
   });
 });

@@ -1,81 +1,102 @@
-/** Reads a frame of Zstandard (RFC 8878). Its blocks are decompressed by fzstd. */
+/**
+ * Decompresses Zstandard (RFC 8878) with libzstd itself, in the WebAssembly build of the zstddec package. The decoders
+ * written in JavaScript trust their input: a body of a few bytes can keep one busy for a minute.
+ */
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { type FrameReader, type Hash, numberIn, readWord, UnsupportedFrame } from "./frames.js";
+import { type FrameDecoder, UnsupportedFrame } from "./frames.js";
 
-const Flag = { singleSegment: 0x20, reserved: 0x08, checksum: 0x04 } as const;
-/** By the lowest two bits of the flags, and by the highest. */
-const DICTIONARY_ID_BYTES = [0, 1, 2, 4];
-const CONTENT_SIZE_BYTES = [0, 2, 4, 8];
-const REPEATED_BYTE_BLOCK = 1;
-export const MAX_BLOCK = 1 << 17;
-
-/** fzstd reads no longer offsets. The zstd command needs more only with `--long`, or above level 20. */
-const MAX_WINDOW = 32 << 20;
-
-export interface ZstdOptions {
-  /** Holds the window to this size, which is sound for as long as the output is no larger. */
-  window?: number;
-  /** XXH64. Without it, a frame's checksum is passed over. */
-  createHash?: () => Hash<bigint>;
+/** Pointers are offsets in `memory`. */
+interface Libzstd {
+  memory: WebAssembly.Memory;
+  malloc(size: number): number;
+  free(pointer: number): void;
+  ZSTD_createDCtx(): number;
+  ZSTD_freeDCtx(context: number): void;
+  /** Returns 0 at the end of a frame, a negative error code, or else how many bytes it would like next. */
+  ZSTD_decompressStream(context: number, output: number, input: number): number;
 }
 
-let fzstd: typeof import("fzstd") | undefined;
+let libzstd: Libzstd | undefined;
 
-/** Yields one piece of output for each block, even an empty one. */
-export function* readZstdFrame({ window = Number.POSITIVE_INFINITY, createHash }: ZstdOptions): FrameReader {
-  const header = yield* readHeader();
-  const decompress = blockDecompressor(Math.min(header.window, window));
-  const hash = header.hasChecksum ? createHash?.() : undefined;
-  let size = 0;
-  for (let isLast = false; !isLast; ) {
-    const blockHeader = (yield 3).slice();
-    const fields = numberIn(blockHeader);
-    const [type, length] = [(fields >> 1) & 3, fields >> 3];
-    isLast = (fields & 1) === 1;
-    if (length > MAX_BLOCK) throw new Error("a block is too large");
-    const output = decompress(Buffer.concat([blockHeader, yield type === REPEATED_BYTE_BLOCK ? 1 : length]));
-    hash?.update(output);
-    size += output.length;
-    yield output;
+/**
+ * zstddec's own wrapper must be awaited, which a body in mid-packet cannot do, and it passes over libzstd's errors. So
+ * the module is taken from the text that it is embedded in. That is why package.json names one exact version.
+ */
+function loadLibzstd(): Libzstd {
+  const text = readFileSync(createRequire(import.meta.url).resolve("zstddec/stream"), "latin1");
+  const [base64] = /AGFzbQ[\w+/=]+/.exec(text) ?? [""];
+  const module = new WebAssembly.Module(Buffer.from(base64, "base64"));
+  return new WebAssembly.Instance(module, { env: { emscripten_notify_memory_growth() {} } })
+    .exports as unknown as Libzstd;
+}
+
+/** From zstd_errors.h. */
+const ErrorCode = { unknownPrefix: 10, windowTooLarge: 16, wrongChecksum: 22, wrongDictionary: 32 } as const;
+
+/** Anything lower is no error, but the size of a huge skippable frame. */
+const LOWEST_ERROR = -120;
+
+function errorOf(code: number): Error {
+  if (code === ErrorCode.windowTooLarge) return new UnsupportedFrame("needs a window of over 128 MiB");
+  if (code === ErrorCode.wrongDictionary) return new UnsupportedFrame("needs a dictionary");
+  if (code === ErrorCode.wrongChecksum) return new Error("a checksum is wrong");
+  return new Error(code === ErrorCode.unknownPrefix ? "a frame has no known magic number" : `libzstd's error ${code}`);
+}
+
+const MAX_BLOCK = 1 << 17;
+const BLOCK_HEADER = 3;
+
+/**
+ * One allocation holds libzstd's two buffer structures, each of a pointer, a size and a position, and then the buffers:
+ *
+ *     | input: 3 words | output: 3 words | input bytes: MAX_BLOCK | output bytes: MAX_BLOCK |
+ */
+const Layout = { input: 0, output: 12, inputBytes: 24, outputBytes: 24 + MAX_BLOCK, size: 24 + 2 * MAX_BLOCK } as const;
+const Word = { inputPosition: 2, outputPosition: 5 } as const;
+
+export class ZstdDecoder implements FrameDecoder {
+  readonly #library: Libzstd;
+  readonly #context: number;
+  readonly #buffers: number;
+  /** What libzstd last returned. */
+  #wanted = 0;
+
+  constructor() {
+    libzstd ??= loadLibzstd();
+    this.#library = libzstd;
+    this.#context = libzstd.ZSTD_createDCtx();
+    this.#buffers = libzstd.malloc(Layout.size);
+    if (this.#context === 0 || this.#buffers === 0) throw new RangeError("libzstd is out of memory");
   }
-  if (size !== (header.contentSize ?? size)) throw new Error("a frame is not of the size that it states");
-  if (!header.hasChecksum) return;
-  const checksum = yield* readWord();
-  if (hash && checksum !== Number(BigInt.asUintN(32, hash.digest()))) throw new Error("a checksum is wrong");
-}
 
-interface Header {
-  window: number;
-  contentSize: number | undefined;
-  hasChecksum: boolean;
-}
+  get isWhole(): boolean {
+    return this.#wanted === 0;
+  }
 
-function* readHeader(): Generator<number, Header, Uint8Array> {
-  const [flags] = yield 1;
-  if (flags & Flag.reserved) throw new Error("a frame sets a reserved flag");
-  const isSingleSegment = (flags & Flag.singleSegment) !== 0;
-  const [scale] = isSingleSegment ? [0] : yield 1;
-  if (numberIn(yield DICTIONARY_ID_BYTES[flags & 3]) !== 0) throw new UnsupportedFrame("needs a dictionary");
-  const sizeBytes = CONTENT_SIZE_BYTES[flags >> 6] || (isSingleSegment ? 1 : 0);
-  const contentSize = sizeBytes > 0 ? numberIn(yield sizeBytes) + (sizeBytes === 2 ? 256 : 0) : undefined;
-  const stated = isSingleSegment ? Number.POSITIVE_INFINITY : 2 ** (10 + (scale >> 3)) * (1 + (scale & 7) / 8);
-  return { window: Math.min(stated, contentSize ?? stated), contentSize, hasChecksum: (flags & Flag.checksum) !== 0 };
-}
+  *write(chunk: Uint8Array): Iterable<Uint8Array> {
+    const { memory, ZSTD_decompressStream } = this.#library;
+    const base = this.#buffers;
+    for (let at = 0; at < chunk.length; ) {
+      // A call that fails gives no output, so it gets one block at most, without the next header that it asks for too.
+      const step = this.#wanted > BLOCK_HEADER ? this.#wanted - BLOCK_HEADER : this.#wanted || 1;
+      const input = chunk.subarray(at, at + Math.min(step, MAX_BLOCK));
+      const structures = [base + Layout.inputBytes, input.length, 0, base + Layout.outputBytes, MAX_BLOCK, 0];
+      new Uint8Array(memory.buffer).set(input, base + Layout.inputBytes);
+      new Uint32Array(memory.buffer, base).set(structures);
+      const result = ZSTD_decompressStream(this.#context, base + Layout.output, base + Layout.input);
+      this.#wanted = result >>> 0;
+      if (result < 0 && result >= LOWEST_ERROR) throw errorOf(-result);
+      // The call may have grown the memory, which detaches its earlier views.
+      const words = new Uint32Array(memory.buffer, base);
+      at += words[Word.inputPosition];
+      const length = words[Word.outputPosition];
+      if (length > 0) yield new Uint8Array(memory.buffer, base + Layout.outputBytes, length).slice();
+    }
+  }
 
-/** The function takes each block in turn, with its header. */
-function blockDecompressor(window: number): (block: Uint8Array) => Uint8Array {
-  if (window > MAX_WINDOW) throw new UnsupportedFrame(`needs a window of over ${MAX_WINDOW >> 20} MiB`);
-  // Bodies are decompressed in mid-packet, where an import cannot be waited for.
-  fzstd ??= createRequire(import.meta.url)("fzstd") as typeof import("fzstd");
-  let output: Uint8Array = new Uint8Array(0);
-  const stream = new fzstd.Decompress((bytes) => {
-    output = bytes;
-  });
-  // A frame header with this window, then four empty blocks, since fzstd starts only once it has 18 bytes.
-  const exponent = Math.ceil(Math.log2(Math.max(window, MAX_BLOCK))) - 10;
-  stream.push(Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 0, exponent << 3, ...new Uint8Array(12)));
-  return (block) => {
-    stream.push(block);
-    return output;
-  };
+  close(): void {
+    this.#library.ZSTD_freeDCtx(this.#context);
+    this.#library.free(this.#buffers);
+  }
 }

@@ -1,16 +1,17 @@
 /** Takes gzip, zstd or lz4 off a capture as it is read. The libraries for the last two are loaded at their first use. */
 import { createGunzip } from "node:zlib";
 import { plain, u32 } from "../bytes.js";
-import { FrameStream, isSkippable, Magic, UnsupportedFrame } from "../compression/frames.js";
-import { readZstdFrame } from "../compression/zstd.js";
+import { isSkippable, Magic, UnsupportedFrame } from "../compression/frames.js";
+import { ZstdDecoder } from "../compression/zstd.js";
 import { DamagedCapture } from "./format.js";
 
 type Chunks = AsyncIterable<Uint8Array>;
 
-/** Both methods throw `DamagedCapture`, after the output that comes before the damage. */
+/** `write` and `end` throw `DamagedCapture`, after the output that comes before the damage. */
 interface Decompressor {
   write(chunk: Uint8Array): Chunks | Iterable<Uint8Array>;
   end(): Chunks | Iterable<Uint8Array>;
+  close?(): void;
 }
 
 export const MAGIC_BYTES = 4;
@@ -33,31 +34,27 @@ const damaged = (format: string, why: string): DamagedCapture =>
 export async function* decompressed(chunks: Chunks): Chunks {
   let head: Uint8Array | undefined = new Uint8Array(0);
   let decompressor: Decompressor | undefined;
-  for await (let chunk of chunks) {
-    if (head) {
-      if (head.length > 0) chunk = Buffer.concat([head, chunk]);
-      head = chunk.length < MAGIC_BYTES ? new Uint8Array(chunk) : undefined;
-      if (head) continue;
-      const format = compressionOf(chunk);
-      decompressor = format && (format === "gzip" ? new Gunzip() : await openFrames(format));
+  try {
+    for await (let chunk of chunks) {
+      if (head) {
+        if (head.length > 0) chunk = Buffer.concat([head, chunk]);
+        head = chunk.length < MAGIC_BYTES ? new Uint8Array(chunk) : undefined;
+        if (head) continue;
+        const format = compressionOf(chunk);
+        decompressor = format && (format === "gzip" ? new Gunzip() : await openFrames(format));
+      }
+      if (decompressor) yield* decompressor.write(chunk);
+      else yield chunk;
     }
-    if (decompressor) yield* decompressor.write(chunk);
-    else yield chunk;
+    if (head) yield head;
+    if (decompressor) yield* decompressor.end();
+  } finally {
+    decompressor?.close?.();
   }
-  if (head) yield head;
-  if (decompressor) yield* decompressor.end();
 }
 
-async function openFrames(format: string): Promise<Decompressor> {
-  const [{ default: xxhash }, { readLz4Frame }] = await Promise.all([
-    import("xxhash-wasm"),
-    import("../compression/lz4.js"),
-  ]);
-  const { create32, create64 } = await xxhash();
-  const frames = new FrameStream((magic) => {
-    if (magic === Magic.zstd) return readZstdFrame({ createHash: create64 });
-    return magic === Magic.lz4 ? readLz4Frame(create32) : undefined;
-  });
+async function openFrames(format: "zstd" | "lz4"): Promise<Decompressor> {
+  const frames = format === "zstd" ? new ZstdDecoder() : await (await import("../compression/lz4.js")).openLz4();
   return {
     *write(chunk) {
       try {
@@ -71,6 +68,7 @@ async function openFrames(format: string): Promise<Decompressor> {
       if (!frames.isWhole) throw damaged(format, "it ends inside a frame");
       return [];
     },
+    close: () => frames.close?.(),
   };
 }
 

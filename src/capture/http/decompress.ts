@@ -4,8 +4,8 @@
  */
 import { brotliDecompressSync, constants, inflateRawSync, unzipSync } from "node:zlib";
 import { plain, u16be, u16le, u32 } from "../bytes.js";
-import { FrameStream, Magic } from "../compression/frames.js";
-import { MAX_BLOCK, readZstdFrame } from "../compression/zstd.js";
+import { Magic } from "../compression/frames.js";
+import { ZstdDecoder } from "../compression/zstd.js";
 import { Loss } from "../losses.js";
 
 export type Codec = (input: Uint8Array, maxOutputLength: number) => Uint8Array;
@@ -39,40 +39,26 @@ const deflate: Codec = (input, maxOutputLength) =>
 const brotli: Codec = (input, maxOutputLength) =>
   brotliDecompressSync(input, { finishFlush: constants.BROTLI_OPERATION_FLUSH, maxOutputLength });
 
-/** fzstd moves its whole window for each block, so a run of tiny blocks must not go on without end. */
-const MAX_BYTES_MOVED = 2 ** 32;
-
-/** Servers state windows of megabytes for bodies of a few kilobytes, so it starts with a small one. */
 const zstd: Codec = (input, maxOutputLength) => {
-  for (let window = MAX_BLOCK; ; window *= 4) {
-    const output = unzstd(input, window, maxOutputLength);
-    if (output) return output;
-  }
-};
-
-/** Undefined if the output outgrows the window. */
-function unzstd(input: Uint8Array, window: number, maxOutputLength: number): Uint8Array | undefined {
-  const frames = new FrameStream((magic) => (magic === Magic.zstd ? readZstdFrame({ window }) : undefined));
+  const decoder = new ZstdDecoder();
   const blocks: Uint8Array[] = [];
   let length = 0;
-  let loss: string = Loss.damagedBody;
   try {
-    for (const block of frames.write(plain(input))) {
-      length += block.length;
-      if (length > maxOutputLength || blocks.length * window > MAX_BYTES_MOVED) {
-        loss = Loss.decompressionLimit;
-        break;
-      }
-      if (length > window) return undefined;
+    for (const block of decoder.write(input)) {
       blocks.push(block);
+      length += block.length;
+      if (length > maxOutputLength) break;
     }
   } catch {
-    // The frame is left unfinished.
+    // The decoder is left in mid-frame.
   }
+  decoder.close();
+  const output = plain(Buffer.concat(blocks, Math.min(length, maxOutputLength)));
+  if (length > maxOutputLength) throw new StoppedEarly(output, Loss.decompressionLimit);
   // Unlike deflate, a block gives nothing until all of it is there, so a body that is cut off loses more than its end.
-  if (!frames.isWhole) throw new StoppedEarly(plain(Buffer.concat(blocks)), loss);
-  return Buffer.concat(blocks);
-}
+  if (!decoder.isWhole) throw new StoppedEarly(output, Loss.damagedBody);
+  return output;
+};
 
 /** From a codec that knows how far it got, which spares the bisection. */
 class StoppedEarly extends Error {
