@@ -3,7 +3,7 @@
  * compression and link type, so their records are written out again as one stream of pcapng. Whatever scans a stream,
  * on threads or on other machines, then needs to know nothing of files.
  */
-import type { BigIntStats } from "node:fs";
+import { type BigIntStats, createReadStream } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { CaptureError } from "../error.js";
@@ -138,6 +138,9 @@ async function statOfFile(path: string): Promise<BigIntStats> {
   return stats;
 }
 
+/** Enough for most first packets, and to tell what a file is. A path would be read megabytes at a time. */
+const START_BYTES = 1 << 14;
+
 /** The time of a capture's first packet in seconds, or 0 if it has none. Throws if the file is no capture. */
 async function startOf(path: string): Promise<number> {
   let start: number | undefined;
@@ -145,7 +148,7 @@ async function startOf(path: string): Promise<number> {
     start ??= seconds + nanoseconds / 1e9;
   });
   try {
-    for await (const chunk of captureChunks(path)) {
+    for await (const chunk of captureChunks(createReadStream(path, { highWaterMark: START_BYTES }))) {
       reader.write(chunk);
       if (start !== undefined) return start;
     }
