@@ -1,14 +1,21 @@
-/** How long an HTTP/1 body is: by what its head says, and by the size lines of its chunks. */
+/** How long the parts of an HTTP/1 message are: a body by what its head says, and a chunk by its size line. */
 import { CR, hexValue, isBlank, LF } from "../bytes.js";
+import { MAX_PDU } from "../protocols/parser.js";
 import type { Head } from "./head.js";
 import { encodingField } from "./lenient.js";
+
+/** Also of a trailer. */
+export const MAX_HEAD = 2 * MAX_PDU;
+
+export type BodyLength = number | "chunked";
+export const UNTIL_CLOSE = Number.POSITIVE_INFINITY;
 
 /** Snort takes a `Content-Length` only if it is clean and its repeats agree. Suricata takes its first number. */
 const AGREED_LENGTH = /^(\d{1,15})(?:, ?\1)*$/;
 const FIRST_LENGTH = /^\D*0*(\d{1,15})(?!\d)/;
 
 /** Undefined if the head does not say. */
-export function statedLength(head: Head, isLenient: boolean): number | "chunked" | undefined {
+export function statedLength(head: Head, isLenient: boolean): BodyLength | undefined {
   const encoding = encodingField(head, "transfer-encoding");
   if (isLenient ? encoding.includes("chunked") : encoding.endsWith("chunked")) return "chunked";
   const stated = (isLenient ? FIRST_LENGTH : AGREED_LENGTH).exec(head.fields.text("content-length"));

@@ -1,35 +1,19 @@
-/** Cuts one direction of an HTTP/1 connection into heads, bodies and trailers. */
-import { beforeLineBreak, CR, endOfHead, hexValue, indexOf, isWhitespace, LF, startsWith, TAB } from "../bytes.js";
+/** Cuts one direction of an HTTP/1 connection into messages, and delivers their heads. */
+import { beforeLineBreak, endOfHead, isWhitespace, startsWith } from "../bytes.js";
 import { Loss } from "../losses.js";
 import { firstLine } from "../protocols/lines.js";
-import { LOST, MAX_PDU, type ParserPair, type Resources, type Stream, type StreamParser } from "../protocols/parser.js";
+import { LOST, type ParserPair, type Resources, type Stream, type StreamParser } from "../protocols/parser.js";
 import { opensHttp } from "../protocols/recognise.js";
 import { NO_BYTES, Span } from "../span.js";
-import { Body } from "./body.js";
-import { Fields } from "./fields.js";
-import { chunkSize, statedLength } from "./framing.js";
+import { type BodyLength, MAX_HEAD, statedLength, UNTIL_CLOSE } from "./framing.js";
 import { canStartMessage, Head, statusCodeOffset } from "./head.js";
 import { canStartLooseMessage, endOfLooseHead, junkBeforeStatus } from "./lenient.js";
+import { OpenMessage, REFRAMED } from "./open-message.js";
 import { Pipeline } from "./pipeline.js";
 import { RawMessage } from "./raw-message.js";
 import { endsWithVersion, isSpace, isSurelyRequestLine, promisesFields } from "./request-line.js";
-import { Section } from "./section.js";
+import { Section, sendWithoutPayload } from "./section.js";
 import { isOvertaken, isStray, mayBecomeRequestLine } from "./stray.js";
-
-const MAX_HEAD = 2 * MAX_PDU;
-const UNTIL_CLOSE = Number.POSITIVE_INFINITY;
-
-/** The message whose head has been delivered. */
-interface OpenMessage {
-  head: Head;
-  request: Head | undefined;
-  body: Body | undefined;
-  /** "content" is a whole body, "chunk" one chunk of it. */
-  expects: "content" | "chunk size" | "chunk" | "trailer";
-  remaining: number;
-  /** That this is a body at all is a guess, which a segment that starts a message ends. */
-  isGuess: boolean;
-}
 
 class HttpParser implements StreamParser {
   private message: OpenMessage | undefined = undefined;
@@ -59,25 +43,24 @@ class HttpParser implements StreamParser {
       this.endMessage(stream);
       return this.takeHead(stream);
     }
-    if (message.expects === "content" || message.expects === "chunk") return this.takeContent(stream, message);
-    const taken =
-      message.expects === "trailer" ? this.takeTrailer(stream, message) : this.takeChunkSize(stream, message);
-    this.raw?.add(taken);
+    const taken = message.take(stream);
+    if (taken === REFRAMED) return this.take(stream);
+    if (message.isComplete) {
+      this.endMessage(stream);
+      this.noteOverrun(stream, message.head, taken);
+    }
     return taken;
   }
 
   flush(stream: Stream): void {
-    const { message } = this;
     const { data, hasUndelivered } = stream;
-    if (message) this.raw?.add(data.length);
-    this.raw?.flush();
-    message?.body?.flush();
-    if (!hasUndelivered) return;
-    const endsInRequestLine = this.isRequest && this.resources.forSuricata && !message && isSurelyRequestLine(data);
-    if (this.lineLength > 0 || endsInRequestLine) this.deliverHead(stream, data.length);
-    else if (message?.expects === "trailer") this.deliverTrailer(stream, message, data.length);
-    else stream.deliver(data.length);
-    this.raw?.flush();
+    if (this.message) this.message.flush(stream);
+    else if (hasUndelivered) {
+      const isRequestLine = this.isRequest && this.resources.forSuricata && isSurelyRequestLine(data);
+      if (this.lineLength > 0 || isRequestLine) this.deliverHead(stream, data.length);
+      else stream.deliver(data.length);
+      this.raw?.flush();
+    }
   }
 
   close(stream: Stream): void {
@@ -89,10 +72,8 @@ class HttpParser implements StreamParser {
 
   skip(stream: Stream, count: number): boolean {
     const { message } = this;
-    if (!message || count > message.remaining) return false;
-    this.raw?.close();
-    message.body?.close();
-    this.advance(stream, message, count);
+    if (!message?.skip(count)) return false;
+    if (message.isComplete) this.endMessage(stream);
     return true;
   }
 
@@ -155,22 +136,8 @@ class HttpParser implements StreamParser {
   }
 
   /** A client that asked for "100 Continue" and was refused may send its body after all, or its next request. */
-  private mayWithholdBody({ head, body }: OpenMessage): boolean {
-    return !body && head === this.pipeline.refused && head.fields.text("expect").includes("100-continue");
-  }
-
-  private takeContent(stream: Stream, message: OpenMessage): number {
-    // Any line of a request's stray bytes may start the next request.
-    const available = (this.isRequest && message.isGuess && firstLine(stream)) || stream.data.length;
-    const length = Math.min(available, message.remaining) | 0;
-    const isLast = message.expects === "content" && length === message.remaining;
-    this.raw?.add(length);
-    if (isLast) this.raw?.close();
-    message.body ??= new Body(stream, message.head, message.request, this.resources);
-    message.body.add(length, isLast);
-    this.advance(stream, message, length);
-    if (isLast) this.noteOverrun(stream, message.head, length);
-    return length;
+  private mayWithholdBody({ head, hasBegun }: OpenMessage): boolean {
+    return !hasBegun && head === this.pipeline.refused && head.fields.text("expect").includes("100-continue");
   }
 
   /** The message with this head ends `length` bytes into the stream's data. */
@@ -234,80 +201,16 @@ class HttpParser implements StreamParser {
     } else if (forSuricata) this.strayOwner = { head, request };
   }
 
-  private expectBody(head: Head, request: Head | undefined, length: number | "chunked", isGuess = false): void {
-    if (length === 0) return;
-    const [expects, remaining] = length === "chunked" ? (["chunk size", 0] as const) : (["content", length] as const);
-    this.message = { head, request, body: undefined, expects, remaining, isGuess };
-    this.resources.pool.bytesInUse += head.bytes.length;
-  }
-
-  private advance(stream: Stream, message: OpenMessage, count: number): void {
-    message.remaining -= count;
-    if (message.remaining > 0) return;
-    if (message.expects === "chunk") message.expects = "chunk size";
-    else this.endMessage(stream);
+  private expectBody(head: Head, request: Head | undefined, length: BodyLength, isGuess = false): void {
+    if (length !== 0) this.message = new OpenMessage(head, request, length, isGuess, this.raw, this.resources);
   }
 
   private endMessage(stream: Stream): void {
     const { message } = this;
-    this.closeRaw();
-    if (!message) return;
     this.message = undefined;
-    if (message.body) message.body.close();
-    // Suricata's `absent` holds of a body that was announced and never came.
-    else if (this.resources.forSuricata)
-      sendWithoutPayload(stream, 0, new Section("body", message.head, message.request));
-    this.resources.pool.bytesInUse -= message.head.bytes.length;
-  }
-
-  private takeChunkSize(stream: Stream, message: OpenMessage): number {
-    const { bytes, start, end, length } = stream.data;
-    const isLenient = this.resources.forSuricata;
-    if (isWhitespace(bytes[start]) || (isLenient && bytes[start] > TAB && bytes[start] < CR)) return 1;
-    const lineEnd = indexOf(bytes, LF, start + stream.seen, end);
-    if (lineEnd < 0 && hexValue(bytes[start]) >= 0 && length < MAX_PDU) return 0;
-    const size = lineEnd < 0 ? -1 : chunkSize(bytes, start, isLenient ? lineEnd : start);
-    if (size < 0) {
-      // Clients differ on what to make of broken chunking, so all that follows is taken for body.
-      this.resources.losses.add(Loss.brokenChunks);
-      message.expects = "content";
-      message.remaining = UNTIL_CLOSE;
-      message.isGuess = isLenient;
-      return this.take(stream);
-    }
-    message.expects = size > 0 ? "chunk" : "trailer";
-    message.remaining = size;
-    // The raw message goes before the body's last piece, and is not complete until the trailer is.
-    if (size === 0 && !this.raw) message.body?.close();
-    return lineEnd + 1 - start;
-  }
-
-  private takeTrailer(stream: Stream, message: OpenMessage): number {
-    const { bytes, start, end, length } = stream.data;
-    if (bytes[start] === CR) return 1;
-    const trailerEnd = bytes[start] === LF ? start + 1 : endOfHead(bytes, start, start + stream.seen, end);
-    if (trailerEnd < 0) return length < MAX_HEAD ? 0 : LOST;
-    this.raw?.add(trailerEnd - start);
     this.closeRaw();
-    message.body?.close();
-    if (trailerEnd > start + 1) this.deliverTrailer(stream, message, trailerEnd - start);
-    this.endMessage(stream);
-    return trailerEnd - start;
+    message?.close(stream);
   }
-
-  private deliverTrailer(stream: Stream, { head, request }: OpenMessage, length: number): void {
-    const { bytes, start } = stream.data;
-    head.trailer = new Fields(bytes.slice(start, start + length), 0, length, "cookie");
-    sendWithoutPayload(stream, length, new Section("trailer", head, request));
-  }
-}
-
-/** Snort shows heads and trailers to rules through their own buffers alone. */
-function sendWithoutPayload(stream: Stream, length: number, section: Section): void {
-  const pdu = stream.draft(length);
-  pdu.payload.end = pdu.payload.start;
-  pdu.message = section;
-  stream.send();
 }
 
 export function httpParsers(resources: Resources): ParserPair {

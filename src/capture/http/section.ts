@@ -1,5 +1,6 @@
 /** The buffers that rules see of one section of an HTTP message. */
 import type { HttpBuffer, HttpSection, Snort2Buffer, UriPart } from "../messages.js";
+import type { Stream } from "../protocols/parser.js";
 import { concat, Span } from "../span.js";
 import type { Head } from "./head.js";
 import { decodeEscapes } from "./normalise.js";
@@ -97,6 +98,14 @@ export class Section implements HttpSection {
         return head?.trailer?.raw;
     }
   }
+}
+
+/** Snort shows heads and trailers to rules through their own buffers alone. */
+export function sendWithoutPayload(stream: Stream, length: number, section: Section): void {
+  const pdu = stream.draft(length);
+  pdu.payload.end = pdu.payload.start;
+  pdu.message = section;
+  stream.send();
 }
 
 function lastAddress(list: Span | undefined): Span | undefined {
