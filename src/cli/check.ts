@@ -9,6 +9,7 @@ import {
   noteLines,
   type RuleOptions,
   requireRules,
+  sayDialect,
   variableOption,
 } from "./rule-options.js";
 import { flush, print } from "./terminal.js";
@@ -36,11 +37,12 @@ export function addCheckCommand(program: Command): void {
 
 async function check(paths: string[], options: CheckOptions): Promise<void> {
   const rules = parseRules(paths, loadOptions(options));
-  const { dialect, loaded, skipped } = rules;
+  const { dialect, dialectReason, loaded, skipped, notices } = rules;
   const warnings = [...rules.warnings, ...adviseOn(rules.rules)];
   if (options.json) {
-    print(printableJson({ dialect, loaded, skipped, warnings }, 2));
+    print(printableJson({ dialect, dialectReason, loaded, skipped, warnings, notices }, 2));
   } else {
+    if (loaded > 0) sayDialect(rules);
     for (const line of noteLines({ skipped, warnings })) print(printable(line));
     print(
       `${counted(loaded, dialect === "suricata" ? "Suricata rule" : "rule")} loaded, ${grouped(skipped.length)} skipped`,

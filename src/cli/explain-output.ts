@@ -17,7 +17,7 @@ import type { Node } from "../syntax/tree.js";
 import type { ExplainOptions } from "./explain.js";
 import { Failure } from "./failure.js";
 import { searchesOf, textOf } from "./hardware-patterns.js";
-import { loadOptions } from "./rule-options.js";
+import { loadOptions, sayDialect } from "./rule-options.js";
 
 /** `/etc/passwd` is bare, since "passwd" is no list of flags. */
 const DELIMITED = /^(?:\d+:)?\/(.*)\/([imsxu]*)$/s;
@@ -51,10 +51,20 @@ export async function ruleOutput(
 ): Promise<string[]> {
   const loaded = parseRules(paths, loadOptions(options));
   const parts = findRule(loaded, id, paths);
-  if (options.dot) return drawRule(parts);
+  const lines = options.dot ? drawRule(parts) : await describeRule(loaded, parts, captures, options);
+  sayDialect(loaded);
+  return lines;
+}
+
+async function describeRule(
+  loaded: LoadedRules,
+  parts: Rule[],
+  captures: string[],
+  options: ExplainOptions,
+): Promise<string[]> {
   const rule = explainRule(parts, loaded);
   const diagnosis = captures.length > 0 ? await diagnose(loaded, parts, captures) : undefined;
-  if (options.json) return [printableJson({ ...rule, diagnosis }, 2)];
+  if (options.json) return [printableJson({ ...rule, dialectReason: loaded.dialectReason, diagnosis }, 2)];
   return (diagnosis ? diagnosisLines(rule, diagnosis) : ruleLines(rule)).map(printable);
 }
 

@@ -6,7 +6,7 @@ import type { BufferName, Content, Pcre, Rule } from "../rules/rule.js";
 import { showByte } from "../syntax/byte-set.js";
 import { parsePattern } from "../syntax/parse.js";
 import { readPatternFiles } from "./pattern-file.js";
-import { noteLines, type RuleOptions, requireRules } from "./rule-options.js";
+import { noteLines, type RuleOptions, requireRules, sayDialect } from "./rule-options.js";
 import { say } from "./terminal.js";
 
 const WHOLE_PAYLOAD: readonly BufferName[] = ["payload", "pkt_data", "raw_data"];
@@ -58,6 +58,7 @@ function distinctPatterns(rules: readonly Rule[]): HardwarePattern[] {
 export function patternsOfRules(paths: readonly string[], options: RuleOptions): HardwarePattern[] {
   const loaded = parseRules(paths, { variables: options.var });
   requireRules(loaded, paths);
+  sayDialect(loaded);
   for (const line of noteLines(loaded)) say(line);
   const { rules } = loaded;
 

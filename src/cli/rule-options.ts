@@ -1,6 +1,7 @@
 // What the commands that load rules share: `--var`, `--dialect`, and the wording of what was skipped.
 import { InvalidArgumentError, Option } from "commander";
 import type { Dialect, LoadOptions, RuleNote, RuleSet } from "../detect/index.js";
+import { counted } from "../output/text.js";
 import { DIALECTS } from "../rules/dialect.js";
 import { Failure } from "./failure.js";
 import { say } from "./terminal.js";
@@ -33,19 +34,43 @@ export function variableOption(): Option {
   );
 }
 
+type StatementNotes = Pick<RuleSet, "skipped" | "warnings">;
+type SetNotes = Pick<RuleSet, "dialect" | "dialectReason" | "notices">;
+
 /** One line for each skipped rule, then one for each warning. */
-export function noteLines({ skipped, warnings }: Pick<RuleSet, "skipped" | "warnings">): string[] {
+export function noteLines({ skipped, warnings }: StatementNotes): string[] {
   return [...skipped.map((note) => noteLine(note, "skipped")), ...warnings.map((note) => noteLine(note, "warning"))];
 }
 
-export function sayNotes(rules: Pick<RuleSet, "skipped" | "warnings">): void {
-  const notes = noteLines(rules);
-  for (const line of notes.slice(0, NOTES_SHOWN)) say(line);
-  if (notes.length > NOTES_SHOWN) say(`... and ${notes.length - NOTES_SHOWN} more, which "fyke check" lists`);
+/** What a command that runs rules says before it starts. */
+export function sayNotes(rules: StatementNotes & SetNotes): void {
+  sayDialect(rules);
+  sayStatementNotes(rules);
+}
+
+/** Also gives the warnings about the whole set. */
+export function sayDialect({ dialect, dialectReason, notices }: SetNotes): void {
+  say(`dialect: ${dialect}, because ${dialectReason}`);
+  for (const { reason } of notices) say(`warning: ${reason}`);
+}
+
+/** A policy switches thousands of rules off, which must not crowd out the notes that call for action. */
+export function sayStatementNotes({ skipped, warnings }: StatementNotes): void {
+  const [failed, ofPassRules] = [skipped.filter(({ code }) => code !== "disabled"), warnings.filter(isOfPassRule)];
+  sayFirst(noteLines({ skipped: failed, warnings: warnings.filter((note) => !isOfPassRule(note)) }));
+  sayFirst(noteLines({ skipped: [], warnings: ofPassRules }));
+  if (failed.length < skipped.length) say(`${counted(skipped.length - failed.length, "rule")} switched off`);
+}
+
+const isOfPassRule = ({ code }: RuleNote): boolean => code === "pass-skipped";
+
+function sayFirst(lines: readonly string[]): void {
+  for (const line of lines.slice(0, NOTES_SHOWN)) say(line);
+  if (lines.length > NOTES_SHOWN) say(`... and ${lines.length - NOTES_SHOWN} more, which "fyke check" lists`);
 }
 
 function noteLine({ file, line, sid, reason }: RuleNote, verdict: string): string {
-  return `${file}:${line}: ${sid === null ? "" : `sid ${sid} `}${verdict}: ${reason}`;
+  return `${file}${line > 0 ? `:${line}` : ""}: ${sid === null ? "" : `sid ${sid} `}${verdict}: ${reason}`;
 }
 
 export function requireRules(rules: Pick<RuleSet, "loaded" | "skipped">, paths: readonly string[]): void {

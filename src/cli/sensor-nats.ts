@@ -22,8 +22,8 @@ export interface LocalParts {
 }
 
 export interface Uplink {
-  /** Of the pushed rules, if there are any yet. */
-  dialect: Dialect | undefined;
+  /** Of the latest pushed rules, if there are any yet. */
+  pushedDialect(): Dialect | undefined;
   rules: RuleSupply;
   sink: AlertSink;
   feed: AlertFeed;
@@ -36,10 +36,12 @@ export async function openUplink(options: SensorNatsOptions, capacity: number, l
   try {
     const feed = await AlertFeed.open(link, options.natsName ?? hostname().replace(/[^\w-]/g, "_"), capacity);
     const pushed = new PushedRules(link);
+    await pushed.first(!local.hasRules);
     return {
-      dialect: await pushed.first(!local.hasRules),
+      pushedDialect: () => pushed.dialect,
       rules: {
         sources: async () => [...(await local.rules.sources()), ...(await pushed.files())],
+        followAlso: local.rules.followAlso,
         follow(onChange) {
           const unfollow = [local.rules.follow(onChange), pushed.follow(onChange)];
           return () => unfollow.map((stop) => stop());

@@ -1,23 +1,25 @@
 // `fyke sensor`: prints the alerts that rules raise on live traffic, and follows changes to the rules.
 import type { AddressInfo } from "node:net";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { ScanLoss } from "../detect/losses.js";
 import { FORMATS } from "../output/formats.js";
-import { counted, grouped, printableJson } from "../output/text.js";
+import type { CutShort } from "../output/report/data.js";
+import { counted, grouped } from "../output/text.js";
 import { interfaceInput } from "../sensor/interface-input.js";
 import { type ListenAddress, type Metric, metricsOf, serveMetrics } from "../sensor/metrics.js";
 import type { AlertSink, PacketInput } from "../sensor/parts.js";
 import { rulesOnDisk } from "../sensor/rules/follow.js";
-import { newNotes } from "../sensor/rules/keeper.js";
+import { newNotes } from "../sensor/rules/mistakes.js";
 import { type Reload, Sensor, type SensorCounts } from "../sensor/sensor.js";
 import { streamInput } from "../sensor/stream-input.js";
 import { type AlertOptions, parseCount, withAlertOptions } from "./alert-options.js";
 import { causeOf, EXIT, Failure } from "./failure.js";
 import { addNatsOptions } from "./nats-options.js";
-import { claimOutput, writeOutput } from "./output-file.js";
-import { loadOptions, requireRules, sayNotes } from "./rule-options.js";
+import { loadOptions, requireRules, sayNotes, sayStatementNotes } from "./rule-options.js";
 import type { SensorNatsOptions, Uplink } from "./sensor-nats.js";
-import { Summary } from "./summary.js";
-import { flush, results, say } from "./terminal.js";
+import { onSensorSignals } from "./sensor-signals.js";
+import { Summary, untouchedHomeNet } from "./summary.js";
+import { flush, results, say, whenOutputIsLost } from "./terminal.js";
 import { keepHeapSmall } from "./tuning.js";
 
 interface SensorOptions extends AlertOptions, SensorNatsOptions {
@@ -29,8 +31,8 @@ interface SensorOptions extends AlertOptions, SensorNatsOptions {
 const STANDARD_INPUT = "-";
 /** A signal that follows another sooner is taken for its echo, since npx passes on what the terminal has sent to both. */
 const INSISTENCE_MS = 3000;
+const FLOWS_TO_JUDGE_HOME_NET = 100;
 const BUFFERED_ALERTS = 100_000;
-const UNPUBLISHED = "alerts that were printed but not published to NATS";
 
 const EXAMPLES = `
 Examples:
@@ -75,62 +77,89 @@ function parseListenAddress(text: string): ListenAddress {
 
 async function sense(stream: string | undefined, options: SensorOptions): Promise<void> {
   checkInput(stream, options);
-  if (options.summary) claimOutput("summary", options.summary, options.rules);
+  if (options.summary) Summary.unfinished().claim(options.summary, options.rules);
   const file = options.interface ?? STANDARD_INPUT;
   const local = { rules: rulesOnDisk(options.rules), sink: standardOutput(file, options) };
   if (options.nats === undefined) return run(file, options, local);
+  // The wait for a server or for the first push can be long, and there is nothing yet to finish.
+  onSensorSignals({ reload() {}, stop: () => stopBeforeStart(options) });
   const { openUplink } = await import("./sensor-nats.js");
   const uplink = await openUplink(options, options.natsBuffer ?? BUFFERED_ALERTS, {
     ...local,
     file,
     hasRules: options.rules.length > 0,
   });
-  await run(file, { dialect: uplink.dialect, ...options }, uplink).finally(uplink.close);
+  onSensorSignals({ reload() {}, stop() {} });
+  await run(file, options, uplink).finally(uplink.close);
 }
 
 async function run(
   file: string,
   options: SensorOptions,
-  { rules, sink, feed }: Pick<Uplink, "rules" | "sink"> & Partial<Uplink>,
+  { rules, sink, feed, pushedDialect }: Pick<Uplink, "rules" | "sink"> & Partial<Uplink>,
 ): Promise<void> {
   const input = options.interface
     ? await interfaceInput(options.interface, options.filter)
     : streamInput("standard input", process.stdin);
 
+  const dialect = pushedDialect?.();
   const sensor = new Sensor({
     ...loadOptions(options),
+    dialect: options.dialect ?? dialect,
     input,
     rules,
     sink,
     threads: options.threads,
-    onLoad(standing) {
-      requireRules(standing, options.rules);
-      sayNotes(standing);
+    keepsDetailsWhole: options.wholeFields,
+    onLoad(status) {
+      requireRules(status, options.rules);
+      sayNotes(dialect && !options.dialect ? { ...status, dialectReason: "the pushed rules have it" } : status);
     },
     onReady({ loaded }) {
       keepHeapSmall();
       say(`listening on ${input.name} with ${counted(loaded, "rule")}`);
     },
-    onReload: sayReload,
+    onReload(reload) {
+      const [pushed, own] = [pushedDialect?.(), reload.after.dialect];
+      if (pushed && pushed !== own && !options.dialect) {
+        say(`warning: the pushed rules are for ${pushed}, but the dialect stays ${own} until the sensor is restarted`);
+      }
+      sayReload(reload);
+    },
   });
   function counts(): SensorCounts | undefined {
     const own = sensor.counts;
-    return own && feed?.lost ? { ...own, skipped: { ...own.skipped, [UNPUBLISHED]: feed.lost } } : own;
+    return own && feed?.lost ? { ...own, skipped: { ...own.skipped, [ScanLoss.unpublishedAlert]: feed.lost } } : own;
   }
   function metrics(): Metric[] | undefined {
     const now = counts();
     return now && metricsOf(now);
   }
   obeySignals(sensor);
+  let cutShort: CutShort | undefined;
+  whenOutputIsLost((loss) => {
+    cutShort = loss;
+    sensor.stop();
+  });
+  watchHomeNet(sensor, file);
   try {
     if (options.metrics) await startMetrics(options.metrics, metrics);
     await sensor.run();
+  } catch (error) {
+    cutShort = { code: "error", reason: causeOf(error) };
+    throw error;
   } finally {
     sensor.close();
     await feed?.end();
     const last = counts();
-    if (last) account(last, input, file, options);
+    if (last) account(last, cutShort, input, file, options);
   }
+}
+
+function stopBeforeStart({ summary }: SensorOptions): never {
+  say("stopped before any packet was read");
+  if (summary) new Summary({ loaded: 0, skipped: [] }).write(summary);
+  process.exit(EXIT.done);
 }
 
 function checkInput(stream: string | undefined, options: SensorOptions): void {
@@ -155,7 +184,6 @@ function standardOutput(file: string, { format, failOnAlert }: SensorOptions): A
 }
 
 function obeySignals(sensor: Sensor): void {
-  for (const signal of ["SIGHUP", "SIGUSR2"]) process.on(signal, () => sensor.reload());
   let stoppedAt: number | undefined;
   function stop(): void {
     stoppedAt ??= performance.now();
@@ -164,7 +192,17 @@ function obeySignals(sensor: Sensor): void {
     say("fyke: interrupted again; the last alerts may be lost");
     process.exit(EXIT.failed);
   }
-  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, stop);
+  onSensorSignals({ reload: () => sensor.reload(), stop });
+}
+
+/** The closing summary would say so too, but perhaps months later. */
+function watchHomeNet(sensor: Sensor, file: string): void {
+  const timer = setInterval(() => {
+    const { counts } = sensor;
+    if (!counts || counts.flows < FLOWS_TO_JUDGE_HOME_NET) return;
+    clearInterval(timer);
+    if (counts.untouchedHomeNet !== undefined) say(`warning: ${untouchedHomeNet([file], counts.untouchedHomeNet)}`);
+  }, 1000).unref();
 }
 
 async function startMetrics(address: ListenAddress, read: () => Metric[] | undefined): Promise<void> {
@@ -180,16 +218,24 @@ async function startMetrics(address: ListenAddress, read: () => Metric[] | undef
 function sayReload({ before, after, fresh, pauseMs }: Reload): void {
   for (const refusal of after.refusals) say(refusal);
   const [skipped, warnings] = [newNotes(before.skipped, after.skipped), newNotes(before.warnings, after.warnings)];
-  sayNotes({ skipped, warnings });
+  sayStatementNotes({ skipped, warnings });
   const changes = `${grouped(fresh)} new or changed, after a pause of ${Math.ceil(pauseMs)} ms`;
   say(`reloaded: ${counted(after.loaded, "rule")} in force, ${changes}`);
+  if (after.loaded === 0) say("warning: no rule is in force, so nothing can alert");
 }
 
-function account(counts: SensorCounts, input: PacketInput, file: string, options: SensorOptions): void {
-  const summary = new Summary(counts.standing);
+function account(
+  counts: SensorCounts,
+  cutShort: CutShort | undefined,
+  input: PacketInput,
+  file: string,
+  options: SensorOptions,
+): void {
+  const summary = new Summary(counts.status);
   summary.add(file, counts);
   summary.alerts = counts.alerts;
+  summary.cutShort = cutShort;
   for (const warning of counts.warnings) say(`${input.name}: warning: ${warning}`);
   for (const line of summary.lines(performance.now() / 1000)) say(line);
-  if (options.summary) writeOutput("summary", options.summary, [`${printableJson(summary, 2)}\n`]);
+  if (options.summary) summary.write(options.summary);
 }

@@ -5,6 +5,7 @@ import { createSecureContext } from "node:tls";
 import { getSystemErrorMap } from "node:util";
 import {
   AuthorizationError,
+  ConnectionError,
   type ConnectionOptions,
   connect,
   credsAuthenticator,
@@ -119,8 +120,20 @@ function explain(error: unknown, isEncrypted: boolean): string {
     // TLS 1.3 refuses a certificate after the handshake, where the client does not hear of it.
     return `no answer in ${CONNECT_MS / 1000} s${isEncrypted ? `; perhaps ${WANTS_CERTIFICATE}` : ""}`;
   }
-  if (/refused/.test(message)) return 'connection refused ("nats-server -js" starts one)';
-  if (/not support 'tls'/.test(message)) return "it does not offer TLS";
-  if (/alert (?:bad certificate|certificate required|unknown ca)/.test(message)) return WANTS_CERTIFICATE;
-  return /certificate|altnames/.test(message) ? `its certificate is not trusted: ${message} (see --nats-ca)` : message;
+  const code = codeOf(error);
+  if (code === "ECONNREFUSED") return 'connection refused ("nats-server -js" starts one)';
+  // Its refusal to go on unencrypted is the one error of connecting that the client makes without a cause.
+  if (isEncrypted && error instanceof ConnectionError && !error.cause) return "it does not offer TLS";
+  if (REFUSED_CERTIFICATE.test(code)) return WANTS_CERTIFICATE;
+  return UNTRUSTED_CERTIFICATE.test(code) ? `its certificate is not trusted: ${message} (see --nats-ca)` : message;
+}
+
+/** Node's codes for the TLS alerts with which a server turns a client away, and for a failure to verify a server. */
+const REFUSED_CERTIFICATE = /_ALERT_(?:BAD_CERTIFICATE|CERTIFICATE_REQUIRED|UNKNOWN_CA)$/;
+const UNTRUSTED_CERTIFICATE = /CERT|ISSUER|LEAF_SIGNATURE|^INVALID_(?:CA|PURPOSE)$/;
+
+/** The client wraps some of Node's errors in its own, which have no code. */
+function codeOf(error: unknown): string {
+  if (!(error instanceof Error)) return "";
+  return String((error as NodeJS.ErrnoException).code ?? codeOf(error.cause));
 }

@@ -4,9 +4,13 @@ import * as v from "valibot";
 import { PARTITIONS } from "../capture/index.js";
 import type { Batch } from "../detect/shards/shard.js";
 import { DIALECTS } from "../rules/dialect.js";
+import { SKIP_CODES } from "../rules/errors.js";
 import { ClusterError } from "./error.js";
 
+/** Of all that is stored, but for the rule sets that need a later one. */
 export const FORMAT = 1;
+/** A rule set with includes, lists or states, which format 1's readers would run without them. */
+export const LINKED_RULES_FORMAT = 2;
 
 type Wildcard = "*";
 
@@ -43,12 +47,27 @@ export const jobOfStream = (name: string): string | undefined =>
 const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const format = v.literal(FORMAT);
 
+const problem = { code: v.picklist(SKIP_CODES), reason: v.string() };
+const place = { line: count, path: v.string() };
+
+const RuleFile = v.object({
+  name: v.string(),
+  text: v.string(),
+  assumedEncoding: v.optional(v.string()),
+  // The rest came with format 2.
+  role: v.optional(v.picklist(["included", "list"])),
+  references: v.optional(
+    v.array(v.union([v.object({ ...place, file: v.string() }), v.object({ ...place, ...problem })])),
+  ),
+  unread: v.optional(v.object(problem)),
+});
+
 /** Rules as their authors wrote them. Each reader compiles its own. */
 export const RuleBundle = v.object({
-  format,
+  format: v.picklist([FORMAT, LINKED_RULES_FORMAT]),
   dialect: v.picklist(DIALECTS),
   variables: v.record(v.string(), v.string()),
-  files: v.array(v.object({ name: v.string(), text: v.string(), assumedEncoding: v.optional(v.string()) })),
+  files: v.array(RuleFile),
 });
 export type RuleBundle = v.InferOutput<typeof RuleBundle>;
 
@@ -118,10 +137,14 @@ export function decode<Schema extends v.GenericSchema>(
   } catch {
     throw new ClusterError(`${what} is damaged: it is not JSON`);
   }
-  if (typeof value?.format === "number" && value.format > FORMAT) {
-    throw new ClusterError(`${what} has format ${value.format}, and this fyke reads up to ${FORMAT}: upgrade it`);
+  const newest = Object.is(schema, RuleBundle) ? LINKED_RULES_FORMAT : FORMAT;
+  if (typeof value?.format === "number" && value.format > newest) {
+    throw new ClusterError(`${what} has format ${value.format}, and this fyke reads up to ${newest}: upgrade it`);
   }
+  const format = value?.format === newest ? newest : FORMAT;
   const { success, output, issues } = v.safeParse(schema, value, { abortEarly: true });
   if (success) return output;
-  throw new ClusterError(`${what} is damaged: ${v.getDotPath(issues[0]) ?? "its content"} is not as format 1 has it`);
+  throw new ClusterError(
+    `${what} is damaged: ${v.getDotPath(issues[0]) ?? "its content"} is not as format ${format} has it`,
+  );
 }

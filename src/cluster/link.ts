@@ -57,7 +57,8 @@ export class Link {
       return new Link(connected, await jetstreamManager(connected.connection, { timeout: REQUEST_MS }), options);
     } catch (error) {
       await connected.connection.close();
-      const cause = /not enabled/.test(messageOf(error)) ? 'it is off ("nats-server -js" has it on)' : messageOf(error);
+      const cause =
+        (error as Error).name === "JetStreamNotEnabled" ? 'it is off ("nats-server -js" has it on)' : messageOf(error);
       throw new ClusterError(`cannot use JetStream on the NATS server at ${connected.server}: ${cause}`);
     }
   }

@@ -1,6 +1,6 @@
 // The rule set that `fyke rules push` publishes and sensors follow.
 import type { Dialect } from "../rules/dialect.js";
-import type { RuleFile } from "../rules/files.js";
+import { type RuleFile, withPrefix } from "../rules/rule-file.js";
 import { Bucket } from "./bucket.js";
 import { ClusterError } from "./error.js";
 import { decode, NAMES, RuleBundle } from "./format.js";
@@ -26,10 +26,14 @@ export class PushedRules {
     this.#bucket = new Bucket(link, NAMES.rulesBucket);
   }
 
-  /** Resolves to the dialect of the first set, or to undefined if there is none and none is required. */
-  async first(isRequired: boolean): Promise<Dialect | undefined> {
+  /** Fetches the first set. If there is none yet and one is required, it waits for a push. */
+  async first(isRequired: boolean): Promise<void> {
     if (!(await this.#look()) && isRequired) await this.#awaitPush();
     await this.files();
+  }
+
+  /** Of the set that `files` gave last. */
+  get dialect(): Dialect | undefined {
     return this.#fetched?.bundle.dialect;
   }
 
@@ -44,7 +48,7 @@ export class PushedRules {
       });
       this.#fetched = { digest, bundle: decode(RuleBundle, bytes, "the pushed rule set") };
     }
-    return this.#fetched?.bundle.files.map((file) => ({ ...file, name: `nats:${file.name}` })) ?? [];
+    return withPrefix("nats:", this.#fetched?.bundle.files ?? []);
   }
 
   /** Calls `onChange` after each push, until the result is called. */

@@ -4,7 +4,8 @@ import { parseRules } from "../detect/rule-set.js";
 import { type Reporting, Rulebook } from "../detect/rulebook.js";
 import { readRuleFiles } from "../rules/files.js";
 import type { LoadedRules, LoadOptions } from "../rules/load.js";
-import { decode, encode, FORMAT, RuleBundle } from "./format.js";
+import { type RuleFile, statementsOf } from "../rules/rule-file.js";
+import { decode, encode, FORMAT, LINKED_RULES_FORMAT, RuleBundle } from "./format.js";
 
 export interface BundledRules extends LoadedRules {
   /** A `RuleBundle`, encoded. */
@@ -16,11 +17,23 @@ export const hashOf = (data: Uint8Array | string): string => createHash("sha256"
 
 /** Throws as `loadRules` does. */
 export function bundleRules(paths: readonly string[], options: LoadOptions): BundledRules {
-  const files = readRuleFiles(paths);
+  const files = readRuleFiles(paths, options.variables);
   const loaded = parseRules(files, options);
-  const contents: RuleBundle = { format: FORMAT, dialect: loaded.dialect, variables: { ...options.variables }, files };
+  const contents: RuleBundle = {
+    format: formatFor(files),
+    dialect: loaded.dialect,
+    variables: { ...options.variables },
+    files,
+  };
   const bundle = encode(contents);
   return { ...loaded, bundle, hash: hashOf(bundle) };
+}
+
+/** The earliest format that holds the set, so that a fleet need not be upgraded for rules that use nothing new. */
+function formatFor(files: readonly RuleFile[]): RuleBundle["format"] {
+  const isPlain = (file: RuleFile): boolean =>
+    !(file.role || file.references || file.unread || statementsOf(file).some(({ kind }) => kind === "state"));
+  return files.every(isPlain) ? FORMAT : LINKED_RULES_FORMAT;
 }
 
 /** The names of the bundle's files are labels. No file is opened. */

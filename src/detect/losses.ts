@@ -14,6 +14,7 @@ export const ScanLoss = {
   bypassedFlow: "flows no longer inspected after a rule bypassed them",
   abridgedFields: "long messages whose fields are cut short after their first * alerts",
   abridgedRecords: "DNS messages with more records than their alerts list",
+  unpublishedAlert: "alerts that were printed but not published to NATS",
   droppedPacket: "packets dropped before they could be read",
 } as const;
 

@@ -8,16 +8,18 @@ import { Crews } from "./shards/crew.js";
 import { Scan } from "./shards/scan.js";
 
 export const parseRules = (sources: readonly RuleSource[], options: LoadOptions): LoadedRules =>
-  parseRuleFiles(readRuleFiles(sources), SERVICE_NAMES, options);
+  parseRuleFiles(readRuleFiles(sources, options.variables), SERVICE_NAMES, options);
 
 export function ruleSetOf(parsed: LoadedRules, reporting: Reporting): RuleSet {
-  const { dialect, loaded, skipped, warnings } = parsed;
+  const { dialect, dialectReason, loaded, skipped, warnings, notices } = parsed;
   const crews = new Crews(new Rulebook({ ...parsed, ...reporting }));
   return {
     dialect,
+    dialectReason,
     loaded,
     skipped,
     warnings,
+    notices,
     scan: async (capture, onAlert, { onProgress, threads = 1 } = {}) =>
       new Scan(crews, threads, onAlert).run(capture, onProgress),
   };

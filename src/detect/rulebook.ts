@@ -18,6 +18,7 @@ export class Rulebook {
   readonly probing: Probing | undefined;
   /** For a caller that gets alerts as objects, which share their details however long those are. */
   readonly keepsDetailsWhole: boolean;
+  readonly homeNet: LoadedRules["homeNet"];
   /** By number. */
   readonly #descriptions: (AlertRule | undefined)[];
   #index?: RuleIndex | TwoTiers;
@@ -27,11 +28,13 @@ export class Rulebook {
   constructor({
     dialect,
     rules,
+    homeNet,
     probing,
     keepsDetailsWhole = false,
-  }: Pick<LoadedRules, "dialect" | "rules"> & Reporting) {
+  }: Pick<LoadedRules, "dialect" | "rules" | "homeNet"> & Reporting) {
     this.dialect = dialect;
     this.rules = rules;
+    this.homeNet = homeNet;
     this.probing = probing;
     this.keepsDetailsWhole = keepsDetailsWhole;
     this.#descriptions = new Array(rules.length).fill(undefined);
@@ -59,7 +62,7 @@ export class Rulebook {
 
   /** The next rulebook, which takes over this one's tables. */
   revised(revision: Revision): Rulebook {
-    const next = new Rulebook({ dialect: this.dialect, rules: applyRevision(this.rules, revision) });
+    const next = new Rulebook({ ...this, rules: applyRevision(this.rules, revision) });
     next.#index = reindex(this.index, next.rules, revision.places);
     return next;
   }

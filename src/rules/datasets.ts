@@ -78,6 +78,8 @@ export class Datasets {
     }
     // Of a list that cannot be read and one that can, the rules that name neither use the second.
     if (list && (!known.list || known.list instanceof RuleError)) known.list = list;
+    // A list that a rule is to write need not exist yet.
+    if (list instanceof RuleError && changesSet(option)) return;
     if (list instanceof RuleError) throw new RuleError(`dataset: ${list.message}`, list.code);
     if (list && list !== known.list && !(known.list instanceof RuleError) && list.text !== known.list?.text) {
       throw new RuleError(`dataset: another rule loads ${quote(option.set)} from ${known.list?.name}`);

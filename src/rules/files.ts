@@ -1,74 +1,125 @@
-// Finds and reads rule files, in folders and archives too.
-import { readdirSync, realpathSync, statSync } from "node:fs";
-import { basename, join } from "node:path";
-import { getSystemErrorMap } from "node:util";
-import { parseTar } from "nanotar";
+// Finds and reads rule files on disk, in folders and archives too.
+import { type Dirent, readdirSync, realpathSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { ArchiveStore } from "./archive.js";
+import { collectRuleFiles } from "./collect.js";
 import { LoadError } from "./errors.js";
-import { decodeText, gunzipIfNeeded, readStored, type TextFile } from "./text-file.js";
+import type { Role, RuleFile } from "./rule-file.js";
+import { type FileStore, holdsRules, PURPOSES, RULE_FILE } from "./store.js";
+import { isTar } from "./tar.js";
+import {
+  attemptRead,
+  decodeText,
+  gunzipIfNeeded,
+  type Purpose,
+  readStored,
+  SizeBudget,
+  type TextFile,
+} from "./text-file.js";
 
-export type RuleFile = TextFile;
+export type { RuleFile };
 
-const RULES = { kind: "rule file", usage: "fyke scan -r RULES CAPTURE" };
+type Overrides = Readonly<Record<string, string>>;
 
-/** Reads each path: a rule file, gzipped or not, a tar archive, or a folder. A file named twice is read once. */
-export function readRuleFiles(sources: readonly (string | RuleFile)[]): RuleFile[] {
-  const seen = new Set<string>();
-  return sources.flatMap((source) =>
-    typeof source === "string" ? findRuleFiles(source, seen).flatMap(readRuleFile) : [source],
-  );
-}
+/**
+ * Reads each path (a rule file, gzipped or not, a tar archive, or a folder) and all that the files include and load.
+ * `overrides` are the user's variables, which the path of an include may use.
+ */
+export const readRuleFiles = (sources: readonly (string | TextFile)[], overrides: Overrides = {}): RuleFile[] =>
+  collectRuleFiles(sources, new DiskStore(overrides), overrides);
 
-/** The paths of the files that one path stands for, less those that have been `seen` under any name. */
-export function findRuleFiles(path: string, seen = new Set<string>()): string[] {
-  return attempt(path, () => {
-    const stats = statSync(path);
-    // A pipe, such as the shell's <(...), has no real path.
-    const identity = stats.isFIFO() ? path : realpathSync.native(path);
-    if (seen.has(identity)) return [];
-    seen.add(identity);
-    if (!stats.isDirectory()) return [path];
-    const entries = readdirSync(path).filter((name) => !name.startsWith("."));
-    const paths = entries.sort().map((name) => join(path, name));
-    return paths.filter((one) => holdsRules(one) || isFolder(one)).flatMap((one) => findRuleFiles(one, seen));
-  });
-}
+/** Serves one load, whose files share one limit on their size. */
+export class DiskStore implements FileStore {
+  readonly budget = new SizeBudget();
+  readonly #overrides: Overrides;
 
-/** An archive gives several. */
-export const readRuleFile = (path: string): RuleFile[] => attempt(path, () => unpack(path, readStored(path, RULES)));
+  constructor(overrides: Overrides) {
+    this.#overrides = overrides;
+  }
 
-const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+  find(source: string): string[] {
+    return findRuleFiles(source).flatMap(({ path, error, isStrayLink }) => {
+      if (error && !isStrayLink) throw error;
+      return error ? [] : [path];
+    });
+  }
 
-/** Which files count inside a folder or an archive. */
-const holdsRules = (path: string): boolean =>
-  /^(?:[^.].*\.rules(?:\.gz)?|(?:classification|threshold)\.conf(?:ig)?)$/i.test(basename(path));
+  identify(path: string): string | undefined {
+    try {
+      // A pipe, such as the shell's <(...), has no real path.
+      return statSync(path).isFIFO() ? path : realpathSync.native(path);
+    } catch (error) {
+      // It may be there, and reading it will say what is wrong.
+      return (error as NodeJS.ErrnoException).code === "EACCES" ? path : undefined;
+    }
+  }
 
-function attempt<T>(path: string, action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    if (error instanceof LoadError) throw error;
-    const { errno, syscall, message } = error as NodeJS.ErrnoException;
-    const cause = (syscall && errno && getSystemErrorMap().get(errno)?.[1]) || message;
-    throw new LoadError(`cannot read rules from ${path}: ${cause}`);
+  read(path: string, { mayBePipe = true } = {}): RuleFile | RuleFile[] {
+    return attemptRead(path, () => {
+      if (!mayBePipe) requirePlainFile(path);
+      const bytes = this.#bytesOf(path, RULE_FILE);
+      if (!isTar(bytes)) return decodeText(path, bytes, RULE_FILE);
+      return collectRuleFiles([path], new ArchiveStore(path, bytes, this.budget), this.#overrides);
+    });
+  }
+
+  readReferenced(path: string, role: Role): RuleFile {
+    return attemptRead(path, () => {
+      requirePlainFile(path);
+      return { ...decodeText(path, this.#bytesOf(path, PURPOSES[role]), PURPOSES[role]), role };
+    });
+  }
+
+  #bytesOf(path: string, purpose: Purpose): Buffer {
+    const stored = readStored(path, purpose);
+    // What a failed download leaves. Even with nothing in it, such a file would have a header.
+    if (stored.length === 0 && /\.(?:gz|tgz|tar)$/i.test(path)) throw new Error("it is empty");
+    return gunzipIfNeeded(stored, this.budget);
   }
 }
 
-function unpack(name: string, stored: Buffer): RuleFile[] {
-  const bytes = gunzipIfNeeded(stored);
-  return bytes.toString("latin1", 257, 263).match(/^ustar[\0 ]/)
-    ? readArchive(name, bytes)
-    : [decodeText(name, bytes, RULES)];
+/** Reading a pipe or a device may never end, so one is read only where the user has named it. */
+function requirePlainFile(path: string): void {
+  const stats = statSync(path);
+  if (!stats.isFile()) throw new Error(stats.isDirectory() ? "it is a folder" : "it is not a plain file");
 }
 
-function readArchive(name: string, bytes: Buffer): RuleFile[] {
-  // The parser reads the whole ArrayBuffer, which a Buffer may share with others.
-  const members = parseTar(new Uint8Array(bytes), {
-    filter(member) {
-      if (!(member.size >= 0)) throw new Error("the archive is damaged");
-      return member.type === "file" && holdsRules(member.name);
-    },
-  });
-  return members
-    .sort((a, b) => (a.name < b.name ? -1 : 1))
-    .map((member) => decodeText(join(name, member.name), gunzipIfNeeded(Buffer.from(member.data ?? [])), RULES));
+/** A rule file, or something that cannot be looked into. */
+export interface FoundPath {
+  path: string;
+  error?: LoadError;
+  /** A link that leads nowhere, and whose name is no rule file's. It may once have led to a folder. */
+  isStrayLink?: boolean;
+}
+
+/** What one path stands for. An entry that cannot be read does not hide the others. */
+export function findRuleFiles(source: string): FoundPath[] {
+  const folders = new Set<string>();
+
+  function visit(path: string, entry?: Dirent): FoundPath[] {
+    try {
+      return attemptRead(path, () => {
+        if (statSync(path).isDirectory()) return list(path);
+        if (entry && !holdsRules(path)) return [];
+        if (entry) requirePlainFile(path);
+        return [{ path }];
+      });
+    } catch (error) {
+      if (!(error instanceof LoadError)) throw error;
+      const leadsNowhere = (error.cause as NodeJS.ErrnoException).code !== "EACCES";
+      return [{ path, error, isStrayLink: entry?.isSymbolicLink() && leadsNowhere && !holdsRules(path) }];
+    }
+  }
+
+  function list(folder: string): FoundPath[] {
+    const identity = realpathSync.native(folder);
+    if (folders.has(identity)) return [];
+    folders.add(identity);
+    return readdirSync(folder, { withFileTypes: true })
+      .filter((entry) => !entry.name.startsWith(".") && (holdsRules(entry.name) || !entry.isFile()))
+      .sort((a, b) => (a.name < b.name ? -1 : 1))
+      .flatMap((entry) => visit(join(folder, entry.name), entry));
+  }
+
+  return visit(source);
 }

@@ -1,14 +1,6 @@
 // What one load of rule files leaves for the next, so that a reload parses only the rules that have changed.
-import { isDirective } from "./directives.js";
-import type { RuleFile } from "./files.js";
 import type { Origin } from "./parse.js";
 import type { Rule } from "./rule.js";
-import { splitStatements } from "./statements.js";
-
-export interface Contents {
-  directives: Origin[];
-  rules: Origin[];
-}
 
 export interface ParsedRule {
   rule: Rule;
@@ -17,26 +9,11 @@ export interface ParsedRule {
 
 type Parser = (origin: Origin) => ParsedRule;
 
-export function splitFile({ name, text }: RuleFile): Contents {
-  const contents: Contents = { directives: [], rules: [] };
-  for (const statement of splitStatements(text)) {
-    contents[isDirective(statement.text) ? "directives" : "rules"].push({ file: name, ...statement });
-  }
-  return contents;
-}
-
 /** Serves loads of one dialect, with the same overrides of variables. */
 export class ParseMemory {
-  readonly #contents = new WeakMap<RuleFile, Contents>();
   /** By context, then by text. */
   readonly #rules = new Map<string, Map<string, ParsedRule & { round: number }>>();
   #round = 0;
-
-  split(file: RuleFile): Contents {
-    const contents = this.#contents.get(file) ?? splitFile(file);
-    this.#contents.set(file, contents);
-    return contents;
-  }
 
   /** `context` stands for all that a rule's meaning depends on, besides its text. */
   around(parse: Parser, context: string): Parser {

@@ -10,16 +10,18 @@ export interface Statement {
 const OPENS_RULE = /^(?:alert|log|pass|drop|sdrop|block|reject(?:src|dst|both)?|react|rewrite)(?:[\s(]|$)/i;
 const CLOSES_RULE = /(?:^|[;\d])\s*\)\s*(?:#.*)?$/;
 
+export const opensRule = (text: string): boolean => OPENS_RULE.test(text);
+
 export function splitStatements(text: string): Statement[] {
   const statements: Statement[] = [];
   let open: Statement | undefined;
   for (const { line, text: piece } of joinContinuedLines(linesWithoutBlockComments(text))) {
-    const opensRule = OPENS_RULE.test(piece);
-    if (open && !opensRule && !isDirective(piece)) {
+    const isRule = opensRule(piece);
+    if (open && !isRule && !isDirective(piece)) {
       open.text += `\n${piece}`;
     } else {
       statements.push({ line, text: piece });
-      open = opensRule ? statements.at(-1) : undefined;
+      open = isRule ? statements.at(-1) : undefined;
     }
     if (CLOSES_RULE.test(piece)) open = undefined;
   }

@@ -1,6 +1,7 @@
 // Turns the bytes of a rule or pattern file into its text, however it was saved, or says what else the file is.
 import { isUtf8 } from "node:buffer";
 import { closeSync, openSync, readFileSync, readSync, statSync } from "node:fs";
+import { getSystemErrorMap } from "node:util";
 import { gunzipSync } from "node:zlib";
 import { LoadError } from "./errors.js";
 
@@ -18,9 +19,12 @@ export interface Purpose {
   usage: string;
 }
 
-const MAX_FILE_BYTES = 500 * 2 ** 20;
+const MAX_BYTES = 500 * 2 ** 20;
+/** Enough to tell what kind of file it is. */
+const HEAD_BYTES = 1024;
 
 const CAPTURE = /^(?:d4c3b2a1|a1b2c3d4|4d3cb2a1|a1b23c4d|0a0d0d0a)(?:..){0,19}00/;
+const WEB_PAGE = /^\s*<(?:!doctype\s+html|html|head|\?xml)[\s>]/i;
 const PACKED = Object.entries({
   "504b0304": "a zip archive",
   "377abcaf271c": "a 7z archive",
@@ -29,25 +33,75 @@ const PACKED = Object.entries({
   "28b52ffd": "compressed with zstd",
 });
 
-const TOO_LARGE = `it holds over ${MAX_FILE_BYTES / 2 ** 20} MiB`;
+/** Counts the bytes of all the files of one load, decompressed, against the limit that they share. */
+export class SizeBudget {
+  spent = 0;
+
+  get left(): number {
+    return MAX_BYTES - this.spent;
+  }
+
+  spend(bytes: number): void {
+    if (bytes > this.left) throw new TooLarge(this.spent > 0);
+    this.spent += bytes;
+  }
+}
+
+class TooLarge extends Error {
+  constructor(isSummed: boolean) {
+    super(`${isSummed ? "with it, the files hold" : "it holds"} over ${MAX_BYTES / 2 ** 20} MiB`);
+  }
+}
+
+/** Turns whatever goes wrong into a `LoadError` that names the path. */
+export function attemptRead<T>(path: string, action: () => T): T {
+  try {
+    return action();
+  } catch (cause) {
+    if (cause instanceof LoadError) throw cause;
+    const { errno, syscall, message } = cause as NodeJS.ErrnoException;
+    const reason = (syscall && errno && getSystemErrorMap().get(errno)?.[1]) || message;
+    const code = cause instanceof TooLarge ? "limit" : "unreadable";
+    throw new LoadError(`cannot read rules from ${path}: ${reason}`, { code, cause });
+  }
+}
 
 /** A file over the limit is mostly a capture in the wrong place, which its first bytes tell. */
 export function readStored(path: string, purpose: Purpose): Buffer {
-  if (statSync(path).size <= MAX_FILE_BYTES) return readFileSync(path);
-  const [descriptor, head] = [openSync(path, "r"), Buffer.alloc(1024)];
-  readSync(descriptor, head);
-  closeSync(descriptor);
-  decodeText(path, head, purpose);
-  throw new Error(TOO_LARGE);
+  const stats = statSync(path);
+  if (stats.isFile() && stats.size <= MAX_BYTES) return readFileSync(path);
+  const bytes = readStart(path, stats.isFile() ? HEAD_BYTES : MAX_BYTES + 1);
+  if (!stats.isFile() && bytes.length <= MAX_BYTES) return bytes;
+  decodeText(path, bytes.subarray(0, HEAD_BYTES), purpose);
+  throw new TooLarge(false);
 }
 
-export function gunzipIfNeeded(bytes: Buffer): Buffer {
-  const isGzipped = bytes[0] === 0x1f && bytes[1] === 0x8b;
+/** For a pipe or a device too, whose size is not known. Only the pages that are written to take up memory. */
+function readStart(path: string, limit: number): Buffer {
+  const [descriptor, bytes] = [openSync(path, "r"), Buffer.allocUnsafeSlow(limit)];
   try {
-    return isGzipped ? gunzipSync(bytes, { maxOutputLength: MAX_FILE_BYTES }) : bytes;
-  } catch (error) {
-    throw error instanceof RangeError ? new Error(TOO_LARGE) : error;
+    let length = 0;
+    for (let read = -1; read !== 0 && length < limit; length += read) {
+      read = readSync(descriptor, bytes, length, limit - length, null);
+    }
+    return bytes.subarray(0, length);
+  } finally {
+    closeSync(descriptor);
   }
+}
+
+export const isGzipped = (bytes: Buffer): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;
+
+/** Counts what it gives against the budget. */
+export function gunzipIfNeeded(stored: Buffer, budget = new SizeBudget()): Buffer {
+  let bytes: Buffer;
+  try {
+    bytes = isGzipped(stored) ? gunzipSync(stored, { maxOutputLength: budget.left + 1 }) : stored;
+  } catch (error) {
+    throw error instanceof RangeError ? new TooLarge(budget.spent > 0) : error;
+  }
+  budget.spend(bytes.length);
+  return bytes;
 }
 
 /** The text has no byte-order mark at the start of any line, and no Ctrl-Z, with which DOS ends a file. */
@@ -59,9 +113,9 @@ export function decodeText(name: string, bytes: Buffer, { kind, usage }: Purpose
 
   const wide = decodeWide(bytes, magic);
   const file = wide === undefined ? decodeBytewise(name, bytes) : { name, text: wide };
-  const opening = file.text.slice(0, 1024);
+  const opening = file.text.slice(0, HEAD_BYTES);
   if (opening.includes("\0")) throw new LoadError(`${name} is not a ${kind}: it holds binary data`);
-  if (/^\s*<!doctype html>\s*<|^\s*<html[^>]*>\s*<head/i.test(opening)) {
+  if (WEB_PAGE.test(opening)) {
     throw new LoadError(`${name} is a web page, not a ${kind}: download the raw file`);
   }
   const text = file.text.includes("\ufeff") ? file.text.replace(/^\ufeff+/gm, "") : file.text;

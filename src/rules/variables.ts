@@ -30,6 +30,18 @@ export class Variables {
     this.#endpoints.clear();
   }
 
+  textOf(name: string): string | undefined {
+    return this.#overrides.get(name) ?? this.#definitions.get(name);
+  }
+
+  /** The variables that the texts name, and those that their values name in turn. */
+  namedIn(texts: Iterable<string>): Set<string> {
+    const namesIn = (text = ""): string[] => text.match(/(?<=\$\(?)\w+/g) ?? [];
+    const names = new Set([...texts].flatMap((text) => namesIn(text)));
+    for (const name of names) for (const other of namesIn(this.textOf(name))) names.add(other);
+    return names;
+  }
+
   endpoint(addresses: string, ports: string): Endpoint {
     const key = `${addresses}\n${ports}`;
     let endpoint = this.#endpoints.get(key);
@@ -58,7 +70,7 @@ export class Variables {
 
   /** `within` lists the variables and brackets that lead here. */
   #parse(text: string, domain: Domain, within: string[]): List {
-    if (within.length > MAX_NESTING) throw new RuleError(`lists nest deeper than ${MAX_NESTING}`);
+    if (within.length > MAX_NESTING) throw new RuleError(`lists nest deeper than ${MAX_NESTING}`, "limit");
     const items = splitItems(text);
     if (items.length === 0) throw new RuleError(`a list holds no ${domain.noun}`);
     const lists = items.map((item) => this.#parseItem(item, domain, within));
@@ -81,7 +93,7 @@ export class Variables {
 
   #expand(name: string, domain: Domain, within: string[]): List {
     if (within.includes(name)) throw new RuleError(`$${name} is defined in terms of itself`);
-    const value = this.#overrides.get(name) ?? this.#definitions.get(name);
+    const value = this.textOf(name);
     if (value === undefined) {
       const known = [...this.#overrides.keys(), ...this.#definitions.keys()].map((other) => `$${other}`);
       throw new RuleError(`${unknown("variable", `$${name}`, known).message}; set it with --var ${name}=VALUE`);

@@ -1,5 +1,6 @@
 // What a sensor is plugged into: where its packets and rules come from, and where its alerts go.
 import type { Alert, RuleSource } from "../detect/index.js";
+import type { Stamps } from "./rules/stamp.js";
 
 export interface PacketInput {
   /** What messages and alerts call it. */
@@ -21,6 +22,8 @@ export interface RuleSupply {
   sources(): readonly RuleSource[] | Promise<readonly RuleSource[]>;
   /** Calls `onChange` whenever the rules may have changed, until the result is called. */
   follow(onChange: () => void): () => void;
+  /** Is told after each load which files the rules include or load as lists. */
+  followAlso(referenced: Stamps): void;
 }
 
 export interface AlertSink {

@@ -2,52 +2,54 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { pump } from "../capture/index.js";
 import { CaptureError, LoadError, type LoadOptions, type RuleSource, type ScanSummary } from "../detect/index.js";
+import { ScanLoss } from "../detect/losses.js";
 import { Rulebook } from "../detect/rulebook.js";
+import type { HomeNetFinding } from "../detect/shards/home-net.js";
 import { Inspection } from "./inspection.js";
 import { type AlertSink, type PacketInput, type RuleSupply, SensorError } from "./parts.js";
-import type { Standing, Update } from "./rules/keeper.js";
-import { KeeperThread } from "./rules/thread.js";
+import type { RuleStatus, Update } from "./rules/reloader.js";
+import { ReloaderThread } from "./rules/thread.js";
 
 export interface SensorSetup extends LoadOptions {
   input: PacketInput;
   rules: RuleSupply;
   sink: AlertSink;
   threads: number;
+  keepsDetailsWhole?: boolean;
   /** The rules have first been loaded. What this throws stops the sensor before it starts. */
-  onLoad(standing: Standing): void;
+  onLoad(status: RuleStatus): void;
   /** Packets are being inspected. */
-  onReady(standing: Standing): void;
+  onReady(status: RuleStatus): void;
   /** A reload is in force, as far as it was not refused. */
   onReload(reload: Reload): void;
 }
 
 export interface Reload {
-  before: Standing;
-  after: Standing;
+  before: RuleStatus;
+  after: RuleStatus;
   /** How many rules are new or changed. */
   fresh: number;
   /** For how long no packets were taken. */
   pauseMs: number;
 }
 
-export interface SensorCounts extends ScanSummary {
+export interface SensorCounts extends ScanSummary, HomeNetFinding {
   dropped: number;
-  standing: Standing;
+  status: RuleStatus;
   reloads: number;
   refusedReloads: number;
 }
 
 interface Running {
   readonly inspection: Inspection;
-  standing: Standing;
+  status: RuleStatus;
 }
 
 /** A flow gives up the data that waits in it after one to two ticks without a packet. */
 const TICK_MS = 200;
-const DROPPED = "packets dropped before they could be read";
 
 export class Sensor {
-  readonly #keeper: KeeperThread;
+  readonly #reloader: ReloaderThread;
   readonly #reloads = { reloads: 0, refusedReloads: 0 };
   #running: Running | undefined;
   #isReloadWanted = false;
@@ -56,16 +58,16 @@ export class Sensor {
   #hasEnded = false;
 
   constructor(private readonly setup: SensorSetup) {
-    this.#keeper = new KeeperThread({ dialect: setup.dialect, variables: setup.variables });
+    this.#reloader = new ReloaderThread({ dialect: setup.dialect, variables: setup.variables });
   }
 
   /** As of the last tick. Undefined until the sensor is ready. */
   get counts(): SensorCounts | undefined {
     if (!this.#running) return undefined;
-    const { inspection, standing } = this.#running;
+    const { inspection, status } = this.#running;
     const [{ summary }, { dropped }] = [inspection, this.setup.input];
-    if (dropped > 0) summary.skipped[DROPPED] = dropped;
-    return { ...summary, ...this.#reloads, dropped, standing };
+    if (dropped > 0) summary.skipped[ScanLoss.droppedPacket] = dropped;
+    return { ...summary, ...this.#reloads, dropped, status };
   }
 
   /** Settles when the input has ended and the sink has every alert. */
@@ -74,7 +76,7 @@ export class Sensor {
     try {
       const running = await this.#start();
       const { inspection } = running;
-      await Promise.race([this.#read(inspection), this.#keepTime(inspection), this.#keepRules(running)]);
+      await Promise.race([this.#read(inspection), this.#tick(inspection), this.#serveReloads(running)]);
     } finally {
       unfollow();
       this.close();
@@ -97,18 +99,19 @@ export class Sensor {
   close(): void {
     this.#hasEnded = true;
     this.setup.input.close();
-    this.#keeper.close();
+    this.#reloader.close();
     this.#running?.inspection.close();
   }
 
   async #start(): Promise<Running> {
-    const { rules, sink, threads, onLoad, onReady } = this.setup;
-    const { standing, revision } = await this.#keeper.load(await rules.sources());
-    onLoad(standing);
-    const rulebook = new Rulebook({ dialect: standing.dialect, rules: revision.fresh });
+    const { rules, sink, threads, keepsDetailsWhole, onLoad, onReady } = this.setup;
+    const { status, revision, referenced } = await this.#reloader.load(await rules.sources());
+    rules.followAlso(referenced);
+    onLoad(status);
+    const rulebook = new Rulebook({ ...status, rules: revision.fresh, keepsDetailsWhole });
     const inspection = await Inspection.start(rulebook, threads, (alert) => sink.write(alert));
-    this.#running = { inspection, standing };
-    onReady(standing);
+    this.#running = { inspection, status };
+    onReady(status);
     return this.#running;
   }
 
@@ -134,7 +137,7 @@ export class Sensor {
   }
 
   /** While the sink holds packets up, time stands still: their flows have not gone quiet. */
-  async #keepTime(inspection: Inspection): Promise<never> {
+  async #tick(inspection: Inspection): Promise<never> {
     for (;;) {
       await sleep(TICK_MS);
       await this.setup.sink.flush();
@@ -143,20 +146,21 @@ export class Sensor {
     }
   }
 
-  async #keepRules(running: Running): Promise<never> {
+  async #serveReloads(running: Running): Promise<never> {
     for (;;) {
       await this.#nextRequest();
       const update = await this.#load();
       if (this.#hasEnded) return never();
-      const before = running.standing;
+      const before = running.status;
       const reload = { before, after: before, fresh: 0, pauseMs: 0 };
       if (update instanceof Error) {
         reload.after = { ...before, refusals: [`${update.message}; the previous rules stay in force`] };
       } else {
+        this.setup.rules.followAlso(update.referenced);
         reload.pauseMs = await running.inspection.revise(update.revision);
-        [reload.after, reload.fresh] = [update.standing, update.revision.fresh.length];
+        [reload.after, reload.fresh] = [update.status, update.revision.fresh.length];
       }
-      running.standing = reload.after;
+      running.status = reload.after;
       this.#reloads.reloads++;
       if (reload.after.refusals.length > 0) this.#reloads.refusedReloads++;
       this.setup.onReload(reload);
@@ -177,7 +181,7 @@ export class Sensor {
     let sources: readonly RuleSource[] | undefined;
     try {
       sources = await this.setup.rules.sources();
-      return await this.#keeper.load(sources);
+      return await this.#reloader.load(sources);
     } catch (error) {
       if (error instanceof LoadError || (!sources && error instanceof Error)) return error;
       throw error;
@@ -185,5 +189,5 @@ export class Sensor {
   }
 }
 
-/** For the chores beside the reading, which can fail a run but not end it. */
+/** For the loops that run beside the reading, which can fail a run but not end it. */
 const never = (): Promise<never> => new Promise(() => {});

@@ -33,7 +33,13 @@ it("exits 2 where no rule loads", () => {
 it("warns of a rule with no literal, and of a flowbit that is never set", () => {
   const doubtful = scratch.write("doubtful.rules", 'alert udp (pcre:"/a+b/"; flowbits:isset,x; sid:1;)');
   expect(JSON.parse(fyke(["check", "--json", doubtful]).stdout).warnings).toEqual([
-    { file: doubtful, line: 1, sid: 1, reason: expect.stringContaining("no usable literal") },
-    { file: doubtful, line: 1, sid: 1, reason: expect.stringContaining('flowbit "x" is tested but never set') },
+    { file: doubtful, line: 1, sid: 1, code: "advice", reason: expect.stringContaining("no usable literal") },
+    {
+      file: doubtful,
+      line: 1,
+      sid: 1,
+      code: "advice",
+      reason: expect.stringContaining('flowbit "x" is tested but never set'),
+    },
   ]);
 });

@@ -23,7 +23,10 @@ async function expectScan(url: string, ...options: string[]) {
 
 async function expectRefusal(message: RegExp, ...args: string[]) {
   const { status, stderr } = await run(...args);
-  expect([status, stderr]).toEqual([2, expect.stringMatching(new RegExp(`^fyke: .*${message.source}.*\n$`))]);
+  expect([status, stderr]).toEqual([
+    2,
+    expect.stringMatching(new RegExp(`^(?:dialect: .*\n)?fyke: .*${message.source}.*\n$`)),
+  ]);
   return stderr;
 }
 

@@ -4,8 +4,9 @@ import { Objm } from "@nats-io/obj";
 import { describe, expect, test } from "vitest";
 import { Collector } from "../../src/cluster/collector.js";
 import { decode, Result } from "../../src/cluster/format.js";
-import { numberRules, unbundleRules } from "../../src/cluster/rules.js";
+import { bundleRules, numberRules, unbundleRules } from "../../src/cluster/rules.js";
 import { SAMPLE_RULES, scratchFolder } from "../cli/run.js";
+import { folders } from "../rules/folders.js";
 import { startSensor } from "../sensor/running.js";
 import { ethernet, ip, pcap, udp } from "../support/index.js";
 import { inspect, noServer, run, startServer, startWorker } from "./support.js";
@@ -52,6 +53,55 @@ const RESULT = {
   },
 };
 const FRAME = ethernet(ip({ source: "10.0.0.1", destination: "10.0.0.2" }, udp({}, "probe")));
+
+describe("a rule set", () => {
+  const folderOf = folders();
+  const LISTED = "alert ip any any -> any any (ip.src; dataset:isset,s,type ipv4,load l; sid:8;)";
+  const sidsOf = ({ rules }) => rules.map(({ sid }) => sid);
+
+  test.each([
+    [1, RULE],
+    [2, `${RULE}\ninclude b`],
+    [2, `${RULE}\ninclude missing`],
+    [2, `${RULE}\npass (sid:7; enable;)`],
+    [2, LISTED],
+  ])("has format %i only where format 1's readers would not mistake it: %j", (format, top) => {
+    const sent = bundleRules([folderOf({ top, b: "alert udp (sid:9;)", l: "10.0.0.1" })("top")], {});
+    expect(JSON.parse(sent.bundle.toString()).format).toBe(format);
+    expect(unbundleRules(sent.bundle)).toMatchObject({ rules: sent.rules, skipped: sent.skipped });
+  });
+
+  test("of format 2 is read as it is spelt out here", () => {
+    const references = [
+      { line: 1, path: "b", file: "one" },
+      { line: 2, path: "c", code: "unreadable", reason: "lost" },
+      { line: 3, path: "l", file: "two" },
+    ];
+    const files = [
+      { name: "top", text: `include b\ninclude c\n${LISTED}`, references },
+      { name: "one", text: RULE, role: "included" },
+      { name: "two", text: "10.0.0.1", role: "list" },
+      { name: "x.states", text: "", unread: { code: "ambiguous", reason: "one of two" } },
+    ];
+    const loaded = unbundleRules(bytesOf({ format: 2, dialect: "suricata", variables: {}, files }));
+    expect([sidsOf(loaded), loaded.skipped.map(({ code }) => code)]).toEqual([
+      [7, 8],
+      ["ambiguous", "unreadable"],
+    ]);
+  });
+
+  test.each([1, 2])("of format %i never has a file opened", (format) => {
+    const at = folderOf({ b: "alert udp any any -> any any (sid:9;)", l: "10.0.0.1" });
+    const references = format === 2 ? [{ line: 1, path: "b", file: at("b") }] : undefined;
+    const files = [{ name: at("top"), text: `include b\ninclude ${at("b")}\n${LISTED}\n${RULE}`, references }];
+    const loaded = unbundleRules(bytesOf({ format, dialect: "suricata", variables: {}, files }));
+    expect([sidsOf(loaded), loaded.skipped.length]).toEqual([[7], 3]);
+  });
+
+  test("of a later format is refused", () => {
+    expect(() => unbundleRules(bytesOf({ ...BUNDLE, format: 3 }))).toThrow("reads up to 2: upgrade it");
+  });
+});
 
 describe("results of format 1", () => {
   function collect(...results) {

@@ -111,7 +111,7 @@ describe.skipIf(noServer)("fyke scan --nats", () => {
   test("says so when the server has no room for a capture", async () => {
     const { server, contents } = await cluster(1, "jetstream { max_file: 4MB }");
     const { status, stderr } = await scan(["--nats", server.url, "-r", snortRules, large]).outcome;
-    expect([status, stderr]).toEqual([2, expect.stringMatching(/^fyke: the NATS server .* refused: .*resources/)]);
+    expect([status, stderr]).toEqual([2, expect.stringMatching(/^fyke: the NATS server .* refused: .*resources/m)]);
     expect(await contents()).toEqual({ FYKE_TASKS: 0 });
   });
 
@@ -160,7 +160,7 @@ describe.skipIf(noServer)("a job's data", () => {
     const { server, contents } = await cluster(1);
     const running = scan(["--nats", server.url, "-r", snortRules, large, large]);
     running.child.stdout.destroy();
-    expect(await running.ended).toMatchObject({ status: 0, stderr: "" });
+    expect(await running.ended).toMatchObject({ status: 0, stderr: expect.not.stringContaining("fyke:") });
     await eventually(contents).toEqual({ FYKE_TASKS: 0 });
   });
 

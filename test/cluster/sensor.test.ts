@@ -1,11 +1,13 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { scratchFolder } from "../cli/run.js";
+import { folders } from "../rules/folders.js";
 import { ruleFor, startSensor } from "../sensor/running.js";
 import { Conversation } from "../support/index.js";
 import { eventually, gate, inspect, noServer, run, startServer } from "./support.js";
 
 const { write, path } = scratchFolder();
+const folderOf = folders();
 
 let clients = 0;
 const saying = (...words: string[]) =>
@@ -51,6 +53,30 @@ describe.skipIf(noServer)("fyke rules push", () => {
       sensor.send(saying("apple", "pear"));
       expect([await sensor.end(), sensor.sids()]).toEqual([0, [1, 2]]);
     }
+  });
+
+  test("carries includes, lists and states, and says when a later set is of another dialect", async () => {
+    const server = await startServer();
+    const at = folderOf({
+      top: "include b\nalert ip any any -> any any (ip.src; dataset:isset,s,type ipv4,load l; flags:S; sid:3;)",
+      b: `${ruleFor(1, "apple")}${ruleFor(2, "apple")}alert (sid:2; enable:no;)`,
+      l: "192.0.2.1",
+    });
+    expect((await run("rules", "push", "--nats", server.url, at("top"))).status).toBe(0);
+    rmSync(at(), { recursive: true });
+    const sensor = await listening(server);
+    sensor.send(saying("apple"));
+    await sensor.alerted(1);
+    await push(server, "alert udp (sid:4;)");
+    await sensor.said(/the pushed rules are for snort, but the dialect stays suricata/);
+    expect([await sensor.end(), sensor.sids()]).toEqual([0, [3, 1]]);
+  });
+
+  test("is awaited by a sensor that obeys signals meanwhile", async () => {
+    const sensor = sensorOn(await startServer(), "--nats-wait", "600", "--summary", path("early.json"));
+    await sensor.said(/waiting/);
+    for (const signal of ["SIGHUP", "SIGUSR1", "SIGUSR2", "SIGTERM"]) sensor.child.kill(signal);
+    expect([await sensor.status, JSON.parse(readFileSync(path("early.json"), "utf8")).alerts]).toEqual([0, 0]);
   });
 
   test("adds to a sensor's own rules, also after the server has restarted", async () => {

@@ -1,11 +1,11 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
-import { createTar } from "nanotar";
 import { expect } from "vitest";
 import { LoadError, loadRules } from "../../src/detect/index.js";
 import { KEYWORDS as SNORT } from "../../src/rules/keywords/index.js";
 import { KEYWORDS as SURICATA } from "../../src/rules/suricata/keywords.js";
 import { scratchFolder } from "../cli/run.js";
+import { tar } from "../support/archives.js";
 import { pcap } from "../support/index.js";
 import { converse, DIALOGUES } from "./dialogues.js";
 import { fuzz, oneMutated } from "./mutate.js";
@@ -66,7 +66,7 @@ fuzz(
 );
 
 const scratch = scratchFolder();
-const ARCHIVE = createTar([{ name: "a.rules", data: SEEDS[0] }], { attrs: { mtime: 0 } }).subarray(0, 1024);
+const ARCHIVE = tar({ "é.rules": SEEDS[0], "b.rules": { type: "SymbolicLink", linkpath: "é.rules" } });
 
 fuzz(
   "a damaged rule file is read or refused",

@@ -15,12 +15,63 @@ it.each([
   [rule('content:"a"; endswith;'), "suricata"],
   [rule('content:"a"; nocase;', "http"), "suricata"],
   [rule('content:"a";', "tcp-pkt"), "suricata"],
+  [rule('content:"a"; http_uri;', "http"), "suricata"],
+  [rule('content:"a"; http_uri; content:"b";', "http"), "suricata"],
+  [rule('uricontent:"a";', "http"), "suricata"],
+  [rule('pcre:"/a/U";', "http"), "suricata"],
+  [rule('pcre:"/a/W";'), "suricata"],
+  [rule('content:"a";', "tls"), "suricata"],
+  [rule('content:"a"; prefilter;'), "suricata"],
+  [rule('content:"a"; metadata:created_at 2020_01_01;'), "suricata"],
+  [rule('msg:"ET SCAN a probe";'), "suricata"],
+  [rule("classtype:command-and-control;"), "suricata"],
+  ["alert tcp any any -> $DC_SERVERS any (sid:1;)", "suricata"],
+  [rule('content:"a"; http_uri; metadata:created_at 2020_01_01;'), "snort"],
+  [rule('http_uri; content:"a"; http_header; content:"b";', "http"), "snort"],
   [rule('content:"a"; http_uri;'), "snort"],
   [rule('content:"a",nocase;', "http"), "snort"],
   [rule('msg:"; http.uri;";'), "snort"],
 ])("takes %s for %s's", (text, dialect) => {
   expect(load(text)).toMatchObject({ dialect, loaded: 1 });
 });
+
+const [SURICATAS, SNORTS, EITHER] = [rule('dns.query; content:"a";', "dns"), "alert udp (sid:2;)", rule("")];
+
+it.each([
+  [[EITHER, SURICATAS], 'only Suricata has "dns.query" (test.rules:2)', false],
+  [[...Array(1000).fill(EITHER), "", EITHER, SURICATAS], "(test.rules:1003)", false],
+  [[...Array(4).fill(SNORTS), SURICATAS], "only Snort has a header without addresses", false],
+  [[SNORTS, SURICATAS, SURICATAS], "though only Snort has", true],
+  [[rule('msg:"ET SCAN a probe";')], "Emerging Threats", true],
+  [[EITHER], "it is the default", true],
+])("says why it took a dialect, and whether it was close: case %#", (rules, reason, isClose) => {
+  expect(load(rules.join("\n"))).toMatchObject({
+    dialectReason: expect.stringContaining(reason),
+    notices: isClose ? [{ code: "dialect-guessed" }] : [],
+  });
+});
+
+it("warns of a variable that no rule uses, even through another", () => {
+  const text = "portvar A $B\nportvar IDLE $C\nalert tcp $EXTERNAL_NET any -> any $A (sid:1;)";
+  const variables = { HOME_NET: "10.0.0.1", B: "1", C: "2", EXTERNAL_NT: "any" };
+  expect(loadRules({ name: "a", text }, { dialect: "suricata", variables }).notices).toEqual([
+    { code: "unused-variable", reason: expect.stringContaining("$C") },
+    { code: "unused-variable", reason: expect.stringContaining("did you mean EXTERNAL_NET?") },
+  ]);
+});
+
+it.each([["scan", "-", "-r"], ["sensor", "-", "--threads", "1", "-r"], ["explain", "--sid", "1", "-r"], ["check"]])(
+  "%s tells the user of the dialect and of an unused variable",
+  (...args) => {
+    const { status, stderr } = fyke([...args, scratch.write("either.rules", EITHER), "--var", "LAB=any"], pcap([]));
+    expect([status, ...stderr.split("\n", 3)]).toEqual([
+      0,
+      expect.stringMatching(/^dialect: snort, because it is the default/),
+      expect.stringMatching(/^warning: the dialect is a close guess/),
+      expect.stringMatching(/^warning: no rule uses \$LAB/),
+    ]);
+  },
+);
 
 it("keeps the first of two Suricata rules with one sid and revision", () => {
   expect(load(`${rule("")}\n${rule("")}`, "suricata").skipped).toMatchObject([{ line: 2 }]);

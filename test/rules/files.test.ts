@@ -1,10 +1,10 @@
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { createTar } from "nanotar";
 import { describe, expect, it } from "vitest";
 import { readRuleFiles } from "../../src/rules/files.js";
 import { scratchFolder } from "../cli/run.js";
+import { tar } from "../support/archives.js";
 import { pcap } from "../support/index.js";
 import { load, loadFiles, meaning } from "./load.js";
 
@@ -45,11 +45,7 @@ describe("a file gives the same rules", () => {
       "with block comments": `/* ${numbered(3)} */\n#begin\n${numbered(4)}#end\n${CLEAN}`,
       gzipped: gzipSync(CLEAN),
       "in a .tar.gz": gzipSync(
-        createTar([
-          { name: "rules/LICENSE", data: "Not a rule" },
-          { name: "rules/._a.rules", data: "\0\0" },
-          { name: "rules/a.rules", data: CLEAN },
-        ]),
+        tar({ "rules/LICENSE": "Not a rule", "rules/._a.rules": "\0\0", "rules/a.rules": CLEAN }),
       ),
     }),
   )("%s", (name, data) => {

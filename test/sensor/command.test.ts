@@ -124,6 +124,7 @@ test("serves metrics", async () => {
       "fyke_alerts_total 1",
       "fyke_budget_hits_total 1",
       'fyke_skipped_total{reason="evaluations of sid 2 that ran over budget"} 1',
+      'fyke_losses_total{code="overBudget"} 1',
       "fyke_reloads_total 1",
       "fyke_rules_loaded 2",
       "fyke_rules_stale 1",

@@ -1,7 +1,8 @@
 import { mkdirSync, renameSync, rmSync, symlinkSync } from "node:fs";
+import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { scratchFolder } from "../cli/run.js";
-import { Conversation } from "../support/index.js";
+import { CLIENT, Conversation } from "../support/index.js";
 import { ruleFor, startSensor } from "./running.js";
 
 const { path, write } = scratchFolder();
@@ -102,4 +103,36 @@ test.each([
   sensor.send([...talks.flatMap((talk) => talk.send("bye again").close().frames), ...saying("goodbye")]);
   await sensor.end();
   expect(sensor.sids().slice(12)).toEqual([3, 3, 3, 3, 3, 3]);
+});
+
+test("follows included files and lists outside its folder, also those that are yet to come", async () => {
+  const listed = "alert ip any any -> any any (ip.src; dataset:isset,s,type ipv4,load hosts.txt; flags:S; sid:5;)";
+  write("hosts.txt", "10.9.9.9");
+  const sensor = await sensorWith(write("top.conf", `include later.inc\n${listed}`));
+  write("later.inc", ruleFor(1, "apple"));
+  await sensor.said(/reloaded: 2 rules in force, 1 new/);
+  sensor.send(saying("apple"));
+  await sensor.alerted(1);
+  saveByRename("hosts.txt", CLIENT);
+  await sensor.said(/reloaded: 2 rules in force, 1 new/);
+  sensor.send(saying("apple"));
+  await sensor.end();
+  expect(sensor.sids()).toEqual([1, 5, 1]);
+});
+
+test.each([
+  ["SIGHUP,SIGUSR1,SIGUSR2", [1]],
+  ["SIGTERM", undefined],
+])("is not killed by %s while its modules load", async (signals, sids) => {
+  const hook = `export function resolve(name, context, next) {
+    if (name === "commander") for (const signal of "${signals}".split(",")) process.kill(process.pid, signal);
+    return next(name, context);
+  }`;
+  const hookUrl = pathToFileURL(write("hook.mjs", hook));
+  const register = write("register.mjs", `(await import("node:module")).register("${hookUrl}");`);
+  const args = ["-r", write("early.rules", ruleFor(1, "apple")), "--threads", "1", "-"];
+  const sensor = startSensor(args, { ...process.env, NODE_OPTIONS: `--import ${register}` });
+  if (sids) sensor.send(saying("apple"));
+  expect([await (sids ? sensor.end() : sensor.status), sensor.sids()]).toEqual([0, sids ?? []]);
+  expect(sensor.output.stderr).not.toMatch(/debugger/i);
 });

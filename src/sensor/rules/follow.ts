@@ -2,27 +2,45 @@
 // folders, and changes on network and container mounts.
 import { findRuleFiles } from "../../rules/files.js";
 import type { RuleSupply } from "../parts.js";
-import { stampOf } from "./stamp.js";
+import { type Stamps, stampOf } from "./stamp.js";
 
 const POLL_MS = 125;
 /** A change is reported once the files have stood still for this long, so that a file being written is not read. */
 const SETTLE_MS = 50;
 /** Files that never stand still are read after this many waits. */
-const PATIENCE = 40;
+const MAX_WAITS = 40;
 
-export function rulesOnDisk(paths: readonly string[]): RuleSupply {
-  return { sources: () => paths, follow: (onChange) => poll(() => paths.map(lookAt).join(), onChange) };
+export function rulesOnDisk(sources: readonly string[]): RuleSupply {
+  /** As last seen. */
+  let [named, referenced]: Stamps[] = [[], []];
+
+  function hasChanged(): boolean {
+    const before = [named, referenced].join();
+    named = sources.flatMap(stampsOfSource);
+    referenced = referenced.map(([path]) => [path, stampOf(path).text]);
+    return [named, referenced].join() !== before;
+  }
+
+  return {
+    sources: () => sources,
+    follow: (onChange) => poll(hasChanged, onChange),
+    followAlso(stamps) {
+      referenced = stamps;
+    },
+  };
 }
 
-function poll(look: () => string, onChange: () => void): () => void {
-  let seen = look();
+/** The reload will say what is wrong with an entry that cannot be read. */
+const stampsOfSource = (source: string): Stamps =>
+  findRuleFiles(source).map(({ path, error }) => [path, error?.message ?? stampOf(path).text]);
+
+function poll(hasChanged: () => boolean, onChange: () => void): () => void {
+  hasChanged();
   let waits = 0;
   let timer = setTimeout(check, POLL_MS);
 
   function check(): void {
-    const before = seen;
-    seen = look();
-    if (seen !== before && waits < PATIENCE) waits++;
+    if (hasChanged() && waits < MAX_WAITS) waits++;
     else if (waits > 0) {
       waits = 0;
       onChange();
@@ -30,15 +48,4 @@ function poll(look: () => string, onChange: () => void): () => void {
     timer = setTimeout(check, waits > 0 ? SETTLE_MS : POLL_MS);
   }
   return () => clearTimeout(timer);
-}
-
-function lookAt(source: string): string {
-  try {
-    return findRuleFiles(source)
-      .map((path) => `${path} ${stampOf(path).text}`)
-      .join();
-  } catch (error) {
-    // The reload will say what is wrong.
-    return String(error);
-  }
 }

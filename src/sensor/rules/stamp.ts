@@ -10,6 +10,9 @@ export interface Stamp {
   isFinal: boolean;
 }
 
+/** Paths, each with the text of its stamp at the time it was read. */
+export type Stamps = readonly (readonly [path: string, stamp: string])[];
+
 export function stampOf(path: string): Stamp {
   let stats: Stats;
   try {

@@ -1,18 +1,18 @@
-// Runs the keeper on a thread of its own, so that packets flow while rules are read and parsed.
+// Runs the reloader on a thread of its own, so that packets flow while rules are read and parsed.
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { LoadError, type LoadOptions, type RuleSource } from "../../detect/index.js";
-import type { Update } from "./keeper.js";
+import type { Update } from "./reloader.js";
 import type { Answer } from "./worker.js";
 
-export class KeeperThread {
+export class ReloaderThread {
   readonly #worker: Worker;
 
   constructor(options: LoadOptions) {
     this.#worker = new Worker(new URL("./worker.js", import.meta.url), { workerData: options, execArgv: [] });
   }
 
-  /** As `Keeper.load`, one call at a time. */
+  /** As `Reloader.load`, one call at a time. */
   async load(sources: readonly RuleSource[]): Promise<Update> {
     this.#worker.postMessage(sources);
     const [answer] = (await once(this.#worker, "message")) as [Answer];

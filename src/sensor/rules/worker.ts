@@ -1,17 +1,17 @@
-// The keeper's thread.
+// The reloader's thread.
 import { parentPort, workerData } from "node:worker_threads";
 import type { RuleSource } from "../../detect/index.js";
 import { LoadError } from "../../rules/errors.js";
-import { Keeper, type Update } from "./keeper.js";
+import { Reloader, type Update } from "./reloader.js";
 
 /** A string is the message of a `LoadError`. */
 export type Answer = Update | string;
 
-const keeper = new Keeper(workerData);
+const reloader = new Reloader(workerData);
 
 function answer(sources: RuleSource[]): Answer {
   try {
-    return keeper.load(sources);
+    return reloader.load(sources);
   } catch (error) {
     if (error instanceof LoadError) return error.message;
     throw error;

@@ -1,4 +1,5 @@
-import { mkdirSync, rmSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { mkdirSync, rmSync, symlinkSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loadRules } from "../../src/detect/index.js";
@@ -6,29 +7,31 @@ import { Rulebook } from "../../src/detect/rulebook.js";
 import { Merger } from "../../src/detect/shards/merge.js";
 import { Shard } from "../../src/detect/shards/shard.js";
 import { TwoTiers } from "../../src/detect/two-tiers.js";
-import { Keeper } from "../../src/sensor/rules/keeper.js";
+import { Reloader } from "../../src/sensor/rules/reloader.js";
 import { scratchFolder } from "../cli/run.js";
+import { folders } from "../rules/folders.js";
+import { tar } from "../support/archives.js";
 import { Conversation, pcap } from "../support/index.js";
 import { ruleFor } from "./running.js";
 
 const { path, write } = scratchFolder();
 
-/** Follows a keeper's revisions as a sensor does. */
+/** Follows a reloader's revisions as a sensor does. */
 class Follower {
   rulebook: Rulebook;
-  readonly #keeper: Keeper;
+  readonly #reloader: Reloader;
 
   constructor(sources, dialect = undefined) {
-    this.#keeper = new Keeper({ dialect });
-    const { standing, revision } = structuredClone(this.#keeper.load(sources));
-    this.rulebook = new Rulebook({ dialect: standing.dialect, rules: revision.fresh });
+    this.#reloader = new Reloader({ dialect });
+    const { status, revision } = structuredClone(this.#reloader.load(sources));
+    this.rulebook = new Rulebook({ dialect: status.dialect, rules: revision.fresh });
   }
 
   load(sources) {
-    const { standing, revision } = structuredClone(this.#keeper.load(sources));
+    const { status, revision } = structuredClone(this.#reloader.load(sources));
     this.rulebook = this.rulebook.revised(revision);
     return {
-      ...standing,
+      ...status,
       fresh: revision.fresh.map(({ sid }) => sid),
       sids: this.rulebook.rules.map(({ sid }) => sid),
     };
@@ -105,6 +108,130 @@ describe("an edit", () => {
     expect(load()).toMatchObject({ sids: [1, 2], refusals: [expect.stringContaining("binary data")] });
     rmSync(path("folder"), { recursive: true });
     expect(load()).toMatchObject({ sids: [1, 2], refusals: [expect.stringContaining("no such file")] });
+  });
+});
+
+const folderOf = folders();
+
+/** Gives the outcome of each edit of a folder, of which only `source` is named. */
+function following(start, source = "", dialect = "suricata") {
+  const at = folderOf(start);
+  const follower = new Follower([at(source)], dialect);
+  const edit = (changes = {}) => {
+    at.write(changes);
+    const { sids, refusals, fresh } = follower.load([at(source)]);
+    return { sids: sids.sort(), refused: refusals.length > 0, fresh };
+  };
+  return { at, edit };
+}
+
+describe("a rule that is only skipped holds nothing back:", () => {
+  test.each([
+    "alert tcp any any -> any any (requires:version >= 99; sid:9;)",
+    "alert tcp any any -> any any (keyword_of_the_future; sid:9;)",
+    'alert tcp any any -> any any (pcre:"/(a(?R)?b)/"; sid:9;)',
+    "alert zigbee any any -> any any (sid:9;)",
+    "alert mqtt any any -> any any (sid:9;)",
+    'alert tcp (raw_data; content:"a"; sid:9;)',
+    "alert tcp any any -> any any (enable:no; sid:9;)",
+    "pass tcp any any -> any any (xbits:isset,a,track ip_src; sid:9;)",
+    "alert dns any any -> any any (dns.query; dataset:isset,s,type string,load missing; sid:9;)",
+    "alert (gid:116; sid:9;)",
+    "config checksum_mode: none",
+    "include a.rules",
+  ])("%s", (line) => {
+    const { edit } = following({ "a.rules": ONE });
+    expect(edit({ "a.rules": `${TWO}${line}` })).toMatchObject({ sids: [2], refused: false });
+  });
+
+  test("a mistaken one, if no rule in force is lost", () => {
+    const { edit } = following({ "a.rules": ONE });
+    expect(edit({ "a.rules": ONE + TWO + BROKEN })).toMatchObject({ sids: [1, 2], refused: false });
+    const misspelt = ruleFor(2, "berry", "zzz;");
+    expect(edit({ "a.rules": ONE + misspelt + BROKEN })).toMatchObject({ sids: [1, 2], refused: true });
+  });
+});
+
+describe.each(["snort", "suricata"])("an error page withdraws no %s rule", (dialect) => {
+  test.each([
+    "505 HTTP Version not supported",
+    "Service Unavailable (503)",
+    "alert (this download is not followed;)",
+    '{"error":"duplicate sid"}',
+    "<h1>Forbidden</h1>",
+    "<?xml version='1.0'?><Error/>",
+    "config error: try later",
+  ])("%s", (page) => {
+    const { edit } = following({ "a.rules": ONE }, "", dialect);
+    expect(edit({ "a.rules": page })).toMatchObject({ sids: [1], refused: true });
+  });
+
+  test.each(["Not Found", "", tar({ "a.rules": TWO }).subarray(0, 1024)])(
+    "in the place of an archive: case %#",
+    (page) => {
+      const { edit } = following({ feed: tar({ "a.rules": ONE }) }, "feed", dialect);
+      expect(edit({ feed: page })).toMatchObject({ sids: [1], refused: true });
+      expect(edit({ feed: tar({ "b.rules": TWO }) })).toMatchObject({ sids: [2], refused: false });
+    },
+  );
+});
+
+describe("one unreadable entry holds up no other in its folder:", () => {
+  test.each([
+    ["a link to nothing", (path) => symlinkSync("nothing", path)],
+    ["a link to itself", (path) => symlinkSync(path, path)],
+    ["a pipe", (path) => spawnSync("mkfifo", [path])],
+  ])("%s", (_, make) => {
+    const { at, edit } = following({ "a.rules": ONE, "b.rules": TWO });
+    rmSync(at("a.rules"));
+    for (const name of ["a.rules", "new.rules"]) make(at(name));
+    expect(edit({ "b.rules": THREE })).toMatchObject({ sids: [1, 3], refused: true });
+    for (const name of ["a.rules", "new.rules"]) rmSync(at(name));
+    expect(edit()).toMatchObject({ sids: [3], refused: false });
+  });
+
+  test("a link to a folder that has gone", () => {
+    const { at, edit } = following({ "set/a.rules": ONE, "vendor/b.rules": TWO }, "set");
+    symlinkSync("../vendor", at("set/vendor"));
+    expect(edit().sids).toEqual([1, 2]);
+    rmSync(at("vendor"), { recursive: true });
+    expect(edit({ "set/a.rules": THREE })).toMatchObject({ sids: [2, 3], refused: true });
+  });
+});
+
+describe("what a rule file refers to", () => {
+  const LISTED = "alert dns any any -> any any (dns.query; dataset:isset,s,type string,load l; sid:5;)\n";
+
+  test("a list is read again, and only its rules change", () => {
+    const { edit } = following({ "a.rules": ONE + LISTED, l: "YQ==" });
+    expect(edit().fresh).toEqual([]);
+    expect(edit({ l: "Yg==" })).toEqual({ sids: [1, 5], refused: false, fresh: [5] });
+  });
+
+  test("a list that is damaged or gone stays as it was, and the edit beside it is taken", () => {
+    const { at, edit } = following({ "a.rules": ONE + LISTED, l: "YQ==" });
+    expect(edit({ "a.rules": TWO + LISTED, l: "Not Found" })).toEqual({ sids: [2, 5], refused: true, fresh: [2] });
+    expect(edit({ l: "YQ==" })).toEqual({ sids: [2, 5], refused: false, fresh: [] });
+    rmSync(at("l"));
+    expect(edit()).toEqual({ sids: [2, 5], refused: true, fresh: [] });
+  });
+
+  test("an included file stays until its include is taken out on purpose", () => {
+    const { at, edit } = following({ top: `include b\n${ONE}`, b: TWO }, "top");
+    expect(edit({ b: THREE })).toMatchObject({ sids: [1, 3], refused: false });
+    expect(edit({ top: "Not Found" })).toMatchObject({ sids: [1, 3], refused: true });
+    expect(edit({ top: `include bb\n${ONE}` })).toMatchObject({ sids: [1, 3], refused: true });
+    expect(edit({ top: `include b\n${ONE}` })).toMatchObject({ sids: [1, 3], refused: false });
+    rmSync(at("b"));
+    expect(edit()).toMatchObject({ sids: [1, 3], refused: true });
+    expect(edit({ top: ONE })).toMatchObject({ sids: [1], refused: false });
+  });
+
+  test("a state takes effect, and is undone", () => {
+    const { edit } = following({ "a.rules": ONE + TWO, "a.states": "" });
+    expect(edit({ "a.states": "alert (sid:1; enable:no;)" })).toMatchObject({ sids: [2], refused: false });
+    expect(edit({ "a.states": "alert (sid:1; enable:n" })).toMatchObject({ sids: [2], refused: true });
+    expect(edit({ "a.states": "" })).toMatchObject({ sids: [1, 2], refused: false });
   });
 });
 
