@@ -55,6 +55,13 @@ describe("a handshake", () => {
   });
 });
 
+test("a forged SYN after the handshake does not move the stream's start", async () => {
+  const talk = new Conversation().open();
+  const forged = new Conversation({ clientSeq: 1002 }).segment(true, "S");
+  talk.add(forged, ...talk.segments(true, request("fish"), 2).reverse()).reply(response("fish"));
+  expect(await fetched(talk.frames)).toEqual({ texts: [FISH], skipped: {}, flows: 1 });
+});
+
 describe("ports that are used again", () => {
   const earlier = fetching("old", { clientSeq: 9e8, serverSeq: 8e8 });
 
@@ -65,6 +72,7 @@ describe("ports that are used again", () => {
     ["data and one FIN", without(earlier, 3, 8, 9), fish],
     ["the whole close", earlier.slice(0, 7), fish],
     ["the whole close, with the client's initial number the same", fetching("old", { serverSeq: 7 }).slice(0, 7), fish],
+    ["all but the old handshake, and the new SYN", earlier.slice(0, 3), fish.slice(1)],
     ["the new SYN", earlier, fish.slice(1)],
     ["the new handshake", earlier, fish.slice(3)],
     ["the close and the new SYN", earlier.slice(0, 7), fish.slice(1)],

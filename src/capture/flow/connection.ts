@@ -152,8 +152,10 @@ export class Connection implements Conversation {
     const { tcpFlags } = packet;
     const isPlainAck = (tcpFlags & (TcpFlag.syn | TcpFlag.ack | TcpFlag.rst)) === TcpFlag.ack;
     if (tcpFlags & TcpFlag.syn) {
-      own.proposeStart(packet.seq + 1);
-      if (tcpFlags & TcpFlag.ack) peer.proposeStart(packet.ack);
+      // Once the handshake is complete, a forged SYN must not move a stream's start.
+      const { established } = this.flow;
+      if (!(established && own.started)) own.proposeStart(packet.seq + 1);
+      if (tcpFlags & TcpFlag.ack && !(established && peer.started)) peer.proposeStart(packet.ack);
       // A SYN that was refused may be accepted when it is sent again.
       if (tcpFlags & TcpFlag.ack && !own.hasData && !peer.hasData) this.wasReset = false;
     } else if (packet.payload.length > 0 || tcpFlags & TcpFlag.fin) {
@@ -166,6 +168,7 @@ export class Connection implements Conversation {
     else this.heardServer = true;
     this.flow.established = isPlainAck && this.heardClient && this.heardServer;
     if (!this.flow.established || !peer.started || this.flow.midstream) return;
+    if (own.startsAt(packet.seq)) own.settleStart(packet.seq);
     // The capture may lack the SYN-ACK that is being acknowledged, and have another.
     if (peer.startsAt(packet.ack)) peer.settleStart(packet.ack);
     else if (peer.offsetOf(packet.ack) >>> 0 > NEAR) peer.proposeStart(packet.ack);

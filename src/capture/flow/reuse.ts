@@ -58,7 +58,7 @@ const isBeforeStart = (offset: number, { flow }: Connection): boolean =>
 export function strayOf(packet: DecodedPacket, { sequencer, connection }: Channel): Stray | undefined {
   const { tcpFlags, seq, payload, streamStart, toServer } = packet;
   if (tcpFlags & syn) {
-    const isPastHandshake = tcpFlags & ack ? sequencer.hasData : connection.isOpen;
+    const isPastHandshake = tcpFlags & ack ? sequencer.hasData || connection.flow.established : connection.isOpen;
     if (streamStart === 0 || !isPastHandshake) return undefined;
     return { toServer, end: (seq + 1) | 0, isSyn: !(tcpFlags & ack) };
   }
