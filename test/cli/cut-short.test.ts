@@ -3,7 +3,8 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { describe, expect, it } from "vitest";
-import { start } from "../cluster/support.js";
+import { PART_BYTES } from "../../src/cluster/parts.js";
+import { gate, noServer, start, startServer, startWorker } from "../cluster/support.js";
 import { datagram } from "../detect/scan.js";
 import { pcap } from "../support/index.js";
 import { MAIN, overviewOf, SAMPLE_CAPTURE, scratchFolder, sidsIn } from "./run.js";
@@ -97,6 +98,29 @@ it("stops with a summary when the reader of the alerts goes away, though the inp
   scan.child.stdin.write(packets(1).subarray(24));
   expect(await scan.ended).toMatchObject({ status: 0, stderr: expect.stringContaining("cut short") });
   expect(readSummary()).toMatchObject({ cutShort: { code: "closed-pipe" }, alerts: 4, captures: [{ packets: 4 }] });
+});
+
+it("has a sensor do the same", async () => {
+  const sensor = start("sensor", "-r", rules, "--threads", "1", "--summary", summary, "-");
+  sensor.child.stdout.destroy();
+  sensor.child.stdin.write(packets(2));
+  expect((await sensor.ended).status).toBe(0);
+  expect(readSummary()).toMatchObject({ cutShort: { code: "closed-pipe" }, alerts: 2, captures: [{ packets: 2 }] });
+});
+
+it.skipIf(noServer)("counts what the workers have reported of a scan over NATS that is interrupted", async () => {
+  const server = await startServer();
+  const held = await gate(server, "PUB fyke.result", 2);
+  await startWorker(held.url);
+  const ballast = Array(Math.ceil(PART_BYTES / 250_000)).fill(Buffer.alloc(250_000));
+  const capture = scratch.write("long.pcap", pcap([...Array(3000).fill(datagram("x")), ...ballast]));
+  const scan = start("scan", "--nats", server.url, "-r", rules, "--summary", summary, capture);
+  await once(scan.child.stdout, "data");
+  expect((await scan.kill("SIGTERM")).status).toBe("SIGTERM");
+  const { cutShort, alerts, captures } = readSummary();
+  expect([cutShort.code, alerts, captures[0].alerts]).toEqual(["signal", 3000, 3000]);
+  expect(captures[0].packets).toBeGreaterThanOrEqual(3000);
+  expect(captures[0].packets).toBeLessThan(3000 + ballast.length);
 });
 
 describe.skipIf(process.platform !== "linux")("a summary that can be written only once", () => {

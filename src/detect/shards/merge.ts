@@ -6,6 +6,7 @@ import type { ScanSummary } from "../index.js";
 import { sumCosts } from "../probe.js";
 import { RateFilter } from "../rates.js";
 import type { Rulebook } from "../rulebook.js";
+import type { HomeNetFinding } from "./home-net.js";
 import type { Batch, Totals } from "./shard.js";
 
 interface Waiting {
@@ -83,13 +84,15 @@ export class Merger {
   }
 
   /** Packets and bytes are the first shard's. */
-  #sum(shards: readonly Totals[]): ScanSummary {
+  #sum(shards: readonly Totals[]): ScanSummary & HomeNetFinding {
     const losses = [...shards.map(({ skipped }) => skipped), this.#losses].flatMap((counts) => Object.entries(counts));
     const skipped: Record<string, number> = {};
     for (const [reason, count] of losses.sort()) skipped[reason] = (skipped[reason] ?? 0) + count;
     const flows = shards.reduce((sum, shard) => sum + shard.flows, 0);
     const profile = shards[0].profile && { profile: sumCosts(shards.flatMap((shard) => shard.profile ?? [])) };
-    return { ...shards[0], flows, alerts: this.#alerts, skipped, ...profile };
+    const [{ untouchedHomeNet, ...first }] = shards;
+    const isUntouched = flows > 0 && shards.every((shard) => shard.untouchedHomeNet !== undefined);
+    return { ...first, flows, alerts: this.#alerts, skipped, ...profile, ...(isUntouched && { untouchedHomeNet }) };
   }
 
   #release(): void {

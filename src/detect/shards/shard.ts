@@ -15,6 +15,7 @@ import { DETECTORS, type Report } from "../detector.js";
 import { Probe, type RuleCost } from "../probe.js";
 import type { Revision } from "../revision.js";
 import type { Rulebook } from "../rulebook.js";
+import { type HomeNetFinding, HomeNetWatch } from "./home-net.js";
 
 /** A match, which becomes an alert unless what counts across flows holds it back. */
 export interface Candidate {
@@ -25,7 +26,7 @@ export interface Candidate {
   sighting: Sighting;
 }
 
-export type Totals = CaptureSummary & { profile?: RuleCost[] };
+export type Totals = CaptureSummary & HomeNetFinding & { profile?: RuleCost[] };
 
 /** What a shard has found since its last batch. Plain data, fit for JSON. */
 export interface Batch {
@@ -48,6 +49,7 @@ export class Shard {
   readonly #losses: Record<string, number> = {};
   readonly #probe: Probe | undefined;
   readonly #abridger: Abridger | undefined;
+  readonly #homeNet: HomeNetWatch | undefined;
   #rulebook: Rulebook;
   /** Of the latest match. */
   #sighting: Sighting | undefined = undefined;
@@ -62,7 +64,8 @@ export class Shard {
     this.#probe = rulebook.probing && new Probe(rulebook.probing);
     this.#abridger = rulebook.keepsDetailsWhole ? undefined : new Abridger(countLoss);
     this.#detector = new DETECTORS[rulebook.dialect](rulebook.index, countLoss, report, this.#probe);
-    this.#feed = new CaptureFeed(this.#detector, { shard: share, limits });
+    this.#homeNet = rulebook.homeNet && new HomeNetWatch(rulebook.homeNet);
+    this.#feed = new CaptureFeed(this.#detector, { shard: share, limits, onFlow: (flow) => this.#homeNet?.see(flow) });
   }
 
   /** The one by which its candidates are numbered. */
@@ -102,7 +105,7 @@ export class Shard {
   #totalsWith(totals: CaptureSummary): Totals {
     const profile = this.#probe?.costsOf(this.#rulebook.index.entries);
     const skipped = { ...totals.skipped, ...this.#losses };
-    return { ...totals, skipped, ...(profile && { profile }) };
+    return { ...totals, ...this.#homeNet?.finding, skipped, ...(profile && { profile }) };
   }
 
   /** One message can match hundreds of rules, whose candidates share its sighting. */
