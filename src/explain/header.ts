@@ -78,7 +78,7 @@ function directionChecks({ direction }: Scope): Check[] {
 }
 
 function viewChecks(scope: Scope): Check[] {
-  const { views } = scope;
+  const views = scope.httpViews ?? scope.views;
   if (views === VIEWS) return [];
   const text = `in ${alternatives(views.map((view) => VIEW_NAMES[view]))}`;
   return [
