@@ -18,7 +18,7 @@ import type { Rule } from "./rule.js";
 import { type FileStatement, type RuleFile, statementsOf } from "./rule-file.js";
 import { inState, parseState, type RuleState } from "./states.js";
 import { arrangeRules, type SuricataRule } from "./suricata/arrange.js";
-import { commonSyntax, dependsOnSyntax, syntaxOf } from "./syntax.js";
+import { commonSyntax, syntaxOf } from "./syntax.js";
 import { Variables } from "./variables.js";
 
 export type { RuleNote };
@@ -209,9 +209,6 @@ class Loader {
 
     const dialect = this.#dialect;
     const syntax = dialect === "suricata" ? "snort2" : (syntaxOf(text.options) ?? this.#syntaxOf(file));
-    if (!syntax && dependsOnSyntax(text.options)) {
-      warn("this could be Snort 2 or Snort 3; its http_ keywords apply to what follows them, as in Snort 3");
-    }
     if (file.assumedEncoding && text.options.some(matchesNonAscii)) {
       warn(`the file was read as ${file.assumedEncoding} and its text matches as UTF-8; write other bytes in hex`);
     }

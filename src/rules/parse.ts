@@ -8,11 +8,13 @@ import type { Option } from "./options.js";
 import type { Rule } from "./rule.js";
 import { withSnort2Buffers } from "./snort2.js";
 import { finishRule } from "./suricata/finish.js";
+import { dependsOnSyntax } from "./syntax.js";
 import { missingSemicolon, splitQuoted } from "./values.js";
 
 export type Origin = Pick<Rule, "file" | "line" | "text">;
 
-export function parseRule(origin: Origin, header: ParsedHeader, options: Option[], surroundings: Surroundings): Rule {
+export function parseRule(origin: Origin, header: ParsedHeader, options: Option[], around: Surroundings): Rule {
+  const surroundings = !around.syntax && dependsOnSyntax(options) ? withGuessedSyntax(around, header) : around;
   const draft = new Draft(
     {
       file: origin.file,
@@ -60,6 +62,19 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
   const rule = draft.finish();
   if (rule.sid === 0) throw new RuleError("the rule has no sid");
   return compact(draft.isSuricata ? finishRule(rule, draft.traits, header) : withSnort2Buffers(rule));
+}
+
+/**
+ * For `content:"a"; http_uri; content:"b";`, with nothing else to go by. As Snort 3's, it would want "a" in a body
+ * and "b" in the URI, which few rules do. But Snort 2 has no header that names a service.
+ */
+function withGuessedSyntax(surroundings: Surroundings, { protocol }: ParsedHeader): Surroundings {
+  const [syntax, reading] =
+    protocol === "service"
+      ? (["snort3", "apply to what follows them, as in Snort 3"] as const)
+      : (["snort2", "modify the content before them, as in Snort 2"] as const);
+  surroundings.warn(`this could be Snort 2 or Snort 3; its http_ keywords ${reading}`);
+  return { ...surroundings, syntax };
 }
 
 const FREE_TEXT = new Set([

@@ -52,7 +52,8 @@ describe("Snort 2 and Snort 3", () => {
     expect(beside('content:"x",nocase;')).toEqual(["pkt_data:a", "http_uri:b"]);
   });
 
-  it("get a warning where nothing tells them apart", () => {
+  it("get a warning, and Snort 2's reading, where nothing tells them apart", () => {
+    expect(layout(parse(AMBIGUOUS))).toEqual(["http_uri:a", "payload:b"]);
     expect(load(AMBIGUOUS).warnings).toMatchObject([{ sid: 1, reason: expect.stringContaining("Snort 2 or Snort 3") }]);
   });
 });
