@@ -94,6 +94,7 @@ export class Datasets {
     const dataset = parsedOnce(list, type);
     if (dataset instanceof RuleError) throw dataset;
     if (isChanged) warn(`${quote(set)} holds only what ${list.name} lists: the rules that change it are skipped`);
+    else if (dataset.entries.size === 0) warn(`${list.name} has no entries`);
     return dataset;
   }
 }

@@ -4,6 +4,7 @@
 // published for each. Most of Snort 2's rules are also Suricata's, so a small file often has neither.
 import { DEFAULTS } from "./defaults.js";
 import type { Dialect } from "./dialect.js";
+import type { Syntax } from "./draft.js";
 import { failureOf } from "./errors.js";
 import { hasKeyword } from "./keywords/index.js";
 import { MAX_RULE_LENGTH, splitRule } from "./options.js";
@@ -31,7 +32,8 @@ const only = (dialect: Dialect, what: string): Evidence => ({
   reason: `only ${ENGINES[dialect]} has ${what}`,
 });
 
-const STRINGS = /"(?:[^"\\]|\\.)*"/gs;
+/** A message or a pattern may hold bare quotes, and then runs to its semicolon. */
+const STRINGS = /"(?:[^"\\]|\\.)*"(?=\s*[;,)])|"(?:[^;\\]|\\.)*/gs;
 const KEYWORDS = /[(;]\s*([a-z][\w.-]{0,40})(?=\s*[:;)])/gi;
 const TRANSPORT = /^(?:ip|tcp|udp|icmp)$/;
 /** Services that Snort knows by the same name. It calls the others, `tls` for one, something else or nothing. */
@@ -56,13 +58,14 @@ export function proofIn(rule: string): Evidence | undefined {
   const flags = Array.from(rule.matchAll(PCRE_FLAGS), ([, letters]) => letters).join("");
   const ownFlag = /[QVWZ]/.exec(flags);
   if (ownFlag) return only("suricata", `the pcre flag ${ownFlag[0]}`);
+  if (text.includes("http_") && syntaxIn(rule) === "snort3") return only("snort", "an HTTP keyword before its content");
 
   const protocol = protocolOf(text);
   if (TRANSPORT.test(protocol)) return undefined;
   const isSuricatas = Object.hasOwn(PROTOCOLS, protocol) || UNRECOGNISED.test(protocol) || protocol.includes(":");
   if (isSuricatas && !SHARED_SERVICE.test(protocol)) return only("suricata", `the protocol "${protocol}"`);
   // Snort 3 brought services to headers, and dropped the modifiers that stand alone and the flags that name buffers.
-  if (!isSuricatas || !(/[BCDHIMPSUY]/.test(flags) || hasSnort2Syntax(rule))) return undefined;
+  if (!isSuricatas || !(/[BCDHIMPSUY]/.test(flags) || syntaxIn(rule) === "snort2")) return undefined;
   return only("suricata", `"${protocol}" in the header together with Snort 2's modifiers`);
 }
 
@@ -80,17 +83,21 @@ function ownerOf(word: string): Dialect | undefined {
   return owner;
 }
 
-function hasSnort2Syntax(rule: string): boolean {
-  let isSnort2 = false;
+function syntaxIn(rule: string): Syntax | undefined {
+  let syntax: Syntax | undefined;
   failureOf(() => {
     // Suricata has no use for a service in metadata, so that is no sign of a rule of its own.
-    isSnort2 = syntaxOf(splitRule(rule).options.filter(({ keyword }) => keyword !== "metadata")) === "snort2";
+    syntax = syntaxOf(splitRule(rule).options.filter(({ keyword }) => keyword !== "metadata"));
   });
-  return isSnort2;
+  return syntax;
 }
 
 const isSuricatasOwn = (table: "variables" | "classifications", name: string): boolean =>
   Object.hasOwn(DEFAULTS.suricata[table], name) && !Object.hasOwn(DEFAULTS.snort[table], name);
+
+const ENDS_WITH_CONTENT = /content\s*:\s*!?\s*""\s*;\s*$/;
+const ET_METADATA = /[:,]\s*(?:created_at|updated_at|signature_severity)\s+\w/;
+const ET_MESSAGE = /\bmsg\s*:\s*"ET(?:PRO)? [A-Z]/;
 
 function hintIn(rule: string): Evidence | undefined {
   if (rule.length > MAX_RULE_LENGTH) return undefined;
@@ -102,16 +109,10 @@ function hintIn(rule: string): Evidence | undefined {
     return hint("snort", "HTTP keywords under a tcp header, as in Snort 2");
   }
   // Snort 3 would look for that content outside the buffer, which is seldom meant.
-  if (
-    protocol === "http" &&
-    /content\s*:\s*!?\s*""\s*;\s*http_$/.test(text.slice(0, text.indexOf("http_") + "http_".length))
-  ) {
+  if (protocol === "http" && ENDS_WITH_CONTENT.test(text.slice(0, Math.max(text.indexOf("http_"), 0)))) {
     return hint("suricata", "an HTTP keyword straight after its content, under an http header");
   }
-  if (
-    /[:,]\s*(?:created_at|updated_at|signature_severity)\s+\w/.test(text) ||
-    /\bmsg\s*:\s*"ET(?:PRO)? [A-Z]/.test(rule)
-  ) {
+  if (ET_METADATA.test(text) || ET_MESSAGE.test(rule)) {
     return hint("suricata", "the marks of Emerging Threats, whose rules are written for Suricata first");
   }
   const variable = text.match(/(?<=\$)\w+/g)?.find((name) => isSuricatasOwn("variables", name));
@@ -147,15 +148,18 @@ export function guessDialect(rules: readonly Origin[]): DialectGuess {
   let proofs = poll(sample, proofIn);
   // A few telling rules among many that could be either may all have been passed over.
   if (total(proofs) === 0 && sample.length < rules.length) proofs = poll(rules, proofIn);
+  const hints = poll(sample, hintIn);
   if (total(proofs) > 0) {
     const dialect = proofs.suricata.count > proofs.snort.count ? "suricata" : "snort";
     const { count, first } = proofs[dialect];
-    const against = proofs[dialect === "snort" ? "suricata" : "snort"];
-    const isClose = count < CLEAR_MAJORITY * against.count;
-    return { dialect, reason: isClose ? `${first}, though ${against.first}` : `${first}`, isClose };
+    const other = dialect === "snort" ? "suricata" : "snort";
+    // One rule of an engine's own also decides for a whole set that has the other's habits.
+    const doubt =
+      count < CLEAR_MAJORITY * proofs[other].count ? proofs[other] : count < hints[other].count && hints[other];
+    return { dialect, reason: doubt ? `${first}, though ${doubt.first}` : `${first}`, isClose: Boolean(doubt) };
   }
   // Emerging Threats also comes in an edition for Snort 2, whose HTTP rules outweigh the marks of the others.
-  const { snort, suricata } = poll(sample, hintIn);
+  const { snort, suricata } = hints;
   if (snort.first) return { dialect: "snort", reason: snort.first, isClose: suricata.count > 0 };
   if (suricata.first) return { dialect: "suricata", reason: suricata.first, isClose: true };
   return { dialect: "snort", reason: "it is the default, and no rule shows which engine it is for", isClose: true };

@@ -3,7 +3,7 @@ import type { SkipCode } from "./errors.js";
 import type { Origin } from "./parse.js";
 
 /**
- * - "assumption": a rule could be read in two ways, and one was taken;
+ * - "assumption": a rule loads, but may not do what was meant;
  * - "pass-skipped": a `pass` rule did not load, so what it excuses can raise alerts;
  * - "unused-state": a states file names rules that are not there;
  * - "advice": a rule loads, but is slow or cannot match.

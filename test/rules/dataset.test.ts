@@ -88,6 +88,11 @@ it("warns where a skipped rule would have changed the set", () => {
   expect(loadPaths(at()).warnings).toMatchObject([{ sid: 1, reason: expect.stringContaining("holds only") }]);
 });
 
+it("warns of an empty list", () => {
+  const { warnings } = loadPaths(folderOf({ "a.rules": LOADS, l: "# None yet\n" })());
+  expect(warnings).toMatchObject([{ sid: 1, reason: expect.stringContaining("has no entries") }]);
+});
+
 it("opens no list for rules that are given as text", () => {
   const at = folderOf({ l: "YQ==" });
   expect(loadPaths({ name: at("a.rules"), text: LOADS })).toMatchObject({ sids: [], codes: ["unsupported"] });

@@ -17,6 +17,7 @@ it.each([
   [rule('content:"a";', "tcp-pkt"), "suricata"],
   [rule('content:"a"; http_uri;', "http"), "suricata"],
   [rule('content:"a"; http_uri; content:"b";', "http"), "suricata"],
+  [rule('msg:"a 5" disk"; http.uri; content:"a";'), "suricata"],
   [rule('uricontent:"a";', "http"), "suricata"],
   [rule('pcre:"/a/U";', "http"), "suricata"],
   [rule('pcre:"/a/W";'), "suricata"],
@@ -43,6 +44,8 @@ it.each([
   [[...Array(4).fill(SNORTS), SURICATAS], "only Snort has a header without addresses", false],
   [[SNORTS, SURICATAS, SURICATAS], "though only Snort has", true],
   [[rule('msg:"ET SCAN a probe";')], "Emerging Threats", true],
+  [[rule('http_uri; content:"a";', "http")], "an HTTP keyword before its content", false],
+  [[SURICATAS, ...Array(2).fill(rule('uricontent:"a";'))], "though a rule has HTTP keywords", true],
   [[EITHER], "it is the default", true],
 ])("says why it took a dialect, and whether it was close: case %#", (rules, reason, isClose) => {
   expect(load(rules.join("\n"))).toMatchObject({
