@@ -26,7 +26,8 @@ export class ReportFile {
   }
 
   #html({ rules: _, ...counts }: Summary): Iterable<string> {
-    const { dialect, loaded: rulesLoaded, skipped: skippedRules, warnings: ruleWarnings } = this.rules;
-    return this.#report.html({ version: VERSION, ...counts, dialect, rulesLoaded, skippedRules, ruleWarnings });
+    const { dialect, loaded: rulesLoaded, skipped: skippedRules, warnings: ruleWarnings, notices } = this.rules;
+    const ofRules = { dialect, rulesLoaded, skippedRules, ruleWarnings, ruleNotices: notices };
+    return this.#report.html({ version: VERSION, ...counts, ...ofRules });
   }
 }

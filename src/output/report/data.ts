@@ -1,6 +1,6 @@
 // What a report's file holds for its script. Each part is JSON, gzipped and in base64, so none can be read as markup.
 import type { Evidence } from "../../detect/evidence.js";
-import type { AlertRule, RuleNote } from "../../detect/index.js";
+import type { AlertRule, RuleNote, RuleSet } from "../../detect/index.js";
 import type { RuleCost } from "../../detect/probe.js";
 
 /** The page unpacks the particulars of this many alerts when one of them is opened. */
@@ -51,6 +51,7 @@ export interface Account {
   rulesLoaded: number;
   skippedRules: readonly RuleNote[];
   ruleWarnings: readonly RuleNote[];
+  ruleNotices: RuleSet["notices"];
   skipped: Record<string, number>;
   profile?: RuleCost[];
 }

@@ -8,6 +8,10 @@ import { withPage } from "../../support/browser.js";
 import { pcap, START_TIME } from "../../support/index.js";
 
 const scratch = scratchFolder();
+const NOTHING = {
+  ...{ warnings: [], captures: [], failed: [], passedOver: [], flows: 0, alerts: 0, skipped: {} },
+  ...{ rulesLoaded: 50, skippedRules: [], ruleWarnings: [], ruleNotices: [] },
+};
 
 function reportOf(rules, ...rest) {
   const path = scratch.path("report.html");
@@ -121,6 +125,23 @@ it("says so when there is no alert", (context) =>
     expect(await texts(page, ".notice")).toEqual(["No rule raised an alert."]);
   }));
 
+it("leads with what casts doubt on the whole scan", (context) => {
+  const rules = scratch.write("home.rules", "alert udp any any -> $HOME_NET any (sid:1;)");
+  const variables = ["--var", "HOME_NET=172.16.0.0/12", "--var", "HOMENET=any"];
+  return withReport(context, reportOf(rules, ...variables, SAMPLE_CAPTURE), async (page) => {
+    expect((await texts(page, ".notice")).join()).toMatch(/no rule uses \$HOMENET.*no flow in .* touches \$HOME_NET/);
+  });
+});
+
+it("says that a scan was cut short, and what it did not come to", (context) => {
+  const cutShort = { code: "signal", reason: "it was stopped by SIGINT", unscanned: ["later.pcap"] };
+  const path = scratch.write("cut.html", [...new Report().html({ ...NOTHING, cutShort })].join(""));
+  return withReport(context, path, async (page) => {
+    expect(await page.textContent(".notice")).toBe("The scan was cut short: it was stopped by SIGINT.");
+    expect(await page.textContent("#skipped")).toContain("later.pcapnot scanned");
+  });
+});
+
 describe("a long report", () => {
   function written(count, mostListed) {
     const rules = Array.from({ length: 50 }, (_, sid) => ({
@@ -140,8 +161,7 @@ describe("a long report", () => {
       const time = { seconds: START_TIME + packet, nanoseconds: 0 };
       report.add({ rule: rules[packet % 50], packet, protocol: 47, evidence, ...hosts, ...time }, "long.pcap");
     }
-    const empty = { captures: [], failed: [], skippedRules: [], ruleWarnings: [], skipped: {} };
-    return scratch.write("long.html", [...report.html({ ...empty, rulesLoaded: 50, alerts: count })].join(""));
+    return scratch.write("long.html", [...report.html({ ...NOTHING, alerts: count })].join(""));
   }
 
   it("searches, sorts and opens 100,000 alerts, with one page of them in the document", (context) =>

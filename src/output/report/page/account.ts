@@ -30,9 +30,9 @@ export function totals({ data }: Alerts): HTMLElement {
 }
 
 /** What the reader must know before trusting the rest. */
-export const notices = ({ cutShort, warnings }: Overview): Child[] => [
+export const notices = ({ cutShort, ruleNotices, warnings }: Overview): Child[] => [
   cutShort && element("p", { class: "card notice" }, `The scan was cut short: ${cutShort.reason}.`),
-  ...warnings.map(({ reason }) => element("p", { class: "card notice" }, `Warning: ${reason}.`)),
+  ...[...ruleNotices, ...warnings].map(({ reason }) => element("p", { class: "card notice" }, `Warning: ${reason}.`)),
 ];
 
 const troubledCaptures = ({ captures, failed, passedOver, cutShort }: Overview): string[][] => [
