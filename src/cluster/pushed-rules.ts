@@ -17,12 +17,14 @@ export async function pushRules(link: Link, bundle: Uint8Array): Promise<void> {
 }
 
 export class PushedRules {
+  readonly #link: Link;
   readonly #bucket: Bucket;
   /** Of the newest set that has been seen. One that vanishes from the server stays in force. */
   #digest: string | undefined;
   #fetched: { digest: string; bundle: RuleBundle } | undefined;
 
-  constructor(private readonly link: Link) {
+  constructor(link: Link) {
+    this.#link = link;
     this.#bucket = new Bucket(link, NAMES.rulesBucket);
   }
 
@@ -53,7 +55,7 @@ export class PushedRules {
 
   /** Calls `onChange` after each push, until the result is called. */
   follow(onChange: () => void): () => void {
-    const { link } = this;
+    const link = this.#link;
     // A look that fails is made up for by the next.
     const look = (): void =>
       void (
@@ -80,7 +82,7 @@ export class PushedRules {
   }
 
   async #awaitPush(): Promise<void> {
-    const { server, options } = this.link;
+    const { server, options } = this.#link;
     options.log(`waiting up to ${options.patience} s for rules to be pushed`);
     await new Promise<void>((resolve) => {
       const end = (): void => {

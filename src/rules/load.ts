@@ -221,10 +221,11 @@ class Loader {
 
   /** Of two rules with one sid the higher revision wins, and then the later one in Snort, the earlier in Suricata. */
   #keepNewest(rule: Rule): void {
-    const earlier = this.#rules.get(idOf(rule));
+    const id = idOf(rule);
+    const earlier = this.#rules.get(id);
     const stays = ({ rev }: Rule): boolean => (this.#dialect === "suricata" ? rev >= rule.rev : rev > rule.rev);
     const [kept, dropped] = earlier && stays(earlier) ? [earlier, rule] : [rule, earlier];
-    this.#rules.set(idOf(rule), kept);
+    this.#rules.set(id, kept);
     if (!dropped) return;
     const failure = new RuleError(`duplicate sid: rev ${kept.rev} at ${kept.file}:${kept.line} is used`, "duplicate");
     const isReplaced = kept.action === "pass" && (kept.rev > dropped.rev || kept.text === dropped.text);

@@ -49,6 +49,7 @@ interface Running {
 const TICK_MS = 200;
 
 export class Sensor {
+  readonly #setup: SensorSetup;
   readonly #reloader: ReloaderThread;
   readonly #reloads = { reloads: 0, refusedReloads: 0 };
   #running: Running | undefined;
@@ -57,7 +58,8 @@ export class Sensor {
   #isStopped = false;
   #hasEnded = false;
 
-  constructor(private readonly setup: SensorSetup) {
+  constructor(setup: SensorSetup) {
+    this.#setup = setup;
     this.#reloader = new ReloaderThread({ dialect: setup.dialect, variables: setup.variables });
   }
 
@@ -65,14 +67,14 @@ export class Sensor {
   get counts(): SensorCounts | undefined {
     if (!this.#running) return undefined;
     const { inspection, status } = this.#running;
-    const [{ summary }, { dropped }] = [inspection, this.setup.input];
+    const [{ summary }, { dropped }] = [inspection, this.#setup.input];
     if (dropped > 0) summary.skipped[ScanLoss.droppedPacket] = dropped;
     return { ...summary, ...this.#reloads, dropped, status };
   }
 
   /** Settles when the input has ended and the sink has every alert. */
   async run(): Promise<void> {
-    const unfollow = this.setup.rules.follow(() => this.reload());
+    const unfollow = this.#setup.rules.follow(() => this.reload());
     try {
       const running = await this.#start();
       const { inspection } = running;
@@ -92,19 +94,19 @@ export class Sensor {
   /** Ends the run, after what has been captured so far. */
   stop(): void {
     this.#isStopped = true;
-    this.setup.input.stop();
+    this.#setup.input.stop();
   }
 
   /** Lets go of the input and the threads. A run does so as it ends. */
   close(): void {
     this.#hasEnded = true;
-    this.setup.input.close();
+    this.#setup.input.close();
     this.#reloader.close();
     this.#running?.inspection.close();
   }
 
   async #start(): Promise<Running> {
-    const { rules, sink, threads, keepsDetailsWhole, onLoad, onReady } = this.setup;
+    const { rules, sink, threads, keepsDetailsWhole, onLoad, onReady } = this.#setup;
     const { status, revision, referenced } = await this.#reloader.load(await rules.sources());
     rules.followAlso(referenced);
     onLoad(status);
@@ -116,7 +118,7 @@ export class Sensor {
   }
 
   async #read(inspection: Inspection): Promise<void> {
-    const { input, sink } = this.setup;
+    const { input, sink } = this.#setup;
     let isEmpty = true;
     try {
       const cutShort = await pump(input.bytes, async (chunk) => {
@@ -140,7 +142,7 @@ export class Sensor {
   async #tick(inspection: Inspection): Promise<never> {
     for (;;) {
       await sleep(TICK_MS);
-      await this.setup.sink.flush();
+      await this.#setup.sink.flush();
       if (this.#hasEnded) return never();
       await inspection.tick(TICK_MS / 1000);
     }
@@ -156,14 +158,14 @@ export class Sensor {
       if (update instanceof Error) {
         reload.after = { ...before, refusals: [`${update.message}; the previous rules stay in force`] };
       } else {
-        this.setup.rules.followAlso(update.referenced);
+        this.#setup.rules.followAlso(update.referenced);
         reload.pauseMs = await running.inspection.revise(update.revision);
         [reload.after, reload.fresh] = [update.status, update.revision.fresh.length];
       }
       running.status = reload.after;
       this.#reloads.reloads++;
       if (reload.after.refusals.length > 0) this.#reloads.refusedReloads++;
-      this.setup.onReload(reload);
+      this.#setup.onReload(reload);
     }
   }
 
@@ -180,7 +182,7 @@ export class Sensor {
   async #load(): Promise<Update | Error> {
     let sources: readonly RuleSource[] | undefined;
     try {
-      sources = await this.setup.rules.sources();
+      sources = await this.#setup.rules.sources();
       return await this.#reloader.load(sources);
     } catch (error) {
       if (error instanceof LoadError || (!sources && error instanceof Error)) return error;
