@@ -15,6 +15,7 @@ import {
   WORD,
 } from "./code-points.js";
 import type { Reader } from "./reader.js";
+import { unicodeClass } from "./ucp.js";
 import { pcre2Property } from "./unicode-properties.js";
 
 /** The options that a pattern can switch as it goes. */
@@ -30,6 +31,8 @@ export interface Mode {
   readonly duplicateNames: boolean;
   readonly dollarEndOnly: boolean;
   readonly utf8: boolean;
+  /** `(*UCP)`: `\w`, `\b`, the POSIX classes and case follow Unicode. */
+  readonly ucp: boolean;
 }
 
 const CONTROLS: Record<string, number | undefined> = { a: 7, e: 27, f: 12, n: 10, r: 13, t: 9 };
@@ -40,9 +43,10 @@ const TYPES: Record<string, CodePoints | undefined> = {
   v: VERTICAL_SPACE,
   w: WORD,
 };
+const CLASS_OF_TYPE: Record<string, string | undefined> = { d: "digit", s: "space", w: "word" };
 
 export function withCases(set: CodePoints, mode: Mode): CodePoints {
-  return mode.caseless ? withOtherCases(set, mode.utf8 ? "unicode" : "ascii") : set;
+  return mode.caseless ? withOtherCases(set, mode.utf8 || mode.ucp ? "unicode" : "ascii") : set;
 }
 
 function numbered(reader: Reader, mode: Mode, digits: string | undefined, radix: number, start: number): number {
@@ -68,7 +72,8 @@ export function readEscape(reader: Reader, mode: Mode): number | CodePoints {
   if (letter >= "0" && letter <= "7") return numbered(reader, mode, reader.match(/[0-7]{1,3}/y)?.[0], 8, start);
   const point = reader.codePoint();
   if (!/[a-zA-Z]/.test(letter)) return point;
-  const type = TYPES[letter.toLowerCase()];
+  const name = mode.ucp ? CLASS_OF_TYPE[letter.toLowerCase()] : undefined;
+  const type = name ? unicodeClass(name) : TYPES[letter.toLowerCase()];
   if (type) return letter >= "a" ? type : invert(type);
   switch (letter) {
     case "x": {
@@ -103,7 +108,8 @@ function readPosixClass(reader: Reader, mode: Mode): CodePoints | undefined {
   const negated = found[2].startsWith("^");
   const name = found[2].slice(negated ? 1 : 0);
   const meant = mode.caseless && (name === "lower" || name === "upper") ? "alpha" : name;
-  const set = POSIX_CLASSES.get(meant) ?? reader.fail(`unknown POSIX class "${name}"`, start);
+  const set = mode.ucp ? unicodeClass(name, mode.caseless) : POSIX_CLASSES.get(meant);
+  if (!set) reader.fail(`unknown POSIX class "${name}"`, start);
   return negated ? invert(set) : set;
 }
 

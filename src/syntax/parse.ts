@@ -23,6 +23,7 @@ import {
   sequence,
   someNode,
 } from "./tree.js";
+import { unicodeClass, unicodeWordAnchor } from "./ucp.js";
 import { bounded, bytesOfRun, CHARACTER_BOUNDARY, encodeCharacters } from "./utf8.js";
 
 const BRACES = /\{[ \t]*(?=,?[ \t]*\d)(\d+)?[ \t]*(?:(,)[ \t]*(\d+)?[ \t]*)?\}/y;
@@ -111,7 +112,7 @@ class Parser {
   /** Most of most patterns is ASCII text and `\xHH`, which needs none of the rest of the grammar. */
   private plainText(items: Node[]): boolean {
     const { reader, mode } = this;
-    const text = this.quoted || mode.utf8 || mode.extended ? undefined : reader.match(PLAIN_TEXT)?.[0];
+    const text = this.quoted || mode.utf8 || mode.ucp || mode.extended ? undefined : reader.match(PLAIN_TEXT)?.[0];
     const nodes = mode.caseless ? CASELESS_BYTES : EXACT_BYTES;
     for (let at = 0; text && at < text.length; at += text[at] === "\\" ? 4 : 1) {
       items.push(nodes[text[at] === "\\" ? Number.parseInt(text.slice(at + 2, at + 4), 16) : text.charCodeAt(at)]);
@@ -155,8 +156,8 @@ class Parser {
       case "(":
         return reader.nested(start, () => this.group(start));
       case "[":
-        if (reader.eat("[:<:]]")) return anchors.WORD_START;
-        if (reader.eat("[:>:]]")) return anchors.WORD_END;
+        if (reader.eat("[:<:]]")) return this.wordAnchor(anchors.WORD_START);
+        if (reader.eat("[:>:]]")) return this.wordAnchor(anchors.WORD_END);
         if (reader.match(POSIX_FORM)) reader.fail("a POSIX class must stand inside a class, as in [[:alpha:]]", start);
         return this.characters(readClass(reader, mode));
       case "\\":
@@ -174,8 +175,8 @@ class Parser {
   }
 
   private character(point: number): Node {
-    const { utf8, caseless } = this.mode;
-    if (utf8) return this.characters(withCases(single(point), this.mode));
+    const { utf8, ucp, caseless } = this.mode;
+    if (utf8 || ucp) return this.characters(withCases(single(point), this.mode));
     return (caseless ? CASELESS_BYTES : EXACT_BYTES)[point];
   }
 
@@ -191,7 +192,7 @@ class Parser {
     const { reader } = this;
     const letter = reader.peek();
     const anchor = ESCAPED_ANCHORS[letter];
-    if (anchor && reader.eat(letter)) return anchor;
+    if (anchor && reader.eat(letter)) return letter.toLowerCase() === "b" ? this.wordAnchor(anchor) : anchor;
     if (reader.match(/[KGXC]/y)) reader.refuse(`\\${letter}`, start);
     if (reader.match(/N(?!\{[ \t]*U\+)/y)) return this.characters(NOT_NEWLINE);
     if (reader.eat("R")) return this.lineBreak();
@@ -213,6 +214,10 @@ class Parser {
     return typeof meant === "number" ? this.character(meant) : this.characters(meant);
   }
 
+  private wordAnchor(anchor: Node): Node {
+    return this.mode.ucp ? unicodeWordAnchor(anchor, this.characters(unicodeClass("word") ?? [])) : anchor;
+  }
+
   /** `\R` never gives back the second byte of CRLF. */
   private lineBreak(): Node {
     const cr = bytes(ByteSet.of(0x0d));
@@ -232,7 +237,9 @@ class Parser {
   }
 
   private backreference(written: string, start: number): Node {
-    const { caseless, utf8 } = this.mode;
+    const { caseless, utf8, ucp } = this.mode;
+    if (caseless && ucp && !utf8)
+      this.reader.refuse("under (*UCP) without the u flag, a caseless back-reference", start);
     const fold = caseless ? (utf8 ? "unicode" : "ascii") : "none";
     return { kind: "backreference", groups: this.groups.refer(written, start), fold };
   }
@@ -254,8 +261,9 @@ class Parser {
     const opener = reader.match(/\?(?:P?<|')/y)?.[0].slice(-1);
     if (!opener && reader.eat("?")) return this.options(start);
     if (!opener && this.mode.namedCapturesOnly) return choice(this.rest(start));
-    const group = this.groups.open(opener && this.name(NAME, CLOSERS[opener]), this.mode.duplicateNames);
-    return { kind: "capture", group, body: choice(this.rest(start)) };
+    const name = opener && this.name(NAME, CLOSERS[opener]);
+    const group = this.groups.open(name, this.mode.duplicateNames);
+    return { kind: "capture", group, name, body: choice(this.rest(start)) };
   }
 
   /** The branches up to the closing parenthesis, where options set inside stop applying. */
@@ -349,10 +357,10 @@ export function parsePattern(source: string, flags = ""): Node {
   checkLength(source);
   const unknown = /[^imsxuAEU]/.exec(flags);
   if (unknown) throw new PatternError("syntax", `unknown flag "${unknown[0]}"; the flags are i, m, s, x and u`, 0);
-  const prefix = /^\(\*UTF8?\)/.exec(source)?.[0];
-  const utf8 = flags.includes("u") || prefix !== undefined;
+  const prefix = /^(?:\(\*(?:UTF8?|UCP)\))*/.exec(source)?.[0] ?? "";
+  const utf8 = flags.includes("u") || prefix.includes("UTF");
   const reader = utf8 ? new Reader(source) : byteReader(source);
-  reader.at = prefix?.length ?? 0;
+  reader.at = prefix.length;
   const root = new Parser(reader, {
     caseless: flags.includes("i"),
     multiline: flags.includes("m"),
@@ -364,6 +372,7 @@ export function parsePattern(source: string, flags = ""): Node {
     duplicateNames: false,
     dollarEndOnly: flags.includes("E"),
     utf8,
+    ucp: prefix.includes("UCP"),
   }).pattern();
   return flags.includes("A") ? sequence([anchors.START, root]) : root;
 }

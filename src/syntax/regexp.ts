@@ -21,6 +21,12 @@ const SPACE = spans(
 );
 const TYPES: Record<string, CodePoints | undefined> = { d: DIGIT, s: SPACE, w: WORD };
 
+/** A group's name may spell its characters as `\u` escapes. */
+const unescaped = (name: string): string =>
+  name.replace(/\\u(?:\{(\w+)\}|(\w{4}))/g, (_, long, short) =>
+    String.fromCodePoint(Number.parseInt(long ?? short, 16)),
+  );
+
 /** `^` or `$` under the `m` flag. */
 function lineEdge(behind: boolean): Node {
   const near = ByteSet.where((symbol) => symbol === 0x0a || symbol === 0x0d || symbol === EDGE);
@@ -118,7 +124,7 @@ class RegExpParser {
       this.lookbehinds.push({ body, start });
     }
     if (sign) return look(body, behind === "<", sign === "!");
-    return group ? { kind: "capture", group, body } : body;
+    return group ? { kind: "capture", group, name: name && unescaped(name), body } : body;
   }
 
   /** With `i` and `u`, the Kelvin sign and the long s are word characters. */

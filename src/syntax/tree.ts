@@ -16,7 +16,10 @@ export interface Repeat {
   /** `Infinity` when there is no bound. */
   readonly max: number;
   readonly lazy: boolean;
-  /** JavaScript rejects an optional round that matches nothing; PCRE2 takes it and leaves an unbounded loop. */
+  /**
+   * JavaScript rejects an optional round that matches nothing; PCRE2 takes it and leaves an unbounded loop.
+   * JavaScript also unsets the body's groups at each round.
+   */
   readonly rejectsEmpty?: boolean;
 }
 
@@ -41,7 +44,7 @@ export type Node =
   | Repeat
   /** Holds where any of its cases does. Anchors, `\b` and one-byte lookaround are all of this kind. */
   | { readonly kind: "assert"; readonly cases: readonly Context[] }
-  | { readonly kind: "capture"; readonly group: number; readonly body: Node }
+  | { readonly kind: "capture"; readonly group: number; readonly name?: string; readonly body: Node }
   | { readonly kind: "atomic"; readonly body: Node }
   | Look
   | Backreference
