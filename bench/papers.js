@@ -1,5 +1,6 @@
 // What each paper's idea is worth: the cube, state merging, and every technique switched off in turn.
 import { determinise } from "../dist/automata/dfa.js";
+import { mergeStates } from "../dist/automata/merge.js";
 import { minimise, reachableStates } from "../dist/automata/minimise.js";
 import { buildNfa } from "../dist/automata/nfa.js";
 import { simplify } from "../dist/automata/simplify.js";
@@ -51,6 +52,15 @@ function patternsByFile(paths) {
 /** Every head of a pattern goes into a DFA, as in the paper, and nothing sleeps behind the filter. */
 const ALL_IN_DFAS = { dfas: "always", filter: false, bundles: false };
 
+/** The bytes of a plan's DFAs, with each merged one replaced by what `change` makes of it. */
+function dfaBytes(plan, change) {
+  const dfas = plan.dfas.map((planned) => ({ ...planned, merged: planned.merged && change(planned.merged) }));
+  return layOutPlan({ ...plan, dfas }).sizes.dfas;
+}
+
+/** Merges again, but stops before the paper's step of joining the states that are entered on the same byte. */
+const withoutEntryStep = ({ dfa, rowsBeforeEntryStep }) => mergeStates(dfa, rowsBeforeEntryStep);
+
 function merging(sets, traffic) {
   const sample = sampleOf(traffic, 1e6);
   const savings = [];
@@ -62,19 +72,38 @@ function merging(sets, traffic) {
       return { plan, bytes: layOutPlan(plan).sizes.dfas, ...speedOf(set, sample, "block", 0.2) };
     });
     if (dense.matches !== merged.matches) throw new Error(`${name}: the merged tables match differently`);
-    savings.push({ before: dense.bytes, after: merged.bytes });
+    const fromEntryStep = dfaBytes(merged.plan, withoutEntryStep) - merged.bytes;
+    savings.push({ before: dense.bytes, after: merged.bytes, fromEntryStep });
     const states = [
       dfaStates(dense.plan),
       sum(merged.plan.dfas, (dfa) => dfa.merged?.rows.length ?? dfa.dfa.reports.length),
     ];
     const counts = [patterns.length, ...states, dense.bytes, merged.bytes].map(whole);
-    return [name, ...counts, percent(1 - merged.bytes / dense.bytes), figure(dense.speed), figure(merged.speed)];
+    const shares = [1 - merged.bytes / dense.bytes, fromEntryStep / (dense.bytes - merged.bytes)].map(percent);
+    return [name, ...counts, ...shares, figure(dense.speed), figure(merged.speed)];
   });
-  const head = ["File", "Patterns", "States", "Merged", "Bytes", "Merged", "Saving", "MB/s", "Merged"];
+  const head = ["File", "Patterns", "States", "Merged", "Bytes", "Merged", "Saving", "Same byte", "MB/s", "Merged"];
   printTable("State merging", head, rows);
   const average = mean(savings.map(({ before, after }) => 1 - after / before));
   const overall = 1 - sum(savings, ({ after }) => after) / sum(savings, ({ before }) => before);
   console.log(`\nThe mean saving over ${rows.length} files is ${percent(average)}; of all bytes, ${percent(overall)}.`);
+  const entryShare = sum(savings, (one) => one.fromEntryStep) / sum(savings, ({ before, after }) => before - after);
+  console.log(`Joining states entered on the same byte gives ${percent(entryShare)} of the bytes saved.`);
+}
+
+/** What merging saves in the plan that `compile` really makes, which merges only the DFAs where it pays. */
+function mergingAsPlanned(sets) {
+  const rows = sets.flatMap(({ name, patterns }) => {
+    const plan = planSet(treesOf(patterns));
+    if (!plan.dfas.some(({ merged }) => merged)) return [];
+    const dense = dfaBytes(plan, () => undefined);
+    const merged = dfaBytes(plan, (usual) => usual);
+    const fromEntryStep = dfaBytes(plan, withoutEntryStep) - merged;
+    return [
+      [name, whole(dense), whole(merged), percent(1 - merged / dense), percent(fromEntryStep / (dense - merged))],
+    ];
+  });
+  printTable("State merging as planned", ["Set", "DFA bytes", "Merged", "Saving", "Same byte"], rows);
 }
 
 const isCounter = ({ kind, min, max }) => kind === "gap" && (min > 1 || max < Infinity);
@@ -133,5 +162,6 @@ export function benchPapers({ sets, traffics: [traffic], rules }) {
     files.filter(({ patterns }) => patterns.length >= 2),
     traffic,
   );
+  mergingAsPlanned(sets);
   techniques(sets, traffic);
 }

@@ -1,5 +1,5 @@
-// State merging. States entered on the same byte mostly agree on where the next byte leads, whichever pattern
-// they belong to. They become one merged state with one row; each keeps a label, under which lie the transitions
+// State merging. Most states of a DFA agree on where most bytes lead, whichever pattern they belong to.
+// Such states become one merged state with one row; each keeps a label, under which lie the transitions
 // in which it differs from that row. A step reads the row and the label's entry, and takes the entry if it is there.
 // States along a run such as `[^\n]{10}` agree on which bytes lead on, though not on where to. Their row says `OWN`
 // for those bytes, and the label says where that is.
@@ -14,6 +14,8 @@ export interface MergedDfa {
   readonly dfa: Dfa;
   /** For each merged state, a target for each column. */
   readonly rows: readonly Int32Array[];
+  /** How many of `rows` were chosen before the paper's step, which adds rows for states entered on the same byte. */
+  readonly rowsBeforeEntryStep: number;
   /** For each state of `dfa`, its merged state. */
   readonly rowOf: Int32Array;
   /** For each state of `dfa`, its label. No two are equal. Its entry for a column is the slot `label + column`. */
@@ -29,6 +31,7 @@ const MOST_ATTEMPTS = 48;
 /** Chooses the merged states. A row costs as much as `columns` labelled entries, so it is added only if it saves more. */
 class Rows {
   readonly rows: Int32Array[] = [];
+  readonly rowsBeforeEntryStep: number;
   readonly rowOf: Int32Array;
   /** For each state, the columns in which it differs from its row. */
   readonly costs: Int32Array;
@@ -59,6 +62,7 @@ class Rows {
       this.consider(row, this.states.filter(fitsBadly));
       attempts++;
     }
+    this.rowsBeforeEntryStep = this.rows.length;
     for (const group of this.byEntryByte()) this.consider(this.commonRow(group), group);
   }
 
@@ -155,7 +159,7 @@ function placeLabels(combs: readonly number[][], columns: number): Pick<MergedDf
 /** Gives nothing if the rows and labelled entries would be more than `maxEntries`. */
 export function mergeStates(dfa: Dfa, maxRows: number, maxEntries = Infinity): MergedDfa | undefined {
   const { table, columns, reports } = dfa;
-  const { rows, rowOf, costs, ownTargets } = new Rows(dfa, maxRows);
+  const { rows, rowsBeforeEntryStep, rowOf, costs, ownTargets } = new Rows(dfa, maxRows);
   if (costs.reduce((sum, cost) => sum + cost, rows.length * columns) > maxEntries) return undefined;
   const combs = reports.map((list, state) => {
     const teeth: number[] = [];
@@ -167,5 +171,5 @@ export function mergeStates(dfa: Dfa, maxRows: number, maxEntries = Infinity): M
     if (row.includes(OWN)) teeth.push(columns + 1);
     return teeth;
   });
-  return { dfa, rows, rowOf, ownTargets, ...placeLabels(combs, columns) };
+  return { dfa, rows, rowsBeforeEntryStep, rowOf, ownTargets, ...placeLabels(combs, columns) };
 }
