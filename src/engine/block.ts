@@ -1,142 +1,120 @@
-// Matching on input that is all at hand. Each function adds to `limits` what it could not decide.
+// Which patterns match an input that is all at hand, and where their matches end.
+// Each function adds to `limits` what it could not decide.
 
-import { MAX_CHUNK, MODE_EVERY } from "../kernels/layout.js";
-import { NO_MATCH, OVER_BUDGET, type Searcher } from "../program/searcher.js";
+import { DATA, MAX_CHUNK, MODE_EVERY } from "../kernels/layout.js";
+import { OVER_BUDGET } from "../program/searcher.js";
+import type { Input } from "./input.js";
+import type { Matcher } from "./matcher.js";
 import { Outbox } from "./outbox.js";
-import { Pass } from "./tables.js";
-import type { Entry, Tier } from "./tier.js";
-import type { Limit, Match, OnMatch } from "./types.js";
+import { type EndSink, isIdle, NO_STATE } from "./tables.js";
+import type { Tier } from "./tier.js";
+import type { Limit, OnMatch } from "./types.js";
 
-function confirms({ id, searcher }: Entry, bytes: Uint8Array, limits: Limit[]): boolean {
-  searcher.begin(bytes, 0, bytes.length);
-  const found = searcher.first(0, bytes.length);
-  searcher.finish();
-  if (found === OVER_BUDGET) limits.push({ id, reason: "budget" });
-  return found >= 0;
-}
-
-/** Adds the ids that match to `ids`, ascending. */
-export function matchTier(
-  { tables, entries, isConfirmed }: Tier,
-  bytes: Uint8Array,
-  ids: number[],
-  limits: Limit[],
-): void {
-  const count = tables.matching(bytes, 0, bytes.length);
-  if (count === 0) return;
+/** Adds the ids that match to `ids`, ascending. The tables have just found `count` patterns. */
+export function listMatches(tier: Tier, count: number, input: Input, ids: number[], limits: Limit[]): void {
+  const { tables, entries, isConfirmed } = tier;
   const { matchedAt } = tables;
-  const { words } = tables.machine;
-  for (let at = matchedAt; at < matchedAt + count; at++) {
-    const entry = entries[words[at]];
-    if (!entry.removed && (isConfirmed[words[at]] === 0 || confirms(entry, bytes, limits))) ids.push(entry.id);
+  const first = ids.length;
+  // Confirming overwrites the kernels' list, so `ids` holds the indexes first.
+  for (let at = 0; at < count; at++) ids.push(tables.machine.words[matchedAt + at]);
+  let kept = first;
+  for (let at = first; at < first + count; at++) {
+    const index = ids[at];
+    const { id, removed } = entries[index];
+    if (removed) continue;
+    const found = isConfirmed[index] === 0 ? 0 : tier.wholeOf(index).program.first(input, 0, input.length, true);
+    if (found >= 0) ids[kept++] = id;
+    else if (found === OVER_BUDGET) limits.push({ id, reason: "budget" });
   }
+  while (ids.length > kept) ids.pop();
 }
 
-type OnEnds = (entry: Entry, isCandidate: boolean, from: number, to: number) => void;
+export function matchTier(tier: Tier, input: Input, ids: number[], limits: Limit[]): void {
+  const { tables } = tier;
+  const { length } = input;
+  if (length <= tables.chunkBytes) input.load(tables.machine, 0, length);
+  const count = length <= tables.chunkBytes ? tables.matchingInChunk(length) : tables.matching(input.bytes, 0, length);
+  if (count > 0) listMatches(tier, count, input, ids, limits);
+}
 
-class BlockPass extends Pass {
+/** One tier's pass over an input, for the matches that start at or after `joinedAt`. */
+export class BlockPass {
+  #state = NO_STATE;
+
   constructor(
-    private readonly tier: Tier,
-    private readonly onEnds: OnEnds,
-  ) {
-    super(tier.tables, MODE_EVERY);
+    readonly tier: Tier,
+    readonly input: Input,
+    readonly mode: number,
+    readonly joinedAt: number,
+    readonly sink: EndSink,
+  ) {}
+
+  get isIdle(): boolean {
+    return isIdle(this.#state);
   }
 
-  protected override ends(index: number, from: number, to: number): void {
-    const { entries, isConfirmed } = this.tier;
-    if (!entries[index].removed) this.onEnds(entries[index], isConfirmed[index] === 1, from, to);
-  }
-}
-
-/** Runs all tiers in step, and calls `between` with the offset below which every end is in. */
-function forAllEnds(
-  tiers: readonly Tier[],
-  bytes: Uint8Array,
-  onEnds: OnEnds,
-  between?: (offset: number) => void,
-): void {
-  const passes = tiers.map((tier) => new BlockPass(tier, onEnds));
-  for (let start = 0; start < bytes.length; start += MAX_CHUNK) {
-    const end = Math.min(bytes.length, start + MAX_CHUNK);
-    for (const pass of passes) pass.write(bytes, start, end);
-    if (end < bytes.length) between?.(end - 1);
-  }
-  for (const pass of passes) pass.end();
-}
-
-/** A bit for each offset at which a match ends. */
-function exactEnds({ id, searcher }: Entry, bytes: Uint8Array, limits: Limit[]): Uint8Array {
-  const bits = new Uint8Array((bytes.length >> 3) + 1);
-  searcher.begin(bytes, 0, bytes.length);
-  const isComplete = searcher.allEnds(0, (end) => {
-    bits[end >> 3] |= 1 << (end & 7);
-  });
-  searcher.finish();
-  if (!isComplete) limits.push({ id, reason: "budget" });
-  return bits;
-}
-
-export function scanBlock(tiers: readonly Tier[], bytes: Uint8Array, onMatch: OnMatch, limits: Limit[]): void {
-  const outbox = new Outbox();
-  const exact = new Map<Entry, Uint8Array>();
-  const onEnds: OnEnds = (entry, isCandidate, from, to) => {
-    if (!isCandidate) return outbox.add(entry, from, to);
-    const bits = exact.get(entry) ?? exactEnds(entry, bytes, limits);
-    exact.set(entry, bits);
-    for (let end = from; end <= to; end++) if ((bits[end >> 3] >> (end & 7)) & 1) outbox.add(entry, end, end);
-  };
-  forAllEnds(tiers, bytes, onEnds, (offset) => outbox.deliver(onMatch, offset));
-  outbox.deliver(onMatch);
-}
-
-type Region = [from: number, to: number];
-/** Ends this close together are searched as one region. */
-const NEARBY = 64;
-
-/** False if the budget ran out. PCRE2 tries again where an empty match stood; JavaScript moves on. */
-function findIn(
-  searcher: Searcher,
-  regions: readonly Region[],
-  retries: boolean,
-  found: (start: number, end: number) => void,
-): boolean {
-  let from = 0;
-  let mayBeEmpty = true;
-  for (const [firstEnd, lastEnd] of regions) {
-    const earliest = searcher.earliestStart(firstEnd, from);
-    if (earliest > from) [from, mayBeEmpty] = [earliest, true];
-    while (from <= lastEnd) {
-      const end = searcher.first(from, lastEnd, mayBeEmpty);
-      if (end === OVER_BUDGET) return false;
-      if (end !== NO_MATCH) found(searcher.matchStart, end);
-      const movesOn: boolean = end === NO_MATCH || (end === searcher.matchStart && !retries);
-      from = end === NO_MATCH ? lastEnd + 1 : end + Number(movesOn);
-      mayBeEmpty = movesOn || end > searcher.matchStart;
+  /** Reads on from `start`, where the last call ended. */
+  read(start: number, end: number): void {
+    const { input, joinedAt } = this;
+    const { tables } = this.tier;
+    let previous = 0;
+    if (start === joinedAt && start > 0) {
+      input.show(tables.machine, start - 1, start);
+      previous = tables.machine.bytes[DATA + start - 1 - tables.machine.windowStart];
     }
+    let from = start;
+    do {
+      const to = Math.min(end, from + tables.chunkBytes);
+      input.load(tables.machine, from, to);
+      tables.scan(this.#state, this.mode, to - from, to === input.length, from, joinedAt, previous);
+      if (to < input.length) this.#state = tables.keep(this.#state);
+      tables.report(from, this.sink);
+      from = to;
+    } while (from < end);
   }
-  return true;
 }
 
-/** The automata say where matches end, and the processor then picks those that PCRE2 would. */
-export function findInBlock(tiers: readonly Tier[], bytes: Uint8Array, limits: Limit[]): Match[] {
-  const regionsOf = new Map<Entry, Region[]>();
-  forAllEnds(tiers, bytes, (entry, _, from, to) => {
-    const regions = regionsOf.get(entry) ?? [];
-    const last = regions.at(-1);
-    if (!last) regionsOf.set(entry, regions);
-    if (!last || from > last[1] + NEARBY || to < last[0] - NEARBY) regions.push([from, to]);
-    else [last[0], last[1]] = [Math.min(last[0], from), Math.max(last[1], to)];
-  });
-  const matches: Match[] = [];
-  for (const [{ id, searchers, sources }, regions] of regionsOf) {
-    regions.sort((a, b) => a[0] - b[0]);
-    searchers.forEach((searcher, index) => {
-      searcher.begin(bytes, 0, bytes.length);
-      const retries = sources[index].syntax === "pcre2";
-      const isComplete = findIn(searcher, regions, retries, (start, end) => matches.push({ id, start, end }));
-      searcher.finish();
-      if (!isComplete) limits.push({ id, reason: "budget" });
+/** A bit for each offset at which a match ends. An offset may need more than 32 bits. */
+class EndBits {
+  readonly #bytes: Uint8Array;
+
+  constructor({ entry, program }: Matcher, input: Input, limits: Limit[]) {
+    const bytes = new Uint8Array(Math.floor(input.length / 8) + 1);
+    const isComplete = program.allEnds(input, 0, (end) => {
+      bytes[Math.floor(end / 8)] |= 1 << (end & 7);
     });
+    if (!isComplete) limits.push({ id: entry.id, reason: "budget" });
+    this.#bytes = bytes;
   }
-  return matches.sort((a, b) => a.start - b.start || a.id - b.id || a.end - b.end);
+
+  has(end: number): boolean {
+    return ((this.#bytes[Math.floor(end / 8)] >> (end & 7)) & 1) === 1;
+  }
+}
+
+export function scanBlock(tiers: readonly Tier[], input: Input, onMatch: OnMatch, limits: Limit[]): void {
+  const outbox = new Outbox();
+  const exact = new Map<Matcher, EndBits>();
+  const candidates: [Tier, index: number, from: number, to: number][] = [];
+  const passes = tiers.map((tier) => {
+    const ends: EndSink["ends"] = (index, from, to) => {
+      if (tier.isConfirmed[index] === 0) outbox.add(tier.entries[index], from, to);
+      else if (!tier.entries[index].removed) candidates.push([tier, index, from, to]);
+    };
+    return new BlockPass(tier, input, MODE_EVERY, 0, { ends });
+  });
+  let start = 0;
+  do {
+    const end = Math.min(input.length, start + MAX_CHUNK);
+    for (const pass of passes) pass.read(start, end);
+    for (const [tier, index, from, to] of candidates.splice(0)) {
+      const matcher = tier.wholeOf(index);
+      const bits = exact.get(matcher) ?? new EndBits(matcher, input, limits);
+      exact.set(matcher, bits);
+      for (let at = from; at <= to; at++) if (bits.has(at)) outbox.add(matcher.entry, at, at);
+    }
+    // `$` can bring an end one byte before the next chunk.
+    outbox.deliver(onMatch, end < input.length ? end - 1 : undefined);
+    start = end;
+  } while (start < input.length);
 }

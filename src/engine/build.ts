@@ -13,6 +13,8 @@ export interface Build {
   readonly streamBytes: number;
   /** The indexes of the patterns that the counter processor must confirm. */
   readonly confirmed: readonly number[];
+  /** Every pattern has a rare literal, so that a pass over most input is cheap and finds little. */
+  readonly isSelective: boolean;
 }
 
 function* treesOf(definitions: readonly Definition[]): Generator<Node> {
@@ -23,5 +25,5 @@ export function build(definitions: readonly Definition[], switches: Partial<Plan
   const plan = planSet(treesOf(definitions), switches);
   const { image, sizes } = layOutPlan(plan);
   const confirmed = [...plan.patterns.keys()].filter((index) => plan.patterns[index].confirmed);
-  return { image, stages: plan.stages.length, streamBytes: sizes.stream, confirmed };
+  return { image, stages: plan.stages.length, streamBytes: sizes.stream, confirmed, isSelective: plan.isSelective };
 }

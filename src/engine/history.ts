@@ -1,23 +1,37 @@
 // The latest bytes of a stream.
 
+import { Input } from "./input.js";
 import type { Held } from "./text.js";
 
-export class History implements Held {
-  bytes: Uint8Array;
-  length = 0;
+const NO_BYTES = new Uint8Array();
+/** Making a buffer takes longer than scanning a line, so a stream that ends leaves a small one to the next. */
+const LARGEST_SPARE = 1 << 14;
+let spare: Uint8Array = NO_BYTES;
 
-  /** It starts at `start` with `first`, and keeps at least `size` bytes before each chunk. */
+export class History implements Held {
+  bytes: Uint8Array = NO_BYTES;
+  length = 0;
+  #input: Input | undefined;
+
+  /** It starts at `start`, and keeps at least `size` bytes before each chunk. */
   constructor(
     public size: number,
     public start: number,
-    first: readonly number[],
-  ) {
-    this.bytes = Uint8Array.from(first);
-    this.length = first.length;
-  }
+  ) {}
 
   get end(): number {
     return this.start + this.length;
+  }
+
+  /** The bytes, for searches until `finishSearches`. */
+  get input(): Input {
+    this.#input ??= new Input(this.bytes.subarray(0, this.length), undefined);
+    return this.#input;
+  }
+
+  finishSearches(): void {
+    this.#input?.finish();
+    this.#input = undefined;
   }
 
   /** Old bytes are dropped only once they are twice as many as needed, so that each is moved once. */
@@ -35,11 +49,20 @@ export class History implements Held {
   append(chunk: Uint8Array): void {
     const needed = this.length + chunk.length;
     if (needed > this.bytes.length) {
-      const larger = new Uint8Array(Math.min(2 * needed, 2 * this.size + chunk.length));
-      larger.set(this.bytes.subarray(0, this.length));
+      const wanted = this.length === 0 ? needed : Math.min(2 * needed, 2 * this.size + chunk.length);
+      const larger = spare.length >= wanted ? spare : new Uint8Array(wanted);
+      if (larger === spare) spare = NO_BYTES;
+      if (this.length > 0) larger.set(this.bytes.subarray(0, this.length));
+      this.release();
       this.bytes = larger;
     }
     this.bytes.set(chunk, this.length);
     this.length = needed;
+  }
+
+  /** The bytes may not be read after this. */
+  release(): void {
+    if (this.bytes.length > spare.length && this.bytes.length <= LARGEST_SPARE) spare = this.bytes;
+    this.bytes = NO_BYTES;
   }
 }

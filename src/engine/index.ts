@@ -6,6 +6,7 @@ export { compile, load } from "./pattern-set.js";
 export { LoadError } from "./serial.js";
 export type {
   Data,
+  FullMatch,
   Limit,
   Match,
   OnMatch,

@@ -48,7 +48,7 @@ export class Needle {
     for (let start = from, stretch = FIRST_STRETCH; start + length <= end; ) {
       const stop = Math.min(start + stretch + length - 1, end);
       machine.load(data, start, stop);
-      const found = machine.find(this.#address, stop - start);
+      const found = machine.kernels.find(this.#address, stop - start);
       if (found >= 0) return start + found;
       start += stretch;
       stretch = Math.min(4 * stretch, LONGEST_STRETCH);

@@ -1,15 +1,29 @@
 // The pattern set: the library's calls, over whatever tiers the set has now.
 
-import type { PlanOptions } from "../planner/plan.js";
-import { findInBlock, matchTier, scanBlock } from "./block.js";
-import { raiseLimits, type Settings, settingsFrom } from "./limits.js";
+import { Alternatives, describe } from "./alternatives.js";
+import { matchTier, scanBlock } from "./block.js";
+import { findAll, retriesAfterEmpty } from "./find.js";
+import { checkBytes, Input, LONGEST_DIRECT_TEXT } from "./input.js";
+import type { Leftmost } from "./leftmost.js";
+import {
+  type Runtime,
+  raiseLimits,
+  runtimeFrom,
+  type Settings,
+  type Switches,
+  settingsFrom,
+  warnOfUnknownOptions,
+} from "./limits.js";
 import { decodeSet, encodeSet } from "./serial.js";
 import { define } from "./sources.js";
-import { OpenStream } from "./stream.js";
-import { bytesOf, TextCursor } from "./text.js";
-import { Tiers } from "./tiers.js";
+import { EXTRAS_BYTES, OpenStream, STREAM_BYTES, type StreamHost } from "./stream.js";
+import { PASS_BYTES } from "./stream-pass.js";
+import { bytesOfStateFor } from "./tables.js";
+import { withIndexes } from "./text.js";
+import { type Revision, Tiers } from "./tiers.js";
 import type {
   Data,
+  FullMatch,
   Limit,
   Match,
   OnMatch,
@@ -21,25 +35,7 @@ import type {
   StreamOptions,
 } from "./types.js";
 
-/** Gives nothing where offsets are indexes already. */
-const cursorFor = (data: Data, bytes: Uint8Array): TextCursor | undefined =>
-  data.length === bytes.length ? undefined : new TextCursor({ bytes, start: 0 });
-
-/** A byte pattern can match twice inside one character, which is one match in the string. */
-function inIndexes(matches: readonly Match[], bytes: Uint8Array): Match[] {
-  const [starts, ends] = [0, 1].map(() => new TextCursor({ bytes, start: 0 }));
-  const byEnd = matches.map(({ end }) => end).sort((a, b) => a - b);
-  const endIndexes = new Map(byEnd.map((end) => [end, ends.indexAfter(end)]));
-  const latest = new Map<number, Match>();
-  const translated = matches.flatMap(({ id, start, end }) => {
-    const endIndex = endIndexes.get(end) ?? 0;
-    const match = { id, start: start === end ? endIndex : starts.indexBefore(start), end: endIndex };
-    const before = latest.get(id);
-    latest.set(id, match);
-    return before && before.end === match.end && (start < end || before.start === match.start) ? [] : match;
-  });
-  return translated.sort((a, b) => a.start - b.start || a.id - b.id);
-}
+const STREAM_OPTION_NAMES: readonly (keyof StreamOptions)[] = ["once"];
 
 function checkCallback(onMatch: unknown): void {
   if (typeof onMatch !== "function") throw new TypeError("expected a function to call for each match");
@@ -48,56 +44,132 @@ function checkCallback(onMatch: unknown): void {
 class TieredSet implements PatternSet {
   readonly #tiers: Tiers;
   readonly #settings: Settings;
+  readonly #runtime: Runtime;
+  readonly #hosts: { readonly every: StreamHost; readonly once: StreamHost };
   #nextId: number;
-  /** Scratch for `matching`, which calls no user code until it is done. */
+  /** Scratch for the calls that run no user code until they are done. */
   readonly #limits: Limit[] = [];
+  #alternatives: { readonly revision: Revision; readonly search: Alternatives } | undefined;
+  /** A loop that calls `exec` along one long string encodes it once. */
+  #lastText: WeakRef<Input> | undefined;
 
-  constructor(tiers: Tiers, settings: Settings, nextId: number) {
+  constructor(tiers: Tiers, settings: Settings, runtime: Runtime, nextId: number) {
+    const usage = { streams: 0, bytes: 0 };
     this.#tiers = tiers;
     this.#settings = settings;
+    this.#runtime = runtime;
+    this.#hosts = { every: { tiers, settings, once: false, usage }, once: { tiers, settings, once: true, usage } };
     this.#nextId = nextId;
   }
 
-  #collect(data: Data): number[] {
-    const bytes = bytesOf(data);
+  #open(data: Data): Input {
+    const { all } = this.#tiers;
+    return new Input(data, all.length > 0 ? all[0].tables.machine : undefined);
+  }
+
+  #finish<Result extends number[] | Match[] | FullMatch | null>(input: Input, result: Result): Result {
+    input.finish();
+    if (this.#limits.length > 0) raiseLimits(this.#limits.splice(0), this.#settings, result);
+    return result;
+  }
+
+  #collect(input: Input): number[] {
     const { all } = this.#tiers;
     const ids: number[] = [];
-    for (let index = 0; index < all.length; index++) matchTier(all[index], bytes, ids, this.#limits);
+    for (let index = 0; index < all.length; index++) matchTier(all[index], input, ids, this.#limits);
     return all.length > 1 ? ids.sort((a, b) => a - b) : ids;
   }
 
   test(data: Data): boolean {
-    const matches = this.#collect(data).length > 0;
-    const limits = this.#limits.length > 0 ? this.#limits.splice(0) : undefined;
-    if (limits && !matches) raiseLimits(limits, this.#settings);
-    return matches;
+    const input = this.#open(data);
+    const ids = this.#collect(input);
+    if (ids.length > 0 && this.#limits.length > 0) this.#limits.length = 0;
+    return this.#finish(input, ids).length > 0;
   }
 
   matching(data: Data): number[] {
-    const ids = this.#collect(data);
-    if (this.#limits.length > 0) raiseLimits(this.#limits.splice(0), this.#settings);
-    return ids;
+    const input = this.#open(data);
+    return this.#finish(input, this.#collect(input));
   }
 
   find(data: Data): Match[] {
-    const bytes = bytesOf(data);
+    const input = this.#open(data);
+    return this.#finish(input, findAll(this.#tiers.all, input, this.#limits));
+  }
+
+  get #search(): Alternatives {
+    const { revision, all, entries } = this.#tiers;
+    if (this.#alternatives?.revision !== revision) {
+      this.#alternatives = { revision, search: new Alternatives(all, entries.size, this.#runtime) };
+    }
+    return this.#alternatives.search;
+  }
+
+  #openForExec(data: Data): Input {
+    if (typeof data !== "string" || data.length <= LONGEST_DIRECT_TEXT) return this.#open(data);
+    const known = this.#lastText?.deref();
+    if (known?.data === data) return known;
+    const input = this.#open(data);
+    this.#lastText = new WeakRef(input);
+    return input;
+  }
+
+  exec<Text extends Data>(data: Text, from = 0): FullMatch<Text> | null {
+    if (!Number.isSafeInteger(from) || from < 0) throw new RangeError(`from must be a whole number, not ${from}`);
+    const search = this.#search;
+    const input = this.#openForExec(data);
+    if (from > data.length) return null;
+    const offset = from > 0 && input.textIndex ? input.textIndex.offsetOf(from) : from;
     const limits: Limit[] = [];
-    const matches = findInBlock(this.#tiers.all, bytes, limits);
-    raiseLimits(limits, this.#settings);
-    return data.length === bytes.length ? matches : inIndexes(matches, bytes);
+    const match = search.first(input, offset, limits);
+    input.finish();
+    raiseLimits(limits, this.#settings, match);
+    return match as FullMatch<Text> | null;
+  }
+
+  matchAll<Text extends Data>(data: Text): IterableIterator<FullMatch<Text>> {
+    return this.#successive(this.#search.matchesFrom(this.#open(data), 0)) as IterableIterator<FullMatch<Text>>;
+  }
+
+  /** A limit is raised before the next match is given, since the caller may not ask for another. */
+  *#successive(matches: Leftmost): Generator<FullMatch> {
+    const { input } = matches;
+    const { textIndex } = input;
+    const limits: Limit[] = [];
+    try {
+      for (let from = 0, mayBeEmpty = true; ; ) {
+        const cursor = matches.next(from, mayBeEmpty, limits);
+        const match = cursor ? describe(input, cursor.matcher, cursor.start, cursor.end, limits) : null;
+        raiseLimits(limits, this.#settings, match);
+        if (!cursor) return;
+        // A byte pattern can end inside a character, all of which the match then holds.
+        const end = match && textIndex ? textIndex.offsetOf(match.end) : cursor.end;
+        const movesOn: boolean = cursor.start === cursor.end && !retriesAfterEmpty(cursor);
+        from = movesOn ? end + 1 : end;
+        mayBeEmpty = movesOn || cursor.start < cursor.end;
+        if (match) yield match;
+      }
+    } finally {
+      input.finish();
+    }
   }
 
   scan(data: Data, onMatch: OnMatch): void {
     checkCallback(onMatch);
-    const bytes = bytesOf(data);
+    const input = this.#open(data);
     const limits: Limit[] = [];
-    scanBlock(this.#tiers.all, bytes, cursorFor(data, bytes)?.translating(onMatch) ?? onMatch, limits);
+    try {
+      scanBlock(this.#tiers.all, input, input.textIndex ? withIndexes(input.textIndex, onMatch) : onMatch, limits);
+    } finally {
+      input.finish();
+    }
     raiseLimits(limits, this.#settings);
   }
 
   openStream(onMatch: OnMatch, options?: StreamOptions): Stream {
     checkCallback(onMatch);
-    return new OpenStream(this.#tiers, this.#settings, onMatch, options?.once === true);
+    if (options) warnOfUnknownOptions(options, STREAM_OPTION_NAMES);
+    return new OpenStream(options?.once === true ? this.#hosts.once : this.#hosts.every, onMatch);
   }
 
   add(patterns: Iterable<Pattern>): number[] {
@@ -113,8 +185,9 @@ class TieredSet implements PatternSet {
     return this.#tiers.remove(list);
   }
 
-  optimize(): Promise<void> {
-    return this.#tiers.optimize();
+  async optimize(): Promise<void> {
+    await this.#tiers.optimize();
+    if (this.#alternatives?.revision !== this.#tiers.revision) this.#alternatives = undefined;
   }
 
   serialize(): Uint8Array {
@@ -124,18 +197,35 @@ class TieredSet implements PatternSet {
   }
 
   stats(): Stats {
-    const { all, entries, bytes, pending } = this.#tiers;
-    const history = all.some(({ needsHistory }) => needsHistory) ? this.#settings.history : 0;
-    const streamBytes = all.reduce((sum, tier) => sum + tier.streamBytes, history);
-    return { patterns: entries.size, bytes, streamBytes, pending };
+    const { entries, bytes, pending } = this.#tiers;
+    return {
+      patterns: entries.size,
+      bytes: bytes + (this.#alternatives?.search.bytes ?? 0),
+      streamBytes: this.#streamBytes(),
+      pending,
+    };
+  }
+
+  #streamBytes(): number {
+    const { usage } = this.#hosts.every;
+    if (usage.streams > 0) return STREAM_BYTES + Math.round(usage.bytes / usage.streams);
+    const { all } = this.#tiers;
+    const history = all.some(({ needsHistory }) => needsHistory) ? EXTRAS_BYTES + this.#settings.history : 0;
+    return all.reduce((sum, tier) => sum + PASS_BYTES + bytesOfStateFor(tier.streamBytes), STREAM_BYTES + history);
   }
 }
 
-/** As `compile`, with the planner's switches, for tests and benchmarks. */
-export function compileWith(patterns: Iterable<Pattern>, options: Options, switches: Partial<PlanOptions>): PatternSet {
+/** As `compile`, with a switch for each technique, for tests and benchmarks. */
+export function compileWith(patterns: Iterable<Pattern>, options: Options, switches: Switches): PatternSet {
   const settings = settingsFrom(options);
+  const runtime = runtimeFrom(settings, options, switches);
   const { definitions } = define(patterns, 0);
-  return new TieredSet(new Tiers(definitions, settings.budget, switches), settings, (definitions.at(-1)?.id ?? -1) + 1);
+  return new TieredSet(
+    new Tiers(definitions, runtime, switches),
+    settings,
+    runtime,
+    (definitions.at(-1)?.id ?? -1) + 1,
+  );
 }
 
 /** Throws `PatternError` for the first pattern that cannot be compiled. */
@@ -146,7 +236,8 @@ export function compile(patterns: Iterable<Pattern>, options: Options = {}): Pat
 /** Opens what `serialize` made, or throws `LoadError`. `options` override those that the set was stored with. */
 export function load(bytes: Uint8Array, options: Options = {}): PatternSet {
   if (!ArrayBuffer.isView(bytes)) throw new TypeError("expected the Uint8Array that serialize gave");
-  const { definitions, built, nextId, ...stored } = decodeSet(bytesOf(bytes));
+  const { definitions, built, nextId, ...stored } = decodeSet(checkBytes(bytes));
   const settings = settingsFrom(options, stored);
-  return new TieredSet(new Tiers(definitions, settings.budget, {}, built), settings, nextId);
+  const runtime = runtimeFrom(settings, options, {});
+  return new TieredSet(new Tiers(definitions, runtime, {}, built), settings, runtime, nextId);
 }

@@ -1,4 +1,4 @@
-// The stored form of a set. docs/library.md gives the format; every later release must go on reading it.
+// The stored form of a set. Every later release must go on reading it: see docs/internals/stored-formats.md.
 
 import { COMPILER_FINGERPRINT } from "../kernels/binary.generated.js";
 import type { Build } from "./build.js";
@@ -109,8 +109,8 @@ export function decodeSet(bytes: Uint8Array): Stored {
       view.getUint32(pointersAt + 4 * index, true),
     );
     const image = { bytes: bytes.subarray(pointersAt + pointers.byteLength), pointers };
-    const { stages, streamBytes, confirmed } = tables;
-    return { ...set, definitions, built: { image, stages, streamBytes, confirmed } };
+    const { stages, streamBytes, confirmed, isSelective } = tables;
+    return { ...set, definitions, built: { image, stages, streamBytes, confirmed, isSelective } };
   } catch (error) {
     throw new LoadError("corrupt", `the set is corrupt: ${error instanceof Error ? error.message : error}`);
   }

@@ -1,198 +1,238 @@
 // An open stream. It stays with the tiers that it began on, so that no match in progress is lost when the set
 // changes, and joins further tiers for the patterns that were added.
+//
+// Programs keep many streams open, so what most of them never need lies in `Extras`, which is made on demand.
 
-import { MAX_CHUNK, MODE_EVERY, MODE_ONCE } from "../kernels/layout.js";
-import { Confirmer } from "./confirmer.js";
+import { MAX_CHUNK } from "../kernels/layout.js";
+import type { StreamPhase } from "./confirmer.js";
 import { History } from "./history.js";
+import { checkBytes } from "./input.js";
 import { raiseLimits, type Settings } from "./limits.js";
-import { Outbox } from "./outbox.js";
-import { Pass } from "./tables.js";
-import { bytesOf, encodeText, TextCursor } from "./text.js";
-import type { Entry, Tier } from "./tier.js";
-import type { Tiers } from "./tiers.js";
+import { mergeIdlePasses, REPLAYED_BYTES, WORTH_MERGING } from "./merge-passes.js";
+import { Backlog } from "./outbox.js";
+import { chain, listOf, outbox, StreamPass } from "./stream-pass.js";
+import { encodeChunk, isHighSurrogate, TextCursor, withIndexes } from "./text.js";
+import type { Entry } from "./tier.js";
+import type { Revision, Tiers } from "./tiers.js";
 import type { Data, Limit, OnMatch, Stream } from "./types.js";
 
+/** What the streams of one set and one kind share. */
+export interface StreamHost {
+  readonly tiers: Tiers;
+  readonly settings: Settings;
+  readonly once: boolean;
+  /** How many streams have read a byte, and what they held after their latest write, beside `STREAM_BYTES` each. */
+  readonly usage: { streams: number; bytes: number };
+}
+
+// On a 64-bit V8: a stream's own object, and its `Extras` with their history's objects.
+export const STREAM_BYTES = 96;
+export const EXTRAS_BYTES = 400;
 /** Enough to turn into a string index an end that is reported late. */
 const LEAST_HISTORY = 8;
-const NO_LIMITS: Limit[] = [];
-const NO_LANES: readonly Lane[] = [];
 
-/** A stream's pass over one tier, for those of its entries that came after the serial `after`. */
-class Lane extends Pass {
-  confirmers: Map<Entry, Confirmer> | undefined;
-  /** Entries before this index are gone. */
-  private firstLive = 0;
-
-  constructor(
-    readonly tier: Tier,
-    private readonly after: number,
-    private readonly once: boolean,
-    private readonly outbox: Outbox,
-    joinedAt: number,
-    previous: number,
-  ) {
-    super(tier.tables, once ? MODE_ONCE : MODE_EVERY, joinedAt, previous);
-  }
-
-  private serves(entry: Entry): boolean {
-    return !entry.removed && entry.serial > this.after;
-  }
-
-  get isSpent(): boolean {
-    const { entries } = this.tier;
-    while (this.firstLive < entries.length && !this.serves(entries[this.firstLive])) this.firstLive++;
-    return this.firstLive === entries.length;
-  }
-
-  protected override ends(index: number, from: number, to: number): void {
-    const entry = this.tier.entries[index];
-    if (!this.serves(entry)) return;
-    if (this.tier.isConfirmed[index] === 0) {
-      this.outbox.add(entry, from, to);
-      return;
-    }
-    this.confirmers ??= new Map();
-    const confirmer = this.confirmers.get(entry) ?? new Confirmer(entry, this.once, this.joinedAt);
-    this.confirmers.set(entry, confirmer);
-    confirmer.add(from, to);
-  }
+class Extras {
+  history: History | undefined;
+  limits: Limit[] = [];
+  text: TextCursor | undefined;
+  /** A high surrogate that ended the last string, and waits for its pair. */
+  heldUnit = "";
+  /** What could not be delivered because the callback threw. */
+  backlog: Backlog | undefined;
+  /** Takes offsets in bytes, where `onMatch` cannot be called with them directly. */
+  receive: OnMatch | undefined;
+  /** In a `once` stream that has joined further tiers: the entries that have reported since. */
+  reported: Set<Entry> | undefined;
+  /** What the callback threw first in this call. */
+  failure: { readonly error: unknown } | undefined;
 }
 
 export class OpenStream implements Stream {
-  private lanes = NO_LANES;
-  private readonly outbox = new Outbox();
-  private version = -1;
-  private serial = -1;
-  private offset = 0;
-  private previous = 0;
-  private state: "open" | "busy" | "ended" = "open";
-  private history: History | undefined;
-  private limits = NO_LIMITS;
-  private text: TextCursor | undefined;
-  /** A high surrogate that ended the last string, and waits for its pair. */
-  private heldUnit = "";
+  readonly #host: StreamHost;
+  readonly #onMatch: OnMatch;
+  #passes: StreamPass | undefined;
+  #revision: Revision | undefined;
+  #offset = 0;
+  #previous = 0;
+  #status: "open" | "busy" | "ended" = "open";
+  #extras: Extras | undefined;
 
-  constructor(
-    private tiers: Tiers | undefined,
-    private readonly settings: Settings,
-    private onMatch: OnMatch,
-    private readonly once: boolean,
-  ) {}
+  constructor(host: StreamHost, onMatch: OnMatch) {
+    this.#host = host;
+    this.#onMatch = onMatch;
+  }
 
   write(chunk: Data): void {
-    const bytes = typeof chunk === "string" ? this.encode(chunk) : bytesOf(chunk);
-    if (this.text && typeof chunk !== "string") throw new TypeError("this stream takes strings, not bytes");
-    this.enter();
+    const isText = typeof chunk === "string";
+    if (!isText) checkBytes(chunk);
+    if (!isText && this.#extras?.text) throw new TypeError("this stream takes strings, not bytes");
+    if (isText && this.#offset > 0 && !this.#extras?.text) throw new TypeError("this stream takes bytes, not strings");
+    this.#enter();
     try {
-      if (this.history || bytes.length > MAX_CHUNK) this.feed(bytes);
-      else if (bytes.length > 0) this.feedShort(bytes);
+      if (this.#extras?.backlog) this.#deliverBacklog();
+      const bytes = isText ? this.#encode(chunk) : chunk;
+      for (let start = 0; start < bytes.length; start += MAX_CHUNK)
+        this.#read(bytes, start, Math.min(bytes.length, start + MAX_CHUNK));
     } finally {
-      this.state = "open";
+      this.#status = "open";
     }
-    this.raise();
+    if (this.#extras) this.#raise(this.#extras);
   }
 
   end(): void {
-    if (this.state === "ended") return;
-    this.enter();
+    const hasEnded = this.#status === "ended";
+    if (hasEnded && !this.#extras) return;
+    if (!hasEnded) this.#enter();
+    this.#status = "busy";
     try {
-      if (this.heldUnit) this.feed(encodeText(this.heldUnit));
-      for (const lane of this.lanes) lane.end();
-      this.deliver("ended");
+      if (this.#extras?.backlog) this.#deliverBacklog();
+      if (!hasEnded) this.#finish();
     } finally {
-      this.state = "ended";
-      this.lanes = NO_LANES;
-      this.tiers = undefined;
-      this.history = undefined;
+      this.#status = "ended";
+      this.#passes = undefined;
     }
-    this.raise();
+    const extras = this.#extras;
+    if (!extras) return;
+    extras.history?.release();
+    this.#raise(extras);
   }
 
-  private enter(): void {
-    if (this.state !== "open" || !this.tiers) {
-      throw new Error(this.state === "busy" ? "a stream cannot be used from its own callback" : "the stream has ended");
-    }
-    if (this.version !== this.tiers.version) this.follow(this.tiers);
-    this.state = "busy";
+  #finish(): void {
+    const unit = this.#extras?.heldUnit;
+    if (unit) this.#read(encodeChunk(unit), 0, 3);
+    for (let pass = this.#passes; pass; pass = pass.next) pass.end(this.#host.once, this.#offset, this.#previous);
+    this.#deliver("ended");
   }
 
-  private follow(tiers: Tiers): void {
+  #enter(): void {
+    if (this.#status !== "open") {
+      throw new Error(
+        this.#status === "busy" ? "a stream cannot be used from its own callback" : "the stream has ended",
+      );
+    }
+    if (this.#revision !== this.#host.tiers.revision) this.#follow();
+    this.#status = "busy";
+  }
+
+  #follow(): void {
+    const { tiers, settings, once, usage } = this.#host;
+    const offset = this.#offset;
     // Until it has read a byte, a stream has nothing to lose by starting over.
-    const after = this.offset === 0 ? -1 : this.serial;
-    const joined = tiers.since(after).map((tier) => {
-      if (tier.needsHistory) this.keepHistory(this.settings.history);
-      return new Lane(tier, after, this.once, this.outbox, this.offset, this.previous);
-    });
-    this.lanes = this.offset === 0 ? joined : [...this.lanes.filter((lane) => !lane.isSpent), ...joined];
-    this.version = tiers.version;
-    this.serial = tiers.serial;
-  }
-
-  private keepHistory(size: number): History {
-    const known = this.offset === 0 ? [] : [this.previous];
-    this.history ??= new History(LEAST_HISTORY, this.offset - known.length, known);
-    this.history.size = Math.max(this.history.size, size);
-    return this.history;
-  }
-
-  private encode(chunk: string): Uint8Array {
-    if (!this.text) {
-      if (this.offset > 0) throw new TypeError("this stream takes bytes, not strings");
-      this.text = new TextCursor(this.keepHistory(0));
-      this.onMatch = this.text.translating(this.onMatch);
+    const after = offset === 0 ? -1 : (this.#revision as Revision).serial;
+    const joined = tiers.since(after);
+    let passes: StreamPass | undefined;
+    for (let index = joined.length - 1; index >= 0; index--) {
+      if (joined[index].needsHistory) this.#keepHistory(settings.history);
+      passes = new StreamPass(joined[index], after, offset, passes);
     }
-    const text = this.heldUnit + chunk;
-    this.heldUnit = /[\ud800-\udbff]/.test(text.slice(-1)) ? text.slice(-1) : "";
-    return encodeText(text.slice(0, text.length - this.heldUnit.length));
-  }
-
-  private feedShort(bytes: Uint8Array): void {
-    this.advance(bytes, 0, bytes.length);
-    this.outbox.deliver(this.onMatch);
-  }
-
-  private advance(bytes: Uint8Array, start: number, end: number): void {
-    const { lanes } = this;
-    for (let index = 0; index < lanes.length; index++) lanes[index].write(bytes, start, end);
-    this.offset += end - start;
-    this.previous = bytes[end - 1];
-  }
-
-  /** If the callback throws, the chunk is still read to its end, so that the stream's offsets stay true. */
-  private feed(bytes: Uint8Array): void {
-    const { history } = this;
-    let failure: { error: unknown } | undefined;
-    for (let start = 0; start < bytes.length; start += MAX_CHUNK) {
-      const end = Math.min(bytes.length, start + MAX_CHUNK);
-      history?.append(bytes.subarray(start, end));
-      this.advance(bytes, start, end);
-      try {
-        this.deliver(history?.isFull ? "urgent" : "open", failure && ignore);
-      } catch (error) {
-        failure = { error };
-      }
-      if (history?.isFull) {
-        this.text?.indexAfter(this.offset);
-        history.trim();
-      }
+    if (offset > 0) {
+      const before = this.#heldBytes();
+      const all = [...listOf(this.#passes).filter((pass) => !pass.isSpent), ...listOf(passes)];
+      if (all.length >= WORTH_MERGING) this.#keepHistory(REPLAYED_BYTES + 1);
+      if (once && passes) this.#more().reported ??= new Set();
+      this.#passes = chain(all);
+      usage.bytes += this.#heldBytes() - before;
+    } else {
+      this.#passes = passes;
     }
+    this.#revision = tiers.revision;
+  }
+
+  #more(): Extras {
+    this.#extras ??= new Extras();
+    return this.#extras;
+  }
+
+  #keepHistory(size: number): History {
+    const extras = this.#more();
+    if (!extras.history) {
+      extras.history = new History(LEAST_HISTORY, Math.max(0, this.#offset - 1));
+      if (this.#offset > 0) extras.history.append(Uint8Array.of(this.#previous));
+    }
+    extras.history.size = Math.max(extras.history.size, size);
+    return extras.history;
+  }
+
+  #heldBytes(): number {
+    let bytes = this.#extras ? EXTRAS_BYTES + (this.#extras.history?.bytes.length ?? 0) : 0;
+    for (let pass = this.#passes; pass; pass = pass.next) bytes += pass.bytes;
+    return bytes;
+  }
+
+  #encode(chunk: string): Uint8Array {
+    const extras = this.#more();
+    if (!extras.text) {
+      extras.text = new TextCursor(this.#keepHistory(0));
+      extras.receive = withIndexes(extras.text, (id, end) => this.#call(id, end));
+    }
+    const text = extras.heldUnit + chunk;
+    extras.heldUnit = isHighSurrogate(text.charCodeAt(text.length - 1)) ? text.slice(-1) : "";
+    return encodeChunk(extras.heldUnit ? text.slice(0, -1) : text);
+  }
+
+  /** Reads at most `MAX_CHUNK` bytes. */
+  #read(bytes: Uint8Array, start: number, end: number): void {
+    const { once, usage, tiers } = this.#host;
+    const offset = this.#offset;
+    const history = this.#extras?.history;
+    const before = offset === 0 ? 0 : this.#heldBytes();
+    history?.append(end - start === bytes.length ? bytes : bytes.subarray(start, end));
+    for (let pass = this.#passes; pass; pass = pass.next) pass.write(once, bytes, start, end, offset, this.#previous);
+    this.#offset = offset + end - start;
+    this.#previous = bytes[end - 1];
+    this.#deliver(history?.isFull ? "urgent" : "open");
+    if (history && this.#passes?.next)
+      this.#passes = mergeIdlePasses(this.#passes, tiers, history, once, this.#more().reported);
+    if (history?.isFull) {
+      this.#more().text?.indexAfter(this.#offset);
+      history.trim();
+    }
+    if (offset === 0) usage.streams++;
+    usage.bytes += this.#heldBytes() - before;
+  }
+
+  #deliver(phase: StreamPhase): void {
+    const extras = this.#extras;
+    if (extras?.history) {
+      for (let pass = this.#passes; pass; pass = pass.next)
+        pass.confirm(this.#host.once, extras.history, phase, extras.limits);
+      extras.history.finishSearches();
+    }
+    if (outbox.isEmpty) return;
+    if (extras?.reported) outbox.noteEntries(extras.reported);
+    outbox.deliver(extras?.receive ?? ((id, end) => this.#call(id, end)));
+  }
+
+  /**
+   * Once the callback has thrown, it is not called again before the next write or end. The chunk is still read whole,
+   * so that the offsets stay true, and its other matches wait.
+   */
+  #call(id: number, end: number): void {
+    if (this.#extras?.failure) {
+      this.#extras.backlog ??= new Backlog();
+      this.#extras.backlog.add(this.#host.tiers.entries.get(id) as Entry, end);
+      return;
+    }
+    const onMatch = this.#onMatch;
+    try {
+      onMatch(id, end);
+    } catch (error) {
+      this.#more().failure = { error };
+    }
+  }
+
+  #deliverBacklog(): void {
+    const extras = this.#more();
+    const { backlog } = extras;
+    extras.backlog = undefined;
+    backlog?.deliver((id, end) => this.#call(id, end));
+  }
+
+  /** Limits wait for a call in which the callback does not throw. */
+  #raise(extras: Extras): void {
+    const { failure } = extras;
+    extras.failure = undefined;
     if (failure) throw failure.error;
-  }
-
-  private deliver(state: "open" | "urgent" | "ended", onMatch: OnMatch = this.onMatch): void {
-    if (this.history) {
-      if (this.limits === NO_LIMITS) this.limits = [];
-      for (const { confirmers } of this.lanes) {
-        for (const confirmer of confirmers?.values() ?? [])
-          confirmer.settle(this.history, state, this.outbox, this.limits);
-      }
-    }
-    this.outbox.deliver(onMatch);
-  }
-
-  private raise(): void {
-    if (this.limits.length > 0) raiseLimits(this.limits.splice(0), this.settings);
+    if (extras.limits.length > 0) raiseLimits(extras.limits, this.#host.settings);
   }
 }
-
-const ignore: OnMatch = () => {};

@@ -15,6 +15,18 @@ export interface Match {
   readonly end: number;
 }
 
+/** What a group took: a string of a string, and of bytes a view of them. */
+export type Capture<Text extends Data> = Text extends string ? string : Uint8Array;
+
+/** A match with its groups. A group that took no part in it is `undefined`. */
+export interface FullMatch<Text extends Data = Data> extends Match {
+  /** By the group's number; 0 is the whole match. */
+  readonly captures: (Capture<Text> | undefined)[];
+  readonly spans: ([start: number, end: number] | undefined)[];
+  /** By the group's name. */
+  readonly groups: Record<string, Capture<Text> | undefined>;
+}
+
 /** A pattern that could be neither confirmed nor ruled out. */
 export interface Limit {
   readonly id: number;
@@ -28,6 +40,8 @@ export interface Options {
   readonly history?: number;
   /** Told of each limit that is reached. Without it, the call throws `MatchLimitError`. */
   readonly onLimit?: (limit: Limit) => void;
+  /** `false` keeps busy patterns in the interpreter, where they would be translated into WebAssembly. */
+  readonly jit?: boolean;
 }
 
 export interface StreamOptions {
@@ -44,9 +58,12 @@ export interface Stream {
 
 export interface Stats {
   readonly patterns: number;
-  /** Of all the tables held now. */
+  /** Of all the tables, caches and generated code held now. */
   readonly bytes: number;
-  /** The state of an open stream in which nothing is partly matched, with its history if the set needs one. */
+  /**
+   * What an open stream holds, objects and history included: the mean over this set's streams, each after its latest
+   * write. Before any write, that of a stream in which nothing is partly matched and whose history is full.
+   */
   readonly streamBytes: number;
   /** Added patterns that `optimize` has yet to fold in. */
   readonly pending: number;
@@ -58,6 +75,16 @@ export interface PatternSet {
   matching(data: Data): number[];
   /** Each pattern's successive matches, ordered by start and then by id. */
   find(data: Data): Match[];
+  /**
+   * The leftmost match of any pattern that starts at or after `from`. A tie goes to the lowest id.
+   * @example compile([/id=(?<n>\d+)/]).exec("an id=42")?.groups.n // "42"
+   */
+  exec<Text extends Data>(data: Text, from?: number): FullMatch<Text> | null;
+  /**
+   * The successive matches, as if the patterns were the alternatives of one, in order of id.
+   * @example [...compile([/\d+/, /\w+/]).matchAll("7 up")].map(({ id }) => id) // [0, 1]
+   */
+  matchAll<Text extends Data>(data: Text): IterableIterator<FullMatch<Text>>;
   /** Reports every offset at which a match ends, ordered by offset and then by id. */
   scan(data: Data, onMatch: OnMatch): void;
   openStream(onMatch: OnMatch, options?: StreamOptions): Stream;

@@ -47,6 +47,9 @@ const WORTH_KERNELS = 48;
 /** Building a pattern's tables takes about as long as the processor does over this many bytes or steps. */
 const WORTH_TABLES = 1 << 17;
 
+/** A cache would make the memory grow in the middle of a scan. */
+const WITHOUT_CACHES = { lazyDfas: "never" } as const;
+
 const install = (plan: Plan, machine: Machine): Tables =>
   new Tables(layOutPlan(plan).image, plan.stages.length, machine);
 
@@ -69,9 +72,9 @@ function stageOf(literal: Literal): Stage | undefined {
 /** Where the filter can find them all, there is nothing for the planner to weigh. */
 function planLiterals(literals: readonly Literal[]): Plan {
   const stages = literals.map(stageOf);
-  if (!stages.every((stage) => stage !== undefined)) return planSet(literals.map(treeOf));
+  if (!stages.every((stage) => stage !== undefined)) return planSet(literals.map(treeOf), WITHOUT_CACHES);
   const patterns = stages.map((_, index) => ({ stage: index + 1, confirmed: undefined }));
-  return { stages: [{ kind: "origin" }, ...stages], dfas: [], patterns };
+  return { stages: [{ kind: "origin" }, ...stages], dfas: [], lazyDfas: [], patterns, isSelective: true };
 }
 
 class InstalledLiterals implements LiteralSet {
@@ -149,7 +152,7 @@ class InstalledRegex implements Regex {
   /** Undefined where only the processor can tell. */
   private askKernels(data: Uint8Array, start: number, end: number, needsEnd: boolean): number | undefined {
     if (!this.tables) {
-      const plan = planSet([this.tree, ...regularPartOf(this.tree)]);
+      const plan = planSet([this.tree, ...regularPartOf(this.tree)], WITHOUT_CACHES);
       const isExact = plan.patterns.at(-1)?.confirmed === undefined;
       this.matchesThatProve = isExact ? plan.patterns.length : Infinity;
       this.tables = install(plan, this.machine);

@@ -1,12 +1,38 @@
 // Where everything lies in the kernels' memory. Both the kernels and the code that builds their tables read this.
 // Offsets are in bytes, and fields are 32-bit unless noted. A list is pointers that end with a zero.
 //
-//   | result | look-back | chunk | padding | passes | notes | survivors | sweep | images ... | arena: the scratch of one scan ...
+//   | result | look-back | chunk | padding | passes | notes | survivors | sweep | registers | stack |
+//   | images, caches and the tables of generated code ... | arena: the scratch of one scan ...
 
 export const RESULT_REPORTS = 16;
 export const RESULT_STATE = 20;
 export const RESULT_STATE_WORDS = 24;
 export const ARENA_START = 28;
+/** After a chunk that is not the last: one of the `ACTIVITY_` values. */
+export const RESULT_ACTIVITY = 32;
+/** A lazy DFA whose cache has filled up. */
+export const RESULT_FULL_CACHE = 36;
+// What a search for a span found.
+export const RESULT_OFFSET = 40;
+export const RESULT_OUTPUT = 44;
+export const RESULT_STOPPED_AT = 48;
+// For such a search the chunk is a window on the input.
+export const WINDOW_LENGTH = 52;
+export const WINDOW_STARTS_INPUT = 56;
+export const WINDOW_ENDS_INPUT = 60;
+// The settings of generated code, and what it found.
+/** `CLOSED`, or why the subject may go on after its end. */
+export const SEARCH_OPENNESS = 64;
+/** Zero in a search for the first match, and otherwise where to set a bit for each end. */
+export const SEARCH_ENDS = 68;
+/** The end that the first match may not have, or the one after which no other is wanted. */
+export const SEARCH_SPECIAL_END = 72;
+export const SEARCH_OUTERMOST_LOOK = 76;
+/** The first start that ran into an open end, and the first position of an assertion that did. */
+export const SEARCH_UNSETTLED = 80;
+export const SEARCH_UNDECIDED = 84;
+export const SEARCH_ATTEMPT = 88;
+export const SEARCH_FUEL = 92;
 export const LOOK_BACK = 128;
 export const DATA = 256;
 export const MAX_CHUNK = 65536;
@@ -21,7 +47,30 @@ export const NOTES_AT_ONCE = 32;
 /** 64 bits for each cell, zero between sweeps: the offsets at which a link reaches it. Then 64 for each set. */
 export const SWEEP_OFFSETS = SURVIVORS + (NOTES_AT_ONCE * 128 + 1) * 8;
 export const SWEEP_SET_WORDS = SWEEP_OFFSETS + 65 * 8;
-export const IMAGES = SWEEP_SET_WORDS + 64 * 8;
+export const REGISTERS = SWEEP_SET_WORDS + 64 * 8;
+export const MAX_REGISTERS = 8192;
+/** Generated code looks at its stack's limit only once in each round of a loop. */
+export const STACK_SLACK = 1 << 17;
+export const STACK_LIMIT = REGISTERS + 4 * MAX_REGISTERS + STACK_SLACK;
+export const STACK_TOP = STACK_LIMIT + (1 << 20);
+export const IMAGES = STACK_TOP;
+
+export const CLOSED = 0;
+export const OPEN_STREAM = 1;
+export const OPEN_WINDOW = 2;
+export const SEARCH_NO_MATCH = -1;
+/** The attempt needs bytes beyond the window. */
+export const SEARCH_STARVED = -3;
+/** The attempt is for the interpreter to make. */
+export const SEARCH_GAVE_UP = -4;
+
+/** No match is in progress beyond what the kept bytes hold, and the end of the input would bring none. */
+export const ACTIVITY_NONE = 0;
+/** None is in progress, but the end of the input might bring one. */
+export const ACTIVITY_AT_END = 1;
+export const ACTIVITY_MATCHING = 2;
+/** A stream's state is handed over as doubles, each with this many bytes of it under an exponent that is never NaN's. */
+export const STATE_BYTES_PER_DOUBLE = 7;
 
 /** Which patterns match: the result is their indexes, ascending. */
 export const MODE_MATCHING = 0;
@@ -55,7 +104,8 @@ export const IMAGE_FLOATING = 36;
 export const IMAGE_ANCHORED = 40;
 export const IMAGE_BUNDLES = 44;
 export const IMAGE_BUNDLE_COUNT = 48;
-export const IMAGE_BYTES = 52;
+export const IMAGE_LAZY_DFAS = 52;
+export const IMAGE_BYTES = 56;
 
 export const KIND_ORIGIN = 0;
 export const KIND_LITERAL = 1;
@@ -209,6 +259,78 @@ export const BUNDLE_BYTES = BUNDLE_START + 4 * LANES;
 /** A bundle at work has a state for each lane, and then the outputs still wanted. */
 export const BUNDLE_WANTED = 4 * LANES;
 export const BUNDLE_STATE_BYTES = BUNDLE_WANTED + 4;
+
+// A lazy DFA. Its columns are the byte classes, then the edge of the input, and then one more: as the next symbol that
+// is one yet to come, and as the previous one it is a newline that ends the input.
+/** Sixteen bits would do, so this field also serves as a list of one member. */
+export const LAZY_START = 0;
+export const LAZY_NODES = 4;
+export const LAZY_NODE_COUNT = 8;
+export const LAZY_EDGE = 12;
+/** Sixteen bits for each column: the one that stands for it as the previous symbol. */
+export const LAZY_CONTEXTS = 16;
+/** A row for each column, with a bit for each test that it passes. */
+export const LAZY_PASSES = 20;
+export const LAZY_PASSES_ROW_BYTES = 24;
+/** Its members are in order of preference. */
+export const LAZY_IS_ORDERED = 28;
+export const LAZY_FLOATS = 32;
+export const LAZY_STAGES = 36;
+export const LAZY_PROBES = 40;
+/** These two change as it runs, and are zero in a stored image. */
+export const LAZY_CACHE = 44;
+export const LAZY_STATE = 48;
+export const LAZY_COLUMN_OF = 52;
+export const LAZY_BYTES = LAZY_COLUMN_OF + 256;
+
+// A node of its automaton has 16-bit fields.
+export const NODE_KIND = 0;
+/** For a report, its output. */
+export const NODE_NEXT = 2;
+/** The test of the next symbol; for a split its other node, and for a report its delay. */
+export const NODE_OPERAND = 4;
+export const NODE_PREVIOUS_TEST = 6;
+export const NODE_BYTES = 8;
+export const NODE_READ = 0;
+export const NODE_SPLIT = 1;
+export const NODE_ASSERT = 2;
+export const NODE_REPORT = 3;
+
+// Its cache:  | head | start states | hash slots | marks of the nodes | states ... |
+// A state's number is its offset in the cache, shifted. Zero is a transition not yet made, and has every flag.
+export const CACHE_BYTES = 4;
+export const CACHE_TOP = 8;
+export const CACHE_FIRST_STATE = 12;
+export const CACHE_FLUSHES = 16;
+export const CACHE_SLOTS = 20;
+export const CACHE_SLOT_MASK = 24;
+export const CACHE_MARKS = 28;
+export const CACHE_STAMP = 32;
+export const CACHE_SKIP_CREDIT = 36;
+export const CACHE_STARTS = 40;
+export const STATE_SHIFT = 5;
+export const MAX_CACHE_BYTES = 0x10000 << STATE_SHIFT;
+
+// A state has 32 bits of flags, and then 16-bit fields:  | flags | head | a target for each column | members ... |
+/** A flag for each output that it reports. The outputs from this one on share a flag. */
+export const SHARED_OUTPUT_BIT = 29;
+export const STATE_IS_IDLE = 1 << 30;
+export const STATE_IS_DEAD = 1 << 31;
+export const STATE_SAME_HASH = 4;
+/** The column of the previous symbol, and whether a match may start at the next. */
+export const STATE_CONTEXT = 6;
+export const CONTEXT_RESTARTS = 0x8000;
+export const STATE_REPORTS = 8;
+export const STATE_MEMBERS = 10;
+export const STATE_ROW = 12;
+
+// Probes are three sets, the rarest first, that every match has at fixed offsets from its start.
+/** The greatest of the offsets. */
+export const PROBES_REACH = 0;
+export const PROBES_FIRST = 4;
+export const PROBE_OFFSET = SET_BYTES;
+export const PROBE_BYTES = SET_BYTES + 4;
+export const PROBE_COUNT = 3;
 
 // The filter. For a pair of bytes, byte n of its entry has a zero bit for each bucket with a window that could end n
 // bytes on. A window that passes is looked up by a hash of the bytes that all in its bucket have.

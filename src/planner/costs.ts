@@ -5,6 +5,7 @@ import { chanceOf, chanceOfMatch } from "../automata/rarity.js";
 import type { Run } from "../automata/simplify.js";
 import { ANY_BYTE, type ByteSet, NO_BYTE } from "../syntax/byte-set.js";
 import { firstBytesOf } from "../syntax/measure.js";
+import type { Node } from "../syntax/tree.js";
 import { neverCloses, type Piece } from "./plan.js";
 import { priceOf } from "./triggers.js";
 
@@ -122,4 +123,34 @@ export function lifeOf({ states, entries }: Nfa): number {
     alive = reached;
   }
   return life;
+}
+
+/** Takes the chance that a thread stands before the node, and gives the chance that one gets past it. */
+function addThreads(node: Node, before: number, total: { threads: number }): number {
+  if (before < 1e-3) return 0;
+  if (node.kind === "bytes") {
+    const after = before * Math.min(1, (before < 1 ? 2 : 1) * chanceOf([node.set]));
+    total.threads += after;
+    return after;
+  }
+  if (node.kind === "sequence") return node.items.reduce((chance, item) => addThreads(item, chance, total), before);
+  if (node.kind === "choice")
+    return Math.min(
+      before,
+      node.options.reduce((sum, option) => sum + addThreads(option, before, total), 0),
+    );
+  if (node.kind !== "repeat") return before;
+  let chance = before;
+  for (let round = 0; round < node.min && chance > 0; round++) chance = addThreads(node.body, chance, total);
+  const after = chance;
+  const optional = node.max === Infinity ? 1 : node.max - node.min;
+  for (let round = 0; round < optional && chance > 0; round++) chance = addThreads(node.body, chance, total);
+  return after;
+}
+
+/** How many of its positions a piece that may start anywhere is expected to keep active. */
+export function expectedThreads(tree: Node): number {
+  const total = { threads: 0 };
+  addThreads(tree, 1, total);
+  return total.threads;
 }

@@ -8,6 +8,7 @@ import type { MergedDfa } from "../automata/merge.js";
 import type { Nfa } from "../automata/nfa.js";
 import type { Irregularity, Run } from "../automata/simplify.js";
 import type { SplitOptions } from "../automata/split.js";
+import type { Thompson } from "../automata/thompson.js";
 import type { Node } from "../syntax/tree.js";
 import type { Literal } from "./literals.js";
 import type { Trigger } from "./triggers.js";
@@ -32,7 +33,7 @@ export type Stage =
   /** The start of the input. */
   | { readonly kind: "origin" }
   | (Piece & { readonly input: number })
-  /** One output of the DFA that lists it. */
+  /** One output of the DFA or lazy DFA that lists it. */
   | { readonly kind: "dfa"; readonly tree: Node }
   | ({ readonly kind: "gap"; readonly input: number } & Run)
   | { readonly kind: "union"; readonly inputs: readonly number[] };
@@ -48,6 +49,13 @@ export interface PlannedDfa {
   readonly bundled: boolean;
 }
 
+/** A DFA whose states are made as the input needs them. */
+export interface PlannedLazyDfa {
+  readonly stages: readonly number[];
+  readonly anchored: boolean;
+  readonly automaton: Thompson;
+}
+
 export interface PlannedPattern {
   /** The stage whose ends are the pattern's. */
   readonly stage: number;
@@ -58,7 +66,10 @@ export interface PlannedPattern {
 export interface Plan {
   readonly stages: readonly Stage[];
   readonly dfas: readonly PlannedDfa[];
+  readonly lazyDfas: readonly PlannedLazyDfa[];
   readonly patterns: readonly PlannedPattern[];
+  /** Every pattern sleeps until a rare trigger fires. */
+  readonly isSelective: boolean;
 }
 
 /** A switch for each technique. None changes what matches. */
@@ -67,6 +78,8 @@ export interface PlanOptions extends SplitOptions {
   readonly filter: boolean;
   readonly dfas: "never" | "where they pay" | "always";
   readonly merging: "never" | "where they pay" | "always";
+  /** Run the pieces that would be awake on most input in a few lazy DFAs. */
+  readonly lazyDfas: "never" | "where they pay" | "always";
   /** Step floating DFAs together, at four times the bytes for each entry. */
   readonly bundles: boolean;
   /** Let cell arrays without cycles take 64 bytes at a step. */
@@ -83,6 +96,7 @@ export const DEFAULT_OPTIONS: PlanOptions = {
   filter: true,
   dfas: "where they pay",
   merging: "where they pay",
+  lazyDfas: "where they pay",
   bundles: true,
   sweeps: true,
   dfaEntries: 48_000,

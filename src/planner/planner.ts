@@ -21,6 +21,7 @@ import {
   STRONG_TRIGGER_COST,
 } from "./costs.js";
 import { type Candidate, groupIntoDfas, isTame } from "./groups.js";
+import { fitsLazyDfa, groupIntoLazyDfas, type LazyCandidate } from "./lazy-groups.js";
 import {
   DEFAULT_OPTIONS,
   EVERYWHERE,
@@ -49,7 +50,35 @@ function weakCost({ links }: Chain): number {
   return costAlone(head, !next || neverCloses(next)) + STAGE_COST * Math.min(links.length - 1, 2);
 }
 
+const LAZY_FROM = 0.03;
+const FEWEST_LAZY_ANCHORED = 3;
+const LAZY_HEAD_FROM = 0.005;
+const LAZY_PAYS = 1.2;
+const UNCUT_FROM = 0.1;
+
+/** What a chain costs while it waits for the rarest of its links. */
+function waitingCost(links: readonly Link[]): number {
+  return links.reduce((least, link, index) => {
+    if (link.kind === "gap") return least;
+    if (link.kind === "branches")
+      return Math.min(
+        least,
+        link.chains.reduce((sum, chain) => sum + waitingCost(chain), 0),
+      );
+    const next = links[index + 1];
+    return Math.min(least, costAlone(link, index === 0 && (!next || neverCloses(next))));
+  }, 3);
+}
+
+const isCounted = (link: Link): boolean =>
+  link.kind === "branches"
+    ? link.chains.some((chain) => chain.some(isCounted))
+    : link.kind === "gap" && (link.max < Infinity || link.min > 8);
+
 class Planner {
+  private readonly lazy: LazyCandidate[] = [];
+  private readonly lazyAnchored: LazyCandidate[] = [];
+  private isLazy = false;
   private readonly stages: Stage[] = [{ kind: "origin" }];
   private readonly presences: Presence[] = [PRESENT_AT_START];
   private readonly shared = new Map<string, number>();
@@ -59,12 +88,13 @@ class Planner {
   constructor(
     private readonly options: PlanOptions,
     private readonly usesFloatingDfas: boolean,
+    private readonly usesLazyDfas: boolean,
   ) {}
 
   plan(chains: readonly Chain[]): Plan {
     const { stages, options } = this;
     const patterns = chains.map((chain) => ({
-      stage: this.chain(this.linksOf(chain), EVERYWHERE, true),
+      stage: this.pattern(chain),
       confirmed: chain.confirmed,
     }));
     const dfas = [...groupIntoDfas(this.anchored, true, options), ...groupIntoDfas(this.floating, false, options)];
@@ -72,7 +102,22 @@ class Planner {
     for (const { stage, tree } of [...this.anchored, ...this.floating]) {
       if (placed.has(stage)) stages[stage] = { kind: "dfa", tree };
     }
-    return { stages, dfas, patterns };
+    const anchored =
+      this.lazyAnchored.length >= FEWEST_LAZY_ANCHORED || options.lazyDfas === "always" ? this.lazyAnchored : [];
+    for (const { stage, tree } of [...anchored, ...this.lazy]) stages[stage] = { kind: "dfa", tree };
+    const lazyDfas = [...groupIntoLazyDfas(anchored, true), ...groupIntoLazyDfas(this.lazy, false)];
+    return { stages, dfas, lazyDfas, patterns, isSelective: chains.every((chain) => weakCost(chain) === 0) };
+  }
+
+  private pattern(chain: Chain): number {
+    const { links, tree } = chain;
+    const isForced = this.options.lazyDfas === "always";
+    this.isLazy = this.usesLazyDfas && !isAnchored(tree) && (isForced || waitingCost(links) >= LAZY_FROM);
+    if (this.isLazy && !links.some(isCounted) && waitingCost(links.slice(0, 1)) >= UNCUT_FROM && fitsLazyDfa(tree)) {
+      this.lazy.push({ stage: this.stages.length, tree });
+      return this.add({ kind: "dfa", tree }, ALWAYS_PRESENT);
+    }
+    return this.chain(this.linksOf(chain), EVERYWHERE, true);
   }
 
   /** A pattern such as `[a-z].*[0-9]` has pieces that match all the time. A DFA or a sweep runs it cheaper uncut. */
@@ -134,6 +179,12 @@ class Planner {
       sleeps &&= life > WORTH_A_TRIGGER;
       const suits = isForced || (!sleeps && life < TOO_LONG_FOR_A_DFA);
       if (suits && isTame(nfa, true, options)) this.anchored.push({ stage, tree, nfa, life });
+      else if (!sleeps && options.lazyDfas !== "never" && fitsLazyDfa(tree)) this.lazyAnchored.push({ stage, tree });
+    } else if (input === EVERYWHERE && this.isLazy) {
+      const isWeakHead =
+        options.lazyDfas === "always" ||
+        (costAlone(piece, false) >= LAZY_HEAD_FROM && (endsPattern || widthOf(piece.tree).min > 1));
+      if (isWeakHead && fitsLazyDfa(piece.tree)) this.lazy.push({ stage, tree: piece.tree });
     } else if (input === EVERYWHERE && this.usesFloatingDfas) {
       // Each end of a head stops the DFA's loop, so one that is a single byte is better searched for alone.
       const suits = isForced || (isWeak(piece) && (endsPattern || widthOf(piece.tree).min > 1));
@@ -159,5 +210,15 @@ export function planSet(trees: Iterable<Node>, switches: Partial<PlanOptions> = 
   const options = { ...DEFAULT_OPTIONS, ...switches };
   const chains = Array.from(trees, (tree) => planChain(tree, options));
   const pays = options.dfas === "where they pay" && chains.reduce((sum, chain) => sum + weakCost(chain), 0) > DFA_COST;
-  return new Planner(options, pays || options.dfas === "always").plan(chains);
+  const lazyCost = chains.reduce(
+    (sum, { links, tree }) => sum + (waitingCost(links) >= LAZY_FROM && !isAnchored(tree) ? waitingCost(links) : 0),
+    0,
+  );
+  const isLazy =
+    options.lazyDfas === "always" ||
+    (options.lazyDfas === "where they pay" &&
+      options.dfas === "where they pay" &&
+      chains.length > 1 &&
+      lazyCost > LAZY_PAYS);
+  return new Planner(options, (pays && !isLazy) || options.dfas === "always", isLazy).plan(chains);
 }

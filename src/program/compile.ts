@@ -2,7 +2,7 @@
 
 import { ByteSet, isLetter } from "../syntax/byte-set.js";
 import { widthOf } from "../syntax/measure.js";
-import { forEachNode, itemsOf, mapChildren, type Node, optionsOf, type Repeat } from "../syntax/tree.js";
+import { EMPTY, forEachNode, itemsOf, mapChildren, type Node, optionsOf, type Repeat } from "../syntax/tree.js";
 import { CAPACITY, type Chars, type Instruction, type Loop, NO_CHARS, type Program } from "./instructions.js";
 
 /** The node's text, if it is literal and its letters all ignore case or all heed it. */
@@ -27,7 +27,10 @@ class Compiler {
   private waiting: number[] = [];
   private caseless: boolean | undefined;
 
-  constructor(private readonly root: Node) {}
+  constructor(
+    private readonly root: Node,
+    private readonly keepsGroups: boolean,
+  ) {}
 
   /** Emits compares until at most `room` bytes wait, and hands those over. */
   take(room: number): Chars {
@@ -132,6 +135,9 @@ class Compiler {
         ? this.emit({ op: "STARX", chars: this.take(CAPACITY.STARX), loop, exit: 0 })
         : this.emit({ op: "REP", loop, exit: 0 });
       const head = this.code.length - 1;
+      forEachNode(this.keepsGroups && rejectsEmpty && max > 1 ? body : EMPTY, (inner) => {
+        if (inner.kind === "capture") this.emit({ op: "SAVE", group: inner.group, closes: false, unsets: true });
+      });
       this.node(body);
       this.emit({ op: "EREP", chars: this.take(CAPACITY.EREP), head });
       opening.exit = this.code.length;
@@ -168,9 +174,10 @@ function withoutUnusedCaptures(root: Node): Node {
   return strip(root);
 }
 
-export function compileProgram(tree: Node): Program {
-  const root = withoutUnusedCaptures(tree);
-  const compiler = new Compiler(root);
+/** Unless it `keepsGroups`, the program saves only those that it refers to. */
+export function compileProgram(tree: Node, keepsGroups = false): Program {
+  const root = keepsGroups ? tree : withoutUnusedCaptures(tree);
+  const compiler = new Compiler(root, keepsGroups);
   compiler.node(root);
   const chars = compiler.take(CAPACITY.MATCH);
   return [...compiler.code, { op: "MATCH", chars }];

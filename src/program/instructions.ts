@@ -1,4 +1,4 @@
-// The counter processor's instruction set. docs/engine.md describes it beside the paper it comes from.
+// The counter processor's instruction set. docs/internals/engine.md describes it beside the paper it comes from.
 
 import type { ByteSet } from "../syntax/byte-set.js";
 import type { Width } from "../syntax/measure.js";
@@ -42,7 +42,8 @@ export type Instruction =
   // The rest take the opcodes that the paper reserves.
   | { readonly op: "CLASS"; readonly set: ByteSet; readonly min: number; readonly max: number; readonly lazy: boolean }
   | { readonly op: "ASSERT"; readonly cases: readonly Context[] }
-  | { readonly op: "SAVE"; readonly group: number; readonly closes: boolean }
+  /** Notes where a group starts or ends, or `unsets` it. */
+  | { readonly op: "SAVE"; readonly group: number; readonly closes: boolean; readonly unsets?: true }
   /** Compares with a group's text, or only tests whether the group is set. */
   | { readonly op: "REF"; readonly groups: readonly number[]; readonly test: Backreference["fold"] | "set" | "unset" }
   /** Runs the code up to `exit`, which ends in `ELOOK`, and never backtracks into it. */

@@ -1,5 +1,7 @@
 // What came of running a step at a position, so that no state is explored twice and time stays linear.
 
+import { LongRun } from "./long-runs.js";
+
 export const UNKNOWN = -4;
 export const FAILED = -1;
 
@@ -18,6 +20,12 @@ export class Memo {
   /** An estimate, for the budget. */
   bytes = 0;
   private readonly rows: Map<number, Page>[] = [];
+  private readonly longRuns: LongRun[] = [];
+
+  longRun(pc: number, members: Uint8Array): LongRun {
+    this.longRuns[pc] ??= new LongRun(members);
+    return this.longRuns[pc];
+  }
 
   get(row: number, slot: number, at: number): number {
     const page = this.rows[row]?.get(slot * PAGES_PER_SLOT + (at >> PAGE_BITS));

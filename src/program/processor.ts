@@ -2,13 +2,12 @@
 // what a repeat took, so it is exact. Without back-references a memo keeps it linear; with them a budget ends it.
 
 import type { Instruction, Program } from "./instructions.js";
+import { LONG_COUNT, type LongRun } from "./long-runs.js";
 import { FAILED, Memo, UNKNOWN } from "./memo.js";
-import { Action, type Counter, layOut, type Step, slotsIn } from "./steps.js";
+import { Action, type Counter, GROUP_REGISTERS, layOut, type Step, slotsIn } from "./steps.js";
 import { STARVED, Subject } from "./subject.js";
 import { ENTRY_WORDS, Entry, KIND_BITS, KIND_MASK, OutOfBudget, Trail } from "./trail.js";
 
-/** A group has three registers: its start, its end, and the start of a capture under way. */
-const GROUP_REGISTERS = 3;
 /** Most searches are over before a memo would pay: it starts after this many steps for each byte. */
 const STEPS_BEFORE_MEMO = 16;
 /** About what a step and its instruction take on the heap. */
@@ -24,8 +23,8 @@ export class Processor {
   readonly subject = new Subject();
   /** When set, gets the end of every match, and the search goes on. */
   onEnd: ((end: number) => void) | undefined;
-  /** A match may not end here. */
-  forbiddenEnd = -1;
+  /** A match may not end here. With `onEnd`, one that does ends the search. */
+  specialEnd = -1;
   /** Whether a path ran into the end of an open subject. */
   starved = false;
   /** The lowest offset at which such a path might yet end a match, if that is inside the subject. */
@@ -33,9 +32,16 @@ export class Processor {
   steps = 0;
   memo: Memo | undefined;
 
-  private readonly code: Step[];
+  readonly code: readonly Step[];
+  /** One more than the highest group that the program saves. */
+  readonly groups: number;
+  /** Whether the budget can end a search. */
+  readonly isBudgeted: boolean;
+
   private readonly registers: Int32Array;
   private readonly canMemoise: boolean;
+  /** The outcome of a lookaround does not say what its groups took, so only its failures are remembered then. */
+  private readonly savesInLook: boolean;
   private readonly captureRegisters: number;
   private budget = 0;
   /** The steps after which `overdraw` has a look. */
@@ -47,26 +53,31 @@ export class Processor {
   /** When a run gives `UNKNOWN` for a position, the outcome of the whole nested run is known, and is this. */
   private runOutcome = 0;
 
-  constructor(
-    program: Program,
-    private readonly budgetBindsAlways: boolean,
-  ) {
-    const groups = program.reduce((most, one) => (one.op === "SAVE" ? Math.max(most, one.group + 1) : most), 0);
-    this.captureRegisters = groups * GROUP_REGISTERS;
+  constructor(program: Program, budgetBindsAlways: boolean) {
+    this.groups = program.reduce((most, one) => (one.op === "SAVE" ? Math.max(most, one.group + 1) : most), 0);
+    this.captureRegisters = this.groups * GROUP_REGISTERS;
     const { steps, registers } = layOut(program, this.captureRegisters);
     this.code = steps;
     this.registers = new Int32Array(registers);
-    this.canMemoise = groups === 0 && steps.every(({ scope }) => slotsIn(scope) < 2 ** 31);
+    this.canMemoise = steps.every(({ action, scope }) => action !== Action.Reference && slotsIn(scope) < 2 ** 31);
+    this.savesInLook = program.some(
+      (one, pc) => one.op === "LOOK" && program.slice(pc, one.exit).some(({ op }) => op === "SAVE"),
+    );
+    this.isBudgeted = budgetBindsAlways || !this.canMemoise || this.savesInLook;
   }
 
   get bytes(): number {
     return STEP_BYTES * this.code.length + 256 * new Set(this.code.flatMap(({ members }) => members ?? [])).size;
   }
 
+  allowanceFor(length: number, budget: number): number {
+    return this.canMemoise ? Math.min(budget, STEPS_BEFORE_MEMO * (length + this.code.length)) : budget;
+  }
+
   /** Forgets the last subject. */
   begin(length: number, budget: number): void {
-    this.budget = this.canMemoise && !this.budgetBindsAlways ? Infinity : budget;
-    this.allowance = Math.min(this.budget, this.canMemoise ? STEPS_BEFORE_MEMO * (length + this.code.length) : budget);
+    this.budget = this.isBudgeted ? budget : Infinity;
+    this.allowance = this.allowanceFor(length, this.budget);
     this.steps = 0;
     this.memo = undefined;
     this.starved = false;
@@ -81,7 +92,7 @@ export class Processor {
     return this.run(0, start, false);
   }
 
-  /** Where a group that the program refers to lay in the last match. */
+  /** Where a group that the program saves lay in the last match. Its start is -1 if it is not set. */
   group(group: number): [start: number, end: number] {
     return [this.registers[group * GROUP_REGISTERS], this.registers[group * GROUP_REGISTERS + 1]];
   }
@@ -134,8 +145,8 @@ export class Processor {
               at = FAILED;
               break;
             case Action.Match:
-              if (!this.onEnd && at !== this.forbiddenEnd) return at;
               this.onEnd?.(at);
+              if ((at === this.specialEnd) === (this.onEnd !== undefined)) return at;
               at = FAILED;
           }
         }
@@ -223,8 +234,9 @@ export class Processor {
   }
 
   private startRun(step: Step, pc: number, from: number, nested: boolean): number {
-    let at = from;
-    for (let taken = 0; taken < step.min && at >= 0; taken++, this.steps++) at = this.advance(step, at);
+    const long = this.longRunOf(step, pc);
+    let at = long ? long.reach(this.subject, from, from + step.min) : from;
+    for (let taken = at - from; taken < step.min && at >= 0; taken++, this.steps++) at = this.advance(step, at);
     if (at < 0 || step.min === step.max) return at;
     const shortest = at;
     const limit = step.max < 0 ? 0x7fffffff : from + step.max;
@@ -232,6 +244,7 @@ export class Processor {
       trail.push(Entry.Longer, pc, at, limit);
       return at;
     }
+    if (long && step.max >= 0) return this.startLongRun(long, pc, shortest, limit, nested);
     const slot = this.runSlot(step);
     let outcome = FAILED;
     while (at < limit) {
@@ -244,6 +257,23 @@ export class Processor {
     this.steps += at - shortest;
     if (at > shortest) trail.push(Entry.Shorter, pc, at, shortest, slot);
     return this.settles(outcome, nested) ? UNKNOWN : at;
+  }
+
+  private longRunOf({ members, min, max }: Step, pc: number): LongRun | undefined {
+    if (!this.memo || !members || this.target >= 0 || Math.max(min, max) < LONG_COUNT) return undefined;
+    return this.memo.longRun(pc, members);
+  }
+
+  /** The shortest position is left out of what is remembered, since a loop's round may be empty there. */
+  private startLongRun(long: LongRun, pc: number, shortest: number, limit: number, nested: boolean): number {
+    const { subject } = this;
+    const at = long.reach(subject, shortest, limit);
+    if (at > shortest) {
+      const slot = this.slot(this.code[pc], 0, PAST_ROUND_START);
+      trail.push(Entry.Exhausted, pc, at, shortest + 1, slot);
+      trail.push(Entry.ShorterByMemo, pc, at, shortest, slot);
+    }
+    return this.settles(at < limit && at === subject.end && subject.open ? STARVED : FAILED, nested) ? UNKNOWN : at;
   }
 
   /** Whether what a run met at its far end is the outcome of the whole nested run. */
@@ -276,6 +306,18 @@ export class Processor {
           this.resumeAt = address + 1;
           return shorter;
         }
+        case Entry.ShorterByMemo: {
+          const shorter = Math.max(
+            bound,
+            this.longRunOf(this.code[address], address)?.untriedBelow(slot, at - 1) ?? at - 1,
+          );
+          if (shorter > bound) trail.push(Entry.ShorterByMemo, address, shorter, bound, slot);
+          this.resumeAt = address + 1;
+          return shorter;
+        }
+        case Entry.Exhausted:
+          this.longRunOf(this.code[address], address)?.noteFailure(slot, bound, at);
+          break;
         case Entry.Longer: {
           const longer = this.lengthen(address, at, bound, nested);
           if (longer !== FAILED) return longer;
@@ -291,8 +333,18 @@ export class Processor {
     return FAILED;
   }
 
-  private lengthen(pc: number, from: number, limit: number, nested: boolean): number {
+  /** Notes that a long lazy run has failed up to `at`, and gives how far beyond that it is known to. */
+  private passFailures(long: LongRun, step: Step, at: number, limit: number): number {
+    const slot = this.slot(step, 0, PAST_ROUND_START);
+    const shortest = limit - step.max + step.min;
+    if (at > shortest) long.noteFailure(slot, shortest + 1, at);
+    return long.reach(this.subject, at, Math.min(long.failedUpTo(slot, at), limit - 1));
+  }
+
+  private lengthen(pc: number, tried: number, limit: number, nested: boolean): number {
     const step = this.code[pc];
+    const long = step.max < 0 ? undefined : this.longRunOf(step, pc);
+    const from = long ? this.passFailures(long, step, tried, limit) : tried;
     const at = this.target >= 0 && from >= this.target ? FAILED : this.advance(step, from);
     const slot = at < 0 ? -1 : this.runSlot(step);
     const outcome = at < 0 ? at : slot < 0 ? UNKNOWN : this.visit(2 * pc + 1, slot, at);
@@ -311,6 +363,7 @@ export class Processor {
       const address = words[entry] >> KIND_BITS;
       const slot = words[entry + 3];
       if (kind === Entry.Restore) trail.push(kind, address, words[entry + 1]);
+      else if (this.savesInLook) continue;
       else if (kind === Entry.Visit) this.memo?.set(address, slot, words[entry + 1], outcome);
       else if (kind === Entry.Shorter && slot >= 0) {
         const unit = this.code[address].chars.length || 1;
@@ -327,7 +380,8 @@ export class Processor {
     if (instruction.op === "REF") return this.reference(instruction, at);
     if (instruction.op === "SAVE") {
       const first = instruction.group * GROUP_REGISTERS;
-      if (instruction.closes) this.setRegister(first, this.registers[first + 2]);
+      if (instruction.closes || instruction.unsets)
+        this.setRegister(first, instruction.unsets ? -1 : this.registers[first + 2]);
       this.setRegister(instruction.closes ? first + 1 : first + 2, at);
     }
     return at;

@@ -1,6 +1,7 @@
 // Searches a subject with one program: for the first match, or for the ends of all.
 
-import { alphabetOf, firstBytesOf, isAnchored, reachBehind, type Width, widthOf } from "../syntax/measure.js";
+import { ANY_BYTE, type ByteSet } from "../syntax/byte-set.js";
+import { firstBytesOf, isAnchored, reachBehind, type Width, widthOf } from "../syntax/measure.js";
 import type { Node } from "../syntax/tree.js";
 import { compileProgram } from "./compile.js";
 import { Processor } from "./processor.js";
@@ -25,9 +26,11 @@ export class Searcher {
   /** After `allEnds` on an open subject, the first start whose fate depends on bytes to come. */
   unsettledStart = 0;
 
-  private readonly processor: Processor;
-  private readonly alphabet: Uint8Array;
-  private readonly firstBytes: Uint8Array | undefined;
+  /** The bytes with which an attempt is made. */
+  readonly firstBytes: ByteSet;
+  readonly processor: Processor;
+
+  private readonly mayStart: Uint8Array;
   private sweepAt = FIRST_SWEEP_BYTES;
 
   /** The budget is for back-references, unless it `bindsAlways`. */
@@ -35,18 +38,19 @@ export class Searcher {
     tree: Node,
     private readonly budget: number,
     bindsAlways = false,
+    keepsGroups = false,
   ) {
-    this.processor = new Processor(compileProgram(tree), bindsAlways);
+    this.processor = new Processor(compileProgram(tree, keepsGroups), bindsAlways);
     this.width = { min: widthOf(tree).min, max: widthOf(tree, tree).max };
     this.anchored = isAnchored(tree);
     this.reach = reachBehind(tree);
-    this.alphabet = memberTable(alphabetOf(tree));
-    this.firstBytes = this.width.min > 0 ? memberTable(firstBytesOf(tree)) : undefined;
+    this.firstBytes = this.width.min > 0 ? firstBytesOf(tree) : ANY_BYTE;
+    this.mayStart = memberTable(this.firstBytes);
   }
 
   /** Of the program and its lookup tables. */
   get bytes(): number {
-    return this.processor.bytes + this.alphabet.length + (this.firstBytes?.length ?? 0);
+    return this.processor.bytes + this.mayStart.length;
   }
 
   get steps(): number {
@@ -58,14 +62,22 @@ export class Searcher {
     return this.processor.undecidedAt;
   }
 
-  /** The searches that follow share one budget and one memo. `open` says that more may come after `end`. */
-  begin(data: Uint8Array, start: number, end: number, open = false): void {
+  /** The steps that the searches of an input may take before the memo starts or the budget ends them. */
+  allowanceFor(length: number): number {
+    return this.processor.allowanceFor(length, this.budget + BUDGET_PER_BYTE * length);
+  }
+
+  /**
+   * The searches that follow share one budget and one memo. `open` says that more may come after `end`, and `length`
+   * is that of the whole input, which earns the budget.
+   */
+  begin(data: Uint8Array, start: number, end: number, open = false, length = end - start): void {
     const { subject } = this.processor;
     subject.data = data;
     subject.start = start;
     subject.end = end;
     subject.open = open;
-    this.processor.begin(end - start, this.budget + BUDGET_PER_BYTE * (end - start));
+    this.processor.begin(length, this.budget + BUDGET_PER_BYTE * length);
     this.sweepAt = FIRST_SWEEP_BYTES;
   }
 
@@ -75,41 +87,33 @@ export class Searcher {
     this.processor.memo = undefined;
   }
 
-  /** No match that ends at `end` or later starts before this offset. The search for it stops at `floor`. */
-  earliestStart(end: number, floor: number): number {
-    const { data, start } = this.processor.subject;
-    const bound = Math.max(floor, end - this.width.max);
-    let at = end;
-    while (at > bound && at > start && this.alphabet[data[at - 1]] === 1) at--;
-    return at > start && at > bound ? at : bound;
-  }
-
   /** The end of the first match that starts from `from` to `to`, or `NO_MATCH`, or `OVER_BUDGET`. */
   first(from: number, to: number, mayBeEmptyAtFrom = true): number {
     this.processor.onEnd = undefined;
-    this.processor.forbiddenEnd = mayBeEmptyAtFrom ? -1 : from;
+    this.processor.specialEnd = mayBeEmptyAtFrom ? -1 : from;
     return this.search(from, to);
   }
 
-  /** Where a group that the pattern refers to lay in the last match found. */
+  /** Where a group that the program saves lay in the last match found. */
   group(group: number): [start: number, end: number] {
     return this.processor.group(group);
   }
 
-  /** Adds to `ends` the end of every match that starts at or after `from`. False if the budget ran out. */
-  allEnds(from: number, ends: (end: number) => void): boolean {
-    this.processor.onEnd = ends;
-    return this.search(from, this.processor.subject.end) !== OVER_BUDGET;
+  /** As `first`, but tells `onEnd` of the end of every match, until one ends at `enough`. */
+  allEnds(from: number, to: number, onEnd: (end: number) => void, enough = -1): number {
+    this.processor.onEnd = onEnd;
+    this.processor.specialEnd = enough;
+    return this.search(from, to);
   }
 
   private search(from: number, to: number): number {
-    const { processor, firstBytes } = this;
+    const { processor, mayStart } = this;
     const { data, start, end } = processor.subject;
     const last = this.anchored ? start : to;
     this.unsettledStart = end + 1;
     try {
       for (let at = from; at <= last; at++) {
-        if (firstBytes && at < end && firstBytes[data[at]] === 0) continue;
+        if (at < end && mayStart[data[at]] === 0) continue;
         const found = processor.matchAt(at);
         if (found >= 0) {
           this.matchStart = at;

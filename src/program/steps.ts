@@ -4,6 +4,9 @@ import type { ByteSet } from "../syntax/byte-set.js";
 import type { Context } from "../syntax/tree.js";
 import type { Instruction, Loop, Program } from "./instructions.js";
 
+/** A group has three registers: its start, its end, and the start of a capture under way. */
+export const GROUP_REGISTERS = 3;
+
 /** Several instructions differ only in their encoding, and share an action. */
 export enum Action {
   Compare,

@@ -13,6 +13,10 @@ export enum Entry {
   Restore,
   /** Popped once all that follows from this row of the memo has failed. */
   Visit,
+  /** Popped once the long run at the address has failed at each position from the bound on. */
+  Exhausted,
+  /** As `Shorter`, for a long run. */
+  ShorterByMemo,
 }
 
 export const ENTRY_WORDS = 4;

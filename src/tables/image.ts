@@ -10,6 +10,7 @@ import { bundlesOf, writeBundles } from "./bundle.js";
 import { writeCells } from "./cells.js";
 import { writeDfa } from "./dfa.js";
 import { type Needle, writeFilter } from "./filter.js";
+import { writeLazyDfa } from "./lazy.js";
 import { assignRoles, followsInput, keptLeadOf, leadOf, type Role } from "./roles.js";
 import { fillSet } from "./sets.js";
 import { ImageWriter } from "./writer.js";
@@ -159,8 +160,15 @@ class Layouter {
     });
     const floating = all.filter(({ anchored }) => !anchored);
     writer.pointer(layout.IMAGE_FLOATING, writer.list(floating.map(({ at }) => at)));
+    const lazy = plan.lazyDfas.map(({ automaton, anchored, stages }) => {
+      const at = writeLazyDfa(writer, automaton, "all");
+      writer.word(at + layout.LAZY_FLOATS, Number(!anchored));
+      writer.pointer(at + layout.LAZY_STAGES, this.list(stages));
+      return at;
+    });
+    writer.pointer(layout.IMAGE_LAZY_DFAS, writer.list(lazy));
     if (floating.length < all.length) this.listByFirstByte(all.filter(({ anchored }) => anchored));
-    return bundles.length * layout.BUNDLE_STATE_BYTES + floating.length * layout.RUN_BYTES;
+    return bundles.length * layout.BUNDLE_STATE_BYTES + floating.length * layout.RUN_BYTES + 4 * lazy.length;
   }
 
   private listByFirstByte(anchored: readonly (PlannedDfa & { at: number })[]): void {

@@ -7,12 +7,13 @@ import type { ImageWriter } from "./writer.js";
 const CASE_BIT = 0x20;
 
 /** The set as one range, which may wrap from 255 to 0. */
-function rangeOf(set: ByteSet): { low: number; span: number } | undefined {
+export function rangeOf(set: ByteSet): { low: number; span: number } | undefined {
   const lows = set.size === 256 ? [0] : set.members.filter((byte) => !set.has((byte - 1) & 0xff));
   return lows.length === 1 ? { low: lows[0], span: set.size - 1 } : undefined;
 }
 
-function foldedRangeOf(set: ByteSet): ReturnType<typeof rangeOf> {
+/** The set as one range of bytes that have the case bit, and their twins that lack it. */
+export function foldedRangeOf(set: ByteSet): ReturnType<typeof rangeOf> {
   if (!set.members.every((byte) => set.has(byte ^ CASE_BIT))) return undefined;
   return rangeOf(ByteSet.where((byte) => set.has(byte) && (byte & CASE_BIT) !== 0));
 }

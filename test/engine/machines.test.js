@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { compileWith } from "../../src/engine/pattern-set.js";
-import { allEnds, successiveMatches, TooSlow } from "../support/oracle.js";
+import { allEnds, alternativeMatches, successiveMatches, TooSlow } from "../support/oracle.js";
 import { byEnd, randomCuts, randomPattern, randomSubject, scanned, seeded, streamed } from "../support/patterns.js";
 
 const MACHINES = {
@@ -15,8 +15,13 @@ const MACHINES = {
   "bundled DFAs": { dfas: "always", merging: "never" },
   "merged DFAs": { dfas: "always", merging: "always" },
   "the smallest DFAs": { dfas: "always", dfaEntries: 60 },
-  "the counter processor": { processorOnly: true },
+  "lazy DFAs": { lazyDfas: "always", codegen: "always", searchesAlone: false },
+  "lazy DFAs with the smallest cache": { lazyDfas: "always", dfaEntries: 1, cacheBytes: 0 },
+  "the counter processor": { processorOnly: true, spanDfas: false, codegen: "never" },
+  "generated code": { processorOnly: true, spanDfas: false, codegen: "always" },
 };
+
+const withSpans = (match) => (match ? { id: match.id, spans: match.spans } : undefined);
 
 function expectation(patterns, data) {
   try {
@@ -28,6 +33,7 @@ function expectation(patterns, data) {
       matching: [...ends.keys()].filter((id) => ends[id].length > 0),
       every: ends.flatMap((list, id) => list.map((end) => [id, end])).sort(byEnd),
       once: ends.flatMap((list, id) => list.slice(0, 1).map((end) => [id, end])).sort(byEnd),
+      matchAll: alternativeMatches(patterns, data),
       find: matches.sort((a, b) => a.start - b.start || a.id - b.id),
     };
   } catch (error) {
@@ -54,6 +60,8 @@ describe.each(Object.entries(MACHINES))("%s", (_, switches) => {
           expect(streamed(set, data, cuts)).toEqual(expected.every);
           expect(streamed(set, data, cuts, { once: true })).toEqual(expected.once);
           expect(set.find(data)).toEqual(expected.find);
+          expect(Array.from(set.matchAll(data), withSpans)).toEqual(expected.matchAll);
+          expect(withSpans(set.exec(data))).toEqual(expected.matchAll[0]);
         }
       }),
       seeded(60),

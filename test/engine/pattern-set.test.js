@@ -126,7 +126,7 @@ describe("a budget that runs out", () => {
       () => scanned(set, trap),
       () => streamed(set, trap, [99]),
     ];
-    for (const call of calls) expect(call).toThrow(new MatchLimitError(limits));
+    for (const call of calls) expect(call).toThrow(expect.objectContaining({ constructor: MatchLimitError, limits }));
   });
 
   test("goes to onLimit instead, and the other patterns still report", () => {
@@ -140,7 +140,7 @@ describe("a budget that runs out", () => {
 test("stats count tables, programs once they are built, and history only where it is kept", () => {
   const [plain, irregular] = [["abc"], ["(abc)\\1"]].map((patterns) => compile(patterns, { history: 5000 }));
   expect(plain.stats()).toMatchObject({ patterns: 1, pending: 0 });
-  expect(plain.stats().streamBytes).toBeLessThan(100);
+  expect(plain.stats().streamBytes).toBeLessThan(300);
   expect(irregular.stats().streamBytes).toBeGreaterThan(5000);
   const before = irregular.stats().bytes;
   irregular.test("abcabc");

@@ -24,14 +24,14 @@ test("patterns that begin alike share their stages", () => {
   expect(kinds("name=.*\\.exe", "name=.*\\.dll")).toEqual(["literal", "gap", "literal", "literal"]);
 });
 
-test("weak patterns share a dense DFA once they are many, and anchored ones a merged one", () => {
+test("weak patterns share a lazy DFA once they are many, and anchored ones a merged one", () => {
   expect(plan("\\d[a-f]").dfas).toEqual([]);
   const anchored = ["GET /index", "POST /form", "USER root", "HELO example", "220 ready"].map((text) => `^${text}`);
-  const { dfas } = plan("\\d[a-f]", "[a-z].*[A-Z]", "\\w\\s\\w", ...anchored);
+  const { dfas, lazyDfas } = plan("\\d[a-f]", "[a-z].*[A-Z]", "\\w\\s\\w", ...anchored);
   expect(dfas.map(({ anchored, stages, merged }) => [anchored, stages.length, merged !== undefined])).toEqual([
     [true, 5, true],
-    [false, 3, false],
   ]);
+  expect(lazyDfas.map(({ anchored, stages }) => [anchored, stages.length])).toEqual([[false, 3]]);
 });
 
 test.each([

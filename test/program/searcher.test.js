@@ -58,7 +58,7 @@ test("the memo changes no answer", () => {
         return work();
       };
       const ends = new Set();
-      withMemo(() => searcher.allEnds(0, (end) => ends.add(end)));
+      withMemo(() => searcher.allEnds(0, data.length, (end) => ends.add(end)));
       expect([[...ends].sort((a, b) => a - b), withMemo(() => searcher.first(0, data.length))]).toEqual(expected);
     }),
     seeded(1000),

@@ -2,6 +2,7 @@
 
 import { EDGE } from "../../src/syntax/byte-set.js";
 import { parsePattern } from "../../src/syntax/parse.js";
+import { forEachNode } from "../../src/syntax/tree.js";
 
 export class TooSlow extends Error {}
 
@@ -28,7 +29,7 @@ function matcher(data) {
         return node.cases.some(holds) && then(at, groups);
       }
       case "capture":
-        return match(node.body, at, groups, (end, set) => then(end, { ...set, [node.group]: data.subarray(at, end) }));
+        return match(node.body, at, groups, (end, set) => then(end, { ...set, [node.group]: [at, end] }));
       case "atomic": {
         const found = first(node.body, at, groups);
         return found !== undefined && then(found.end, found.groups);
@@ -40,7 +41,8 @@ function matcher(data) {
       case "captured":
         return node.groups.some((group) => groups[group]) !== node.negated && then(at, groups);
       case "backreference": {
-        const text = node.groups.map((group) => groups[group]).find(Boolean);
+        const span = node.groups.map((group) => groups[group]).find(Boolean);
+        const text = span && data.subarray(...span);
         const fold = node.fold === "none" ? (byte) => byte : lower;
         return Boolean(text?.every((byte, n) => fold(byte) === fold(data[at + n]))) && then(at + text.length, groups);
       }
@@ -100,6 +102,30 @@ export function successiveMatches({ pattern, flags }, data) {
     const found = first(tree, start, {}, (end) => !(emptyHere && end === start));
     if (found) matches.push([start, found.end]);
     start = found ? found.end : start + 1;
+  }
+  return matches;
+}
+
+/** The successive matches of the patterns as alternatives of one, as `{ id, spans }`. */
+export function alternativeMatches(patterns, data) {
+  const trees = patterns.map(({ pattern, flags }) => parsePattern(pattern, flags));
+  const { first } = matcher(data);
+  const matches = [];
+
+  function matchAt(start, id) {
+    const emptyHere = matches.at(-1)?.spans[0][0] === start;
+    const found = first(trees[id], start, {}, (end) => !(emptyHere && end === start));
+    const spans = [[start, found?.end]];
+    forEachNode(trees[id], ({ kind, group }) => {
+      if (kind === "capture") spans[group] = found?.groups[group];
+    });
+    return found && { id, spans };
+  }
+
+  for (let start = 0; start <= data.length; ) {
+    const match = [...trees.keys()].reduce((found, id) => found ?? matchAt(start, id), undefined);
+    if (match) matches.push(match);
+    start = match ? match.spans[0][1] : start + 1;
   }
   return matches;
 }

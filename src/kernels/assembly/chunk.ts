@@ -26,6 +26,13 @@ export let begin: i32 = 0;
 export let floor: i32 = 0;
 export let bits: i32 = 0;
 export let summary: i32 = 0;
+/** The word that the next report is linked to. */
+let lastLink: i32 = 0;
+
+export function openBits(image: i32): void {
+  bits = load<i32>(image, IMAGE_BITS);
+  summary = load<i32>(image, IMAGE_SUMMARY);
+}
 
 export function openChunk(image: i32, bytes: i32, how: i32, last: bool, seen: i32, owned: i32): void {
   length = bytes;
@@ -33,8 +40,8 @@ export function openChunk(image: i32, bytes: i32, how: i32, last: bool, seen: i3
   isLast = last;
   begin = -seen;
   floor = -owned;
-  bits = load<i32>(image, IMAGE_BITS);
-  summary = load<i32>(image, IMAGE_SUMMARY);
+  openBits(image);
+  lastLink = RESULT_REPORTS;
   store<i32>(RESULT_REPORTS, 0);
 }
 
@@ -54,6 +61,15 @@ export function isSet(bit: i32): bool {
   return bit !== NO_BIT && ((load<i32>(bits + ((bit >> 5) << 2)) >> bit) & 1) !== 0;
 }
 
+/** The first word of the summary from `from` on that is not zero, or `end`. It may read twelve bytes beyond that. */
+export function nextInSummary(from: i32, end: i32): i32 {
+  for (let word = from; word < end; word += 16) {
+    const used = i32x4.bitmask(i32x4.ne(v128.load(word), i32x4.splat(0)));
+    if (used !== 0) return min(word + (ctz(used) << 2), end);
+  }
+  return end;
+}
+
 export function setBits(index: i32, mask: i32): void {
   store<i32>(bits + (index << 2), load<i32>(bits + (index << 2)) | mask);
   const word = summary + ((index >> 5) << 2);
@@ -69,9 +85,10 @@ export function report(pattern: i32, from: i32, to: i32): void {
   const entry = allocate(REPORT_BYTES);
   store<i32>(entry, from, SPAN_LOW);
   store<i32>(entry, to, SPAN_HIGH);
-  store<i32>(entry, load<i32>(RESULT_REPORTS), SPAN_NEXT);
+  store<i32>(entry, 0, SPAN_NEXT);
   store<i32>(entry, pattern, REPORT_PATTERN);
-  store<i32>(RESULT_REPORTS, entry);
+  store<i32>(lastLink, entry);
+  lastLink = entry + SPAN_NEXT;
 }
 
 /** Reports a pattern's first end, and switches the pattern off. */

@@ -1,4 +1,7 @@
 // The kernels' entry points.
 
+export { leastCacheBytes, openCache } from "./lazy";
 export { find } from "./needle";
-export { scan } from "./scan";
+export { commonLength, findProbes, firstIn, lastIn } from "./runs";
+export { scan, silence } from "./scan";
+export { findEnd, findStart } from "./spans";

@@ -2,7 +2,7 @@
 
 import { DATA, NEEDLE_BYTES, NEEDLE_CASELESS, NEEDLE_LENGTH, NEEDLE_OTHER_PROBE, NEEDLE_PROBE } from "../layout";
 
-function toLowerCase(bytes: v128): v128 {
+export function toLowerCase(bytes: v128): v128 {
   const isUpper = i8x16.lt_u(i8x16.sub(bytes, i8x16.splat(0x41)), i8x16.splat(26));
   return v128.or(bytes, v128.and(isUpper, i8x16.splat(0x20)));
 }

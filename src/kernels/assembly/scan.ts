@@ -8,6 +8,7 @@ import {
   IMAGE_AWAKE_LAST,
   IMAGE_BUNDLE_COUNT,
   IMAGE_FILTER,
+  IMAGE_LAZY_DFAS,
   IMAGE_ORIGIN,
   IMAGE_PATTERNS,
   IMAGE_SUMMARY_END,
@@ -17,16 +18,18 @@ import {
 } from "../layout";
 import { allocate, append, push, resetArena } from "./arena";
 import { runBundles } from "./bundle";
-import { bits, openChunk, summary } from "./chunk";
+import { bits, nextInSummary, openBits, openChunk, setBit, summary } from "./chunk";
 import { pushFirstRuns, runDfas, startRuns } from "./dfa";
 import { runFilter } from "./filter";
 import { FRAME_ENDS, FRAME_NEXT, FRAME_STAGE, firstFrame, frameOf, resetFrames } from "./frames";
+import { runLazyDfas, startLazyDfas } from "./joint";
 import { runWoken, wake } from "./stages";
-import { restoreState, saveState } from "./state";
+import { restoreState, saveState, unpack } from "./state";
 
 /** Zeroes the bits, and pushes the index of each that is among the first `listed`. */
 function clearBits(image: i32, listed: i32): void {
-  for (let word = summary; word < load<i32>(image, IMAGE_SUMMARY_END); word += 4) {
+  const end = load<i32>(image, IMAGE_SUMMARY_END);
+  for (let word = nextInSummary(summary, end); word < end; word = nextInSummary(word + 4, end)) {
     for (let used = load<i32>(word); used !== 0; used &= used - 1) {
       const index = ((word - summary) << 3) + ctz(used);
       for (let set = load<i32>(bits + (index << 2)); set !== 0 && (index << 5) + ctz(set) < listed; set &= set - 1) {
@@ -38,9 +41,15 @@ function clearBits(image: i32, listed: i32): void {
   }
 }
 
+/** Switches a pattern off in the stream whose chunk is scanned next. */
+export function silence(image: i32, pattern: i32): void {
+  openBits(image);
+  setBit(pattern);
+}
+
 /**
  * `seen` counts the input's bytes before this chunk, and `owned` those of them that this image scanned.
- * A stream's state lies at the start of the arena, `stateWords` long; there is none before the first chunk.
+ * A stream's packed state lies at the start of the arena, and unpacks to `stateWords`; there is none before the first chunk.
  * In MODE_MATCHING, a last chunk gives the number of patterns that matched.
  */
 export function scan(image: i32, length: i32, mode: i32, isLast: bool, seen: i32, owned: i32, stateWords: i32): i32 {
@@ -51,7 +60,9 @@ export function scan(image: i32, length: i32, mode: i32, isLast: bool, seen: i32
   resetArena(firstRun);
   resetFrames();
   openChunk(image, length, mode, isLast, seen, owned);
+  const hasLazyDfas = load<i32>(image, IMAGE_LAZY_DFAS) !== 0;
   if (stateWords > 0) {
+    unpack(state, stateWords << 2);
     firstRun = restoreState(image, state + bundleBytes, firstRun) + 4;
     runsEnd = firstRun + load<i32>(firstRun - 4);
   } else {
@@ -60,6 +71,7 @@ export function scan(image: i32, length: i32, mode: i32, isLast: bool, seen: i32
     pushFirstRuns(image);
     runsEnd = allocate(0);
     startRuns(firstRun, runsEnd);
+    if (hasLazyDfas) startLazyDfas(image);
     const origin = load<i32>(image, IMAGE_ORIGIN);
     if (seen === 0 && origin !== 0) append(frameOf(origin) + FRAME_ENDS, 0, 0);
   }
@@ -68,6 +80,7 @@ export function scan(image: i32, length: i32, mode: i32, isLast: bool, seen: i32
   if (filter !== 0 && length > 0) runFilter(filter);
   if (bundleBytes > 0) runBundles(image, state, stateWords === 0);
   if (firstRun < runsEnd) runDfas(firstRun, runsEnd);
+  if (hasLazyDfas) runLazyDfas(image);
   wake(load<i32>(isLast ? image + IMAGE_AWAKE_LAST : image + IMAGE_AWAKE));
   if (firstFrame !== 0) runWoken();
 

@@ -2,21 +2,22 @@
 
 import { DATA, SET_FOLD, SET_IS_RANGE, SET_LOW, SET_SPAN } from "../layout";
 
-/** A bit for each of sixteen bytes that is in the set. */
-function amongMembers(bytes: v128, below: v128, above: v128): i32 {
+/** All ones for each of sixteen bytes that is in the set. */
+export function amongMembers(bytes: v128, below: v128, above: v128): v128 {
   // A shuffle gives zero for an index with its top bit set, so each table answers for its own half.
   const index = v128.and(bytes, i8x16.splat(<i8>0x8f));
   const row = v128.or(i8x16.swizzle(below, index), i8x16.swizzle(above, v128.xor(index, i8x16.splat(<i8>0x80))));
   const bit = i8x16.swizzle(i32x4(0x08040201, 0x80402010, 0, 0), v128.and(i16x8.shr_u(bytes, 4), i8x16.splat(7)));
-  return i8x16.bitmask(i8x16.eq(v128.and(row, bit), bit));
+  return i8x16.eq(v128.and(row, bit), bit);
 }
 
-function inRange(bytes: v128, fold: v128, low: v128, span: v128): i32 {
-  return i8x16.bitmask(i8x16.le_u(i8x16.sub(v128.or(bytes, fold), low), span));
+export function inRange(bytes: v128, fold: v128, low: v128, span: v128): v128 {
+  return i8x16.le_u(i8x16.sub(v128.or(bytes, fold), low), span);
 }
 
-function joined(a: i32, b: i32, c: i32, d: i32): u64 {
-  return <u64>(<u32>(a | (b << 16))) | ((<u64>(c | (d << 16))) << 32);
+function joined(a: v128, b: v128, c: v128, d: v128): u64 {
+  const low = i8x16.bitmask(a) | (i8x16.bitmask(b) << 16);
+  return <u64>(<u32>low) | ((<u64>(i8x16.bitmask(c) | (i8x16.bitmask(d) << 16))) << 32);
 }
 
 /** A bit for each of the 64 bytes from `at` that is in the set. */

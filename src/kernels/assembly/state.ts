@@ -1,22 +1,30 @@
-// What a stream carries from chunk to chunk. It lives with the caller as a list of words, and holds only what is awake.
+// What a stream carries from chunk to chunk. It lives with the caller, packed into doubles, and holds only what is awake.
 //
-//   | bundles | kept bytes | n | n x (index, word of bits) | m | m bytes of DFA runs | records ... |
+//   | bundles | kept bytes | n | n x (index, word of bits) | m | m bytes of DFA runs | lazy DFAs | records ... |
 //   record:  | stage | recent ends: 64 bits | k | k words of the stage's own |
 
 import {
+  ACTIVITY_AT_END,
+  ACTIVITY_MATCHING,
+  ACTIVITY_NONE,
   DATA,
   FLAG_REPORTS,
+  IMAGE_AWAKE_LAST,
   IMAGE_KEPT_BYTES,
+  IMAGE_LAZY_DFAS,
+  IMAGE_PATTERNS,
   IMAGE_SUMMARY_END,
+  RESULT_ACTIVITY,
   RESULT_STATE,
   RESULT_STATE_WORDS,
   RUN_BYTES,
   STAGE_BIT,
   STAGE_MEMORY,
   STAGE_MOOT_BIT,
+  STATE_BYTES_PER_DOUBLE,
 } from "../layout";
 import { allocate, append, high, low, next, push } from "./arena";
-import { bits, hasFlag, isSet, length, setBits, summary } from "./chunk";
+import { bits, hasFlag, isSet, length, nextInSummary, setBits, summary } from "./chunk";
 import { isAlive } from "./dfa";
 import {
   FRAME_ENDS,
@@ -29,6 +37,7 @@ import {
   firstFrame,
   frameOf,
 } from "./frames";
+import { restoreLazyDfas, saveLazyDfas } from "./joint";
 import { lowBits } from "./sets";
 
 const RECORD_RECENT = 4;
@@ -43,6 +52,22 @@ function copyForward(to: i32, from: i32, bytes: i32): void {
 /** May write up to fifteen bytes too many before the start. */
 function copyBackward(toEnd: i32, fromEnd: i32, bytes: i32): void {
   for (let at = 16; at < bytes + 16; at += 16) v128.store(toEnd - at, v128.load(fromEnd - at));
+}
+
+/** Gives the address of the doubles. */
+function pack(start: i32, bytes: i32): i32 {
+  const packed = (allocate(bytes + (bytes >> 2) + 16) + 7) & -8;
+  let double = packed;
+  for (let at = start; at < start + bytes; at += STATE_BYTES_PER_DOUBLE, double += 8) {
+    store<u64>(double, (load<u64>(at) & (<u64>-1 >> 8)) | ((<u64>1) << 62));
+  }
+  return packed;
+}
+
+/** Turns the doubles at `start` into the state's bytes, in place. */
+export function unpack(start: i32, bytes: i32): void {
+  let double = start;
+  for (let at = start; at < start + bytes; at += STATE_BYTES_PER_DOUBLE, double += 8) store<u64>(at, load<u64>(double));
 }
 
 function restoreRecord(record: i32): void {
@@ -67,7 +92,7 @@ export function restoreState(image: i32, start: i32, end: i32): i32 {
   copyBackward(DATA, start + kept, kept);
   const runs = start + kept + 4 + (load<i32>(start + kept) << 3);
   for (let pair = start + kept + 4; pair < runs; pair += 8) setBits(load<i32>(pair), load<i32>(pair, 4));
-  let record = runs + 4 + load<i32>(runs);
+  let record = restoreLazyDfas(image, runs + 4 + load<i32>(runs));
   for (; record < end; record += RECORD_BYTES + (load<i32>(record, RECORD_WORDS) << 2)) restoreRecord(record);
   return runs;
 }
@@ -95,16 +120,21 @@ function saveRecord(frame: i32): void {
   copyForward(record + RECORD_BYTES, load<i32>(frame, FRAME_STATE), words << 2);
 }
 
-function saveBits(image: i32): void {
+/** Gives whether a gap is open for good. */
+function saveBits(image: i32): bool {
+  let highest = -1;
   const count = allocate(4);
-  for (let word = summary; word < load<i32>(image, IMAGE_SUMMARY_END); word += 4) {
+  const end = load<i32>(image, IMAGE_SUMMARY_END);
+  for (let word = nextInSummary(summary, end); word < end; word = nextInSummary(word + 4, end)) {
     for (let used = load<i32>(word); used !== 0; used &= used - 1) {
       const index = ((word - summary) << 3) + ctz(used);
       push(index);
       push(load<i32>(bits + (index << 2)));
+      highest = (index << 5) + 31 - clz(load<i32>(bits + (index << 2)));
     }
   }
   store<i32>(count, (allocate(0) - count) >> 3);
+  return highest >= load<i32>(image, IMAGE_PATTERNS);
 }
 
 export function saveState(image: i32, bundles: i32, bundleBytes: i32, firstRun: i32, runsEnd: i32): void {
@@ -112,13 +142,19 @@ export function saveState(image: i32, bundles: i32, bundleBytes: i32, firstRun: 
   const start = allocate(bundleBytes + kept);
   copyForward(start, bundles, bundleBytes);
   copyForward(start + bundleBytes, DATA + length - kept, kept);
-  saveBits(image);
+  const hasOpenGap = saveBits(image);
   const runs = allocate(4);
   for (let run = firstRun; run < runsEnd; run += RUN_BYTES) {
     if (isAlive(run)) copyForward(allocate(RUN_BYTES), run, RUN_BYTES);
   }
   store<i32>(runs, allocate(0) - runs - 4);
+  const hasThreads = saveLazyDfas(image);
+  const records = allocate(0);
   for (let frame = firstFrame; frame !== 0; frame = load<i32>(frame, FRAME_NEXT)) saveRecord(frame);
-  store<i32>(RESULT_STATE, start);
-  store<i32>(RESULT_STATE_WORDS, (allocate(0) - start) >> 2);
+  const bytes = allocate(0) - start;
+  const isMatching = hasOpenGap || hasThreads || (bundleBytes | load<i32>(runs)) !== 0 || start + bytes > records;
+  const readsEnd = (load<i32>(image, IMAGE_AWAKE_LAST) | load<i32>(image, IMAGE_LAZY_DFAS)) !== 0;
+  store<i32>(RESULT_ACTIVITY, isMatching ? ACTIVITY_MATCHING : readsEnd ? ACTIVITY_AT_END : ACTIVITY_NONE);
+  store<i32>(RESULT_STATE_WORDS, bytes >> 2);
+  store<i32>(RESULT_STATE, pack(start, bytes));
 }
