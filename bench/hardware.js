@@ -1,4 +1,4 @@
-// Reproduces the figures of docs/hardware.md. Build the package first.
+// Reproduces the figures of the hardware in docs/performance.md. Build the package first.
 //
 //   node bench/hardware.js shares PATTERNS...              how many patterns each target takes
 //   node bench/hardware.js area PATTERNS [DESIGN...]       Yosys for six-input LUTs; Yosys and nextpnr for an iCE40

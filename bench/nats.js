@@ -1,4 +1,4 @@
-// The figures in docs/nats.md. `node bench/nats.js --help` runs it alone. Needs nats-server, and Linux for CPU times.
+// The NATS figures in docs/performance.md. `node bench/nats.js --help` runs it alone. Needs nats-server and Linux.
 import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";

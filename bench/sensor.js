@@ -1,4 +1,4 @@
-// The figures in docs/sensor.md: what rule changes cost a sensor under load. `npm run bench -- sensor` runs it.
+// What rule changes cost a sensor under load, for docs/performance.md. `npm run bench -- sensor` runs it.
 //
 // Two rules at the end of the largest file match each probe in the traffic. One stays as it is, and the other gets a
 // new revision with each change. So each must alert exactly once a probe, and the alerts show when a change took hold.

@@ -1,4 +1,4 @@
-// Everything that fyke keeps in NATS: the names, and the JSON under them. docs/nats.md describes it for other readers.
+// Everything that fyke keeps in NATS: the names, and the JSON under them. See docs/internals/stored-formats.md.
 // A release reads every earlier format, so a change that format 1's readers would mistake needs a new number.
 import * as v from "valibot";
 import { PARTITIONS } from "../capture/index.js";

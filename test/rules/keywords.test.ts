@@ -131,6 +131,6 @@ it("parses rules to data that survives being sent to a worker", () => {
 });
 
 it("has every keyword in the manual", () => {
-  const manual = readFileSync("docs/rules.md", "utf8");
+  const manual = readFileSync("docs/reference/keywords.md", "utf8");
   expect([...KEYWORDS.keys()].filter((keyword) => !manual.includes(`\`${keyword}\``))).toEqual([]);
 });
