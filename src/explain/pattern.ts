@@ -22,7 +22,7 @@ import { ImageWriter } from "../tables/writer.js";
 
 export interface StageExplanation {
   stage: number;
-  machine: "start" | "literal" | "gap" | "cell array" | "DFA" | "union";
+  machine: "start" | "literal" | "gap" | "cell array" | "DFA" | "lazy DFA" | "union";
   /** What it matches, in pattern syntax. */
   matches: string;
   /** The stages at whose ends it may start. None means at any offset. */
@@ -112,6 +112,10 @@ function describe(stage: Stage, index: number, plan: Plan): Description {
         reason: cellsReason(stage) + (stage.sweeps ? "; over long stretches it takes 64 bytes a step" : ""),
       };
     case "dfa": {
+      if (plan.lazyDfas.some(({ stages }) => stages.includes(index))) {
+        const reason = "it would be awake on most input, so one pass reads every byte, making states as it needs them";
+        return { machine: "lazy DFA", matches: show(stage.tree), reason };
+      }
       const [{ dfa, anchored, merged }] = plan.dfas.filter(({ stages }) => stages.includes(index));
       const table = merged ? "merged, which saves a third of its bytes or more" : "dense, as merging would save little";
       const reason = anchored
