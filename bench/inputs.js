@@ -1,13 +1,17 @@
 // The patterns and payloads that the library's benchmarks run on: from files, or made up from a seed.
 import { readFileSync } from "node:fs";
-import { basename } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { readCapture } from "../dist/capture/index.js";
 import { readPatternFiles } from "../dist/cli/pattern-file.js";
+import { parsePattern } from "../dist/syntax/parse.js";
 import { below, many, word } from "./made-up.js";
 
 export const nameOf = (path) => basename(path).replace(/\..*/, "");
-export const patternSetOf = (path) => ({ name: nameOf(path), patterns: readPatternFiles([path]) });
+/** Lines may share an id, but each counts by itself on both sides. */
+const withoutId = ({ pattern, flags }) => ({ pattern, flags });
+export const patternSetOf = (path) => ({ name: nameOf(path), patterns: readPatternFiles([path]).map(withoutId) });
+export const treesOf = (patterns) => patterns.map(({ pattern, flags }) => parsePattern(pattern, flags));
 
 /** A record is a flow's number and a length, 32 bits each and little-endian, and then that many bytes. */
 function decodeRecords(bytes) {
@@ -28,10 +32,22 @@ function encodeRecord(flow, data) {
 
 function trafficOf(name, encoded) {
   const records = decodeRecords(encoded);
-  return { name, encoded, records, bytes: encoded.length - 8 * records.length };
+  return { name, encoded, records, hasFlows: true, bytes: encoded.length - 8 * records.length };
 }
 
 export const readRecords = (path) => trafficOf(nameOf(path), gunzipSync(readFileSync(path)));
+
+/** A pattern file NAME.txt, with its own input in NAME.bin.gz beside it. Each record of that is a whole input. */
+export function readWorkload(path) {
+  const input = readRecords(join(dirname(path), `${nameOf(path)}.bin.gz`));
+  return { ...patternSetOf(path), traffics: [{ ...input, name: "its own", hasFlows: false }] };
+}
+
+/** The records of a file that ends in `.bin.gz`, or the lines of any other, as strings. */
+export function readLines(path) {
+  if (!path.endsWith(".bin.gz")) return readFileSync(path, "utf8").split(/\r?\n/);
+  return readRecords(path).records.map(({ data }) => data.toString());
+}
 
 /** The payloads of all the captures, as one kind of traffic. Each direction of a conversation is a flow. */
 export async function readPayloads(paths) {
@@ -74,3 +90,19 @@ export function madeUpTraffic() {
   const records = many(12_000, (index) => encodeRecord(index >> 3, Buffer.from(PAYLOADS[below(3)](), "latin1")));
   return trafficOf("made up", Buffer.concat(records));
 }
+
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
+const CLAUSES = [
+  () => `${many(3 + below(6), word).join(" ")},`,
+  () => `${capitalised(word())} ${capitalised(word())} ${many(2 + below(5), word).join(" ")}.`,
+  () => `"${many(1 + below(4), word).join(" ")}?"`,
+  () => `${word()} ${below(2000)} ${word()}`,
+];
+
+export const madeUpProse = () => many(8000, () => many(2, () => CLAUSES[below(CLAUSES.length)]()).join(" "));
+
+export const madeUpLog = () =>
+  many(
+    8000,
+    () => `10.0.${below(256)}.${below(256)} ${word()} /${word()} ${word()}/${below(20)}.${below(10)} (${word()})`,
+  );

@@ -1,4 +1,4 @@
-// What each paper's idea is worth: the cube, state merging, and every technique switched off in turn.
+// What each paper's idea is worth: the cube, and state merging.
 import { determinise } from "../dist/automata/dfa.js";
 import { mergeStates } from "../dist/automata/merge.js";
 import { minimise, reachableStates } from "../dist/automata/minimise.js";
@@ -6,17 +6,15 @@ import { buildNfa } from "../dist/automata/nfa.js";
 import { simplify } from "../dist/automata/simplify.js";
 import { SERVICE_NAMES } from "../dist/detect/services.js";
 import { compileWith } from "../dist/engine/pattern-set.js";
-import { inputsOf } from "../dist/planner/plan.js";
 import { planSet } from "../dist/planner/planner.js";
 import { readRuleFiles } from "../dist/rules/files.js";
 import { parseRuleFiles } from "../dist/rules/load.js";
-import { parsePattern } from "../dist/syntax/parse.js";
 import { layOutPlan } from "../dist/tables/image.js";
-import { nameOf } from "./inputs.js";
+import { nameOf, treesOf } from "./inputs.js";
+import { many, word } from "./made-up.js";
 import { figure, mean, percent, printTable, times, whole } from "./table.js";
 import { sampleOf, speedOf } from "./timing.js";
 
-const treesOf = (patterns) => patterns.map(({ pattern, flags }) => parsePattern(pattern, flags));
 const sum = (items, count) => items.reduce((total, item) => total + count(item), 0);
 const dfaStates = ({ dfas }) => sum(dfas, ({ dfa }) => reachableStates(dfa));
 
@@ -50,7 +48,7 @@ function patternsByFile(paths) {
 }
 
 /** Every head of a pattern goes into a DFA, as in the paper, and nothing sleeps behind the filter. */
-const ALL_IN_DFAS = { dfas: "always", filter: false, bundles: false };
+const ALL_IN_DFAS = { dfas: "always", lazyDfas: "never", filter: false, bundles: false };
 
 /** The bytes of a plan's DFAs, with each merged one replaced by what `change` makes of it. */
 function dfaBytes(plan, change) {
@@ -61,7 +59,7 @@ function dfaBytes(plan, change) {
 /** Merges again, but stops before the paper's step of joining the states that are entered on the same byte. */
 const withoutEntryStep = ({ dfa, rowsBeforeEntryStep }) => mergeStates(dfa, rowsBeforeEntryStep);
 
-function merging(sets, traffic) {
+function merging(sets, traffic, seconds) {
   const sample = sampleOf(traffic, 1e6);
   const savings = [];
   const rows = sets.map(({ name, patterns }) => {
@@ -69,7 +67,7 @@ function merging(sets, traffic) {
       const switches = { ...ALL_IN_DFAS, merging: choice };
       const plan = planSet(treesOf(patterns), switches);
       const set = compileWith(patterns, {}, switches);
-      return { plan, bytes: layOutPlan(plan).sizes.dfas, ...speedOf(set, sample, "block", 0.2) };
+      return { plan, bytes: layOutPlan(plan).sizes.dfas, ...speedOf(set, sample, "block", seconds / 5) };
     });
     if (dense.matches !== merged.matches) throw new Error(`${name}: the merged tables match differently`);
     const fromEntryStep = dfaBytes(merged.plan, withoutEntryStep) - merged.bytes;
@@ -91,6 +89,29 @@ function merging(sets, traffic) {
   console.log(`Joining states entered on the same byte gives ${percent(entryShare)} of the bytes saved.`);
 }
 
+/** One step is one byte in one DFA. Pairs of words seldom match in a text of words, yet keep a DFA from resting. */
+function stepTimes(seconds) {
+  const data = Buffer.from(many(150_000, word).join(" "));
+  const text = { records: [{ data }], bytes: data.length };
+  const rows = [8, 32, 128].map((count) => {
+    const patterns = many(count, () => ({ pattern: `${word()}\\s${word()}`, flags: "" }));
+    const [dense, merged] = ["never", "always"].map((choice) => {
+      const switches = { ...ALL_IN_DFAS, merging: choice };
+      const plan = planSet(treesOf(patterns), switches);
+      const { speed } = speedOf(compileWith(patterns, {}, switches), text, "block", seconds / 2);
+      return { plan, nanoseconds: 1000 / speed / plan.dfas.length };
+    });
+    const sizes = [count, dense.plan.dfas.length, dfaStates(dense.plan)].map(whole);
+    return [
+      ...sizes,
+      figure(dense.nanoseconds),
+      figure(merged.nanoseconds),
+      times(merged.nanoseconds / dense.nanoseconds),
+    ];
+  });
+  printTable("A DFA's step", ["Patterns", "DFAs", "States", "Dense, ns", "Merged, ns", "Merged against dense"], rows);
+}
+
 /** What merging saves in the plan that `compile` really makes, which merges only the DFAs where it pays. */
 function mergingAsPlanned(sets) {
   const rows = sets.flatMap(({ name, patterns }) => {
@@ -106,62 +127,14 @@ function mergingAsPlanned(sets) {
   printTable("State merging as planned", ["Set", "DFA bytes", "Merged", "Saving", "Same byte"], rows);
 }
 
-const isCounter = ({ kind, min, max }) => kind === "gap" && (min > 1 || max < Infinity);
-
-/** For each technique: the switches that turn it off, and whether it runs a stage, which may be in a DFA. */
-const TECHNIQUES = {
-  "literal filter": [{ filter: false }, (stage) => stage.kind === "literal" || stage.trigger !== undefined],
-  "cube splitting": [{ gaps: false }, (stage) => stage.kind === "gap" && !isCounter(stage)],
-  counters: [{ counters: false }, isCounter],
-  DFAs: [{ dfas: "never" }, (_, dfa) => dfa !== undefined],
-  "state merging": [{ merging: "never" }, (_, dfa) => dfa?.merged !== undefined],
-  bundles: [{ bundles: false }, (_, dfa) => dfa?.bundled === true],
-  sweeps: [{ sweeps: false }, (stage) => stage.sweeps === true],
-};
-
-function patternsServed({ stages, dfas, patterns }, serves) {
-  const dfaOf = new Map(dfas.flatMap((dfa) => dfa.stages.map((stage) => [stage, dfa])));
-  const served = [];
-  for (const [index, stage] of stages.entries()) {
-    served.push(serves(stage, dfaOf.get(index)) || inputsOf(stage).some((input) => served[input]));
-  }
-  return patterns.filter(({ stage }) => served[stage]).length;
-}
-
-function techniques(sets, traffic) {
-  const sample = sampleOf(traffic, 5e5);
-  const rows = sets.flatMap(({ name, patterns }) => {
-    const measure = (switches) => {
-      const set = compileWith(patterns, { onLimit() {} }, switches);
-      const { bytes } = set.stats();
-      return { bytes, ...speedOf(set, sample, "stream", 0.5) };
-    };
-    const plan = planSet(treesOf(patterns));
-    const usual = measure({});
-    const confirmed = plan.patterns.filter((pattern) => pattern.confirmed).length;
-    const switchedOff = Object.entries(TECHNIQUES).flatMap(([technique, [switches, serves]]) => {
-      const served = patternsServed(plan, serves);
-      if (served === 0) return [];
-      const { bytes, speed, matches } = measure(switches);
-      if (matches !== usual.matches) throw new Error(`${name}: without ${technique} it matches differently`);
-      return [["", technique, whole(served), times(bytes / usual.bytes), `${figure(speed / usual.speed)}x`]];
-    });
-    return [
-      [name, "all", whole(patterns.length), `${whole(usual.bytes / 1000)} kB`, `${figure(usual.speed)} MB/s`],
-      ...switchedOff,
-      ...(confirmed > 0 ? [["", "counter processor", whole(confirmed), "", ""]] : []),
-    ];
-  });
-  printTable("Techniques", ["Set", "Technique", "Patterns served", "Bytes without it", "Speed without it"], rows);
-}
-
-export function benchPapers({ sets, traffics: [traffic], rules }) {
+export function benchPapers({ sets, workloads, traffics: [traffic], rules, seconds }) {
   cube();
   const files = rules.length > 0 ? patternsByFile(rules) : sets.slice(0, 1);
   merging(
     files.filter(({ patterns }) => patterns.length >= 2),
     traffic,
+    seconds,
   );
-  mergingAsPlanned(sets);
-  techniques(sets, traffic);
+  stepTimes(seconds);
+  mergingAsPlanned([...sets, ...workloads]);
 }

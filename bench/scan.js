@@ -8,6 +8,7 @@ import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
 import { Command } from "commander";
+import { cores } from "./cores.js";
 import { below, many, word } from "./made-up.js";
 import { benchHostile } from "./scan-hostile.js";
 import { snortScanner, suricataScanner } from "./scan-peers.js";
@@ -37,16 +38,6 @@ export const madeUpRules = () =>
 function fykeScanner(rules, threads) {
   const options = ["--threads", `${threads}`, "--format", "eve", ...rules.flatMap((path) => ["-r", path])];
   return { name: "fyke", threads, command: (capture) => [process.execPath, MAIN, "scan", ...options, capture] };
-}
-
-/** The first `count` of the cores that this process may use, as `taskset` takes them. */
-function cores(count) {
-  const list = /^Cpus_allowed_list:\s*(.*)$/m.exec(readFileSync("/proc/self/status", "utf8"))[1];
-  const allowed = list.split(",").flatMap((range) => {
-    const [first, last = first] = range.split("-").map(Number);
-    return Array.from({ length: last - first + 1 }, (_, at) => first + at);
-  });
-  return allowed.slice(0, count).join(",");
 }
 
 /** Holds the whole process to as many cores as it has scanning threads, so that its helper threads count too. */
