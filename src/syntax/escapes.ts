@@ -108,7 +108,7 @@ function readPosixClass(reader: Reader, mode: Mode): CodePoints | undefined {
   const negated = found[2].startsWith("^");
   const name = found[2].slice(negated ? 1 : 0);
   const meant = mode.caseless && (name === "lower" || name === "upper") ? "alpha" : name;
-  const set = mode.ucp ? unicodeClass(name, mode.caseless) : POSIX_CLASSES.get(meant);
+  const set = mode.ucp ? unicodeClass(name) : POSIX_CLASSES.get(meant);
   if (!set) reader.fail(`unknown POSIX class "${name}"`, start);
   return negated ? invert(set) : set;
 }

@@ -31,11 +31,8 @@ const CLASSES = new Map<string, () => CodePoints>([
   ["xdigit", () => unite([...spans("09AFaf"), ...FULL_WIDTH_HEX_DIGITS])],
 ]);
 
-/** A POSIX class by its name. */
-export const unicodeClass = (name: string, caseless = false): CodePoints | undefined =>
-  caseless && (name === "lower" || name === "upper")
-    ? properties("L&")
-    : (CLASSES.get(name)?.() ?? POSIX_CLASSES.get(name));
+/** A POSIX class by its name. Unlike their ASCII forms, `lower` and `upper` keep to their case in a caseless pattern. */
+export const unicodeClass = (name: string): CodePoints | undefined => CLASSES.get(name)?.() ?? POSIX_CLASSES.get(name);
 
 const BEYOND_ASCII = ByteSet.range(0x80, 0xff);
 const ASCII_OR_EDGE = ANY_SYMBOL.minus(BEYOND_ASCII);
