@@ -1,9 +1,10 @@
 // Compiles a tree for the counter processor. Software and hardware run the same programs.
 
-import { ByteSet, isLetter } from "../syntax/byte-set.js";
+import { ByteSet, isLetter, NO_BYTE } from "../syntax/byte-set.js";
 import { widthOf } from "../syntax/measure.js";
 import { EMPTY, forEachNode, itemsOf, mapChildren, type Node, optionsOf, type Repeat } from "../syntax/tree.js";
 import { CAPACITY, type Chars, type Instruction, type Loop, NO_CHARS, type Program } from "./instructions.js";
+import { LONG_COUNT } from "./long-runs.js";
 
 /** The node's text, if it is literal and its letters all ignore case or all heed it. */
 export function literalOf(node: Node): Chars | undefined {
@@ -124,10 +125,11 @@ class Compiler {
   private repeat({ body, min, max, lazy, rejectsEmpty }: Repeat): void {
     const chars = shortLiteral(body);
     const isStar = !lazy && min === 0 && max === Infinity;
+    const members = membersOf(body, Math.max(min, max < Infinity ? max : 0) >= LONG_COUNT);
     if (chars && (isStar || (!lazy && min === 0 && max === 1))) {
       this.emit({ op: isStar ? "STAR" : "OPT", chars });
-    } else if (body.kind === "bytes") {
-      this.emit({ op: "CLASS", set: body.set, min, max, lazy });
+    } else if (members) {
+      this.emit({ op: "CLASS", set: members, min, max, lazy });
     } else {
       const onEmpty = widthOf(body).min > 0 ? "impossible" : rejectsEmpty ? "fail" : "leave";
       const loop: Loop = { min, max, lazy, onEmpty };
@@ -162,6 +164,18 @@ class Compiler {
 function shortLiteral(node: Node): Chars | undefined {
   const { length } = itemsOf(node);
   return length >= 1 && length <= CAPACITY.CMP ? literalOf(node) : undefined;
+}
+
+/**
+ * The class that a repeat's body is. Under a long count a choice of single bytes is taken for one, because the memo of a
+ * loop has a state for each count, and that of a run has not.
+ */
+function membersOf(body: Node, hasLongCount: boolean): ByteSet | undefined {
+  let members: ByteSet | undefined = NO_BYTE;
+  for (const option of hasLongCount ? optionsOf(body) : [body]) {
+    members = option.kind === "bytes" ? members?.union(option.set) : undefined;
+  }
+  return members;
 }
 
 function withoutUnusedCaptures(root: Node): Node {

@@ -64,3 +64,44 @@ test("the memo changes no answer", () => {
     seeded(1000),
   );
 });
+
+test("the memo of long runs changes no match, group or end", () => {
+  const run = fc
+    .tuple(
+      fc.constantFrom("a", "b", "[ab]", ".", "(?:a|b)"),
+      fc.constantFrom("{33}", "{1,40}", "{0,35}", "{33,36}", "{32,}"),
+      fc.constantFrom("", "?"),
+    )
+    .map((parts) => parts.join(""));
+  const around = fc.constantFrom("(#)", "(#)", "(?:#|a)+", "(#b?){2}", "(?:#)*", "(?=#b)", "(?!#!)", "(?>#)", "#!|");
+  const part = fc.tuple(around, run, fc.constantFrom("", "a", "b", "$")).map(([a, b, c]) => a.replace("#", b) + c);
+  const word = fc.constantFrom("a", "b", "!", "a".repeat(20), "b".repeat(34), "a".repeat(45));
+  fc.assert(
+    fc.property(fc.array(part, { minLength: 1, maxLength: 2 }), fc.array(word, { maxLength: 5 }), (parts, words) => {
+      const data = Buffer.from(words.join(""));
+      const searcher = new Searcher(parsePattern(parts.join("")), 20_000, true, true);
+      const { processor } = searcher;
+      const results = (hasMemo) => {
+        const begin = (isOpen) => {
+          searcher.begin(data, 0, data.length, isOpen);
+          processor.allowance = hasMemo ? 0 : processor.budget;
+        };
+        const found = [];
+        begin(false);
+        for (let end = searcher.first(0, data.length); end !== NO_MATCH; ) {
+          fc.pre(end !== OVER_BUDGET);
+          found.push([searcher.matchStart, end, processor.groups > 1 && searcher.group(1)[0]]);
+          end = searcher.first(end, data.length, end > searcher.matchStart);
+        }
+        return [false, true].map((isOpen) => {
+          const ends = new Set();
+          begin(isOpen);
+          fc.pre(searcher.allEnds(0, data.length, (end) => ends.add(end)) !== OVER_BUDGET);
+          return String([found, [...ends].sort(), searcher.unsettledStart, searcher.undecidedAt]);
+        });
+      };
+      expect(results(true)).toEqual(results(false));
+    }),
+    seeded(300),
+  );
+});
