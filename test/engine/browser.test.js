@@ -3,7 +3,7 @@ import { createServer } from "node:http";
 import { expect, test } from "vitest";
 import { withPage } from "../support/browser.js";
 
-test("the package root runs in a browser, web worker included", async (context) => {
+test("the package root runs in a browser, web worker and generated code included", async (context) => {
   const server = createServer(async (request, response) => {
     const script = await readFile(new URL(`../../dist${request.url}`, import.meta.url)).catch(() => undefined);
     response.writeHead(200, { "content-type": script ? "text/javascript" : "text/html" }).end(script);
@@ -21,11 +21,18 @@ test("the package root runs in a browser, web worker included", async (context) 
       const ends = [];
       const stream = set.openStream((id, end) => ends.push([id, end]));
       for (const chunk of ["user=ro", "ot-admin"]) stream.write(new TextEncoder().encode(chunk));
-      return { found: set.find("αβ ÉVIL7"), ends, pending: set.stats().pending };
+      let modules = 0;
+      WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
+        construct: (Instance, parameters) => ++modules && new Instance(...parameters),
+      });
+      const { captures } = compile([/\\b(\\w+) \\1\\b/]).exec("one two ".repeat(10_000) + "two");
+      return { captures, modules, found: set.find("αβ ÉVIL7"), ends, pending: set.stats().pending };
     })`);
   });
 
   expect(result).toEqual({
+    captures: ["two two", "two"],
+    modules: 1,
     found: [
       { id: 2, start: 0, end: 2 },
       { id: 0, start: 3, end: 8 },

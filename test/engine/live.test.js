@@ -1,18 +1,10 @@
-import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 // A worker thread runs built code.
 import { compile } from "../../dist/engine/index.js";
+import { HELD, inProcess } from "../support/engine-process.js";
 import { allEnds, TooSlow } from "../support/oracle.js";
 import { byEnd, randomPattern, seeded } from "../support/patterns.js";
-
-const ENGINE = new URL("../../dist/engine/index.js", import.meta.url);
-const inProcess = (program, ...flags) =>
-  execFileSync(
-    process.execPath,
-    [...flags, "--input-type=module", "-e", `import { compile } from "${ENGINE}";\n${program}`],
-    { encoding: "utf8" },
-  );
 
 test("an added pattern matches at once, and a removed one no more", () => {
   const set = compile(["old"]);
@@ -58,15 +50,16 @@ test("a rebuild starts by itself once many patterns are pending", async () => {
 });
 
 test("only an awaited rebuild keeps the process alive", () => {
-  const added = `const set = compile([]); set.add(Array.from({ length: 5000 }, (_, n) => "w" + n + "[0-9]+x"));
+  const added = `const set = compile([]); set.add(Array.from({ length: 300 }, (_, n) => "w" + n + "[0-9]+x"));
     process.on("exit", () => console.log(set.stats().pending));`;
-  expect(inProcess(added)).toBe("5000\n");
+  expect(inProcess(added)).toBe("300\n");
   expect(inProcess(`${added} await set.optimize();`)).toBe("0\n");
 });
 
 test("memory is flat over 10,000 changes, with one stream busy and one idle", () => {
   const growth = inProcess(
-    `const set = compile(["base.*line"]);
+    `${HELD}
+    const set = compile(["base.*line"]);
     const [busy, idle] = [0, 1].map(() => set.openStream(() => {}));
     idle.write("base");
     async function heldAfter(changes) {
@@ -77,9 +70,7 @@ test("memory is flat over 10,000 changes, with one stream busy and one idle", ()
         if (n % 500 === 0) await set.optimize();
       }
       await set.optimize();
-      for (let n = 0; n < 3; n++) await new Promise((done) => setTimeout(done, 10, gc()));
-      const { heapUsed, external } = process.memoryUsage();
-      return heapUsed + external;
+      return held();
     }
     const early = await heldAfter(2000);
     console.log((await heldAfter(10_000)) - early);

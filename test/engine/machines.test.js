@@ -1,8 +1,17 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { compileWith } from "../../src/engine/pattern-set.js";
-import { allEnds, alternativeMatches, successiveMatches, TooSlow } from "../support/oracle.js";
-import { byEnd, randomCuts, randomPattern, randomSubject, scanned, seeded, streamed } from "../support/patterns.js";
+import { allEnds, alternativeMatches, successiveMatches, unlessTooSlow } from "../support/oracle.js";
+import {
+  byEnd,
+  randomCuts,
+  randomPattern,
+  randomSubject,
+  scanned,
+  seeded,
+  streamed,
+  withSpans,
+} from "../support/patterns.js";
 
 const MACHINES = {
   "the default plan": {},
@@ -21,25 +30,36 @@ const MACHINES = {
   "generated code": { processorOnly: true, spanDfas: false, codegen: "always" },
 };
 
-const withSpans = (match) => (match ? { id: match.id, spans: match.spans } : undefined);
+/** Every machine gets the same cases, so the oracle answers each once. */
+const expectations = new Map();
 
 function expectation(patterns, data) {
-  try {
-    const ends = patterns.map((pattern) => allEnds(pattern, data));
-    const matches = patterns.flatMap((pattern, id) =>
-      successiveMatches(pattern, data).map(([start, end]) => ({ id, start, end })),
+  const key = JSON.stringify([patterns, String(data)]);
+  if (!expectations.has(key))
+    expectations.set(
+      key,
+      unlessTooSlow(() => askOracle(patterns, data)),
     );
-    return {
-      matching: [...ends.keys()].filter((id) => ends[id].length > 0),
-      every: ends.flatMap((list, id) => list.map((end) => [id, end])).sort(byEnd),
-      once: ends.flatMap((list, id) => list.slice(0, 1).map((end) => [id, end])).sort(byEnd),
-      matchAll: alternativeMatches(patterns, data),
-      find: matches.sort((a, b) => a.start - b.start || a.id - b.id),
-    };
-  } catch (error) {
-    if (error instanceof TooSlow) return undefined;
-    throw error;
-  }
+  return expectations.get(key);
+}
+
+function askOracle(patterns, data) {
+  const ends = patterns.map((pattern) => allEnds(pattern, data));
+  const matches = patterns.flatMap((pattern, id) =>
+    successiveMatches(pattern, data).map(([start, end]) => ({ id, start, end })),
+  );
+  return {
+    matching: [...ends.keys()].filter((id) => ends[id].length > 0),
+    every: ends.flatMap((list, id) => list.map((end) => [id, end])).sort(byEnd),
+    once: ends.flatMap((list, id) => list.slice(0, 1).map((end) => [id, end])).sort(byEnd),
+    matchAll: alternativeMatches(patterns, data),
+    find: matches.sort((a, b) => a.start - b.start || a.id - b.id),
+  };
+}
+
+/** `toEqual` is slow on long lists, so it only shows a difference that has been found. */
+function expectSame(actual, expected) {
+  if (JSON.stringify(actual) !== JSON.stringify(expected)) expect(actual).toEqual(expected);
 }
 
 describe.each(Object.entries(MACHINES))("%s", (_, switches) => {
@@ -55,13 +75,13 @@ describe.each(Object.entries(MACHINES))("%s", (_, switches) => {
         for (const [data, cuts] of cases) {
           const expected = expectation(patterns, data);
           if (!expected) continue;
-          expect(set.matching(data)).toEqual(expected.matching);
-          expect(scanned(set, data)).toEqual(expected.every);
-          expect(streamed(set, data, cuts)).toEqual(expected.every);
-          expect(streamed(set, data, cuts, { once: true })).toEqual(expected.once);
-          expect(set.find(data)).toEqual(expected.find);
-          expect(Array.from(set.matchAll(data), withSpans)).toEqual(expected.matchAll);
-          expect(withSpans(set.exec(data))).toEqual(expected.matchAll[0]);
+          expectSame(set.matching(data), expected.matching);
+          expectSame(scanned(set, data), expected.every);
+          expectSame(streamed(set, data, cuts), expected.every);
+          expectSame(streamed(set, data, cuts, { once: true }), expected.once);
+          expectSame(set.find(data), expected.find);
+          expectSame(Array.from(set.matchAll(data), withSpans), expected.matchAll);
+          expectSame(withSpans(set.exec(data)), expected.matchAll[0]);
         }
       }),
       seeded(60),
@@ -83,7 +103,7 @@ test("heads and long leads that a stream runs only near a chunk's end lose no ma
     fc.property(patterns, subject, (patterns, data) => {
       const expected = scanned(compileWith(patterns, {}, MACHINES["cell arrays alone"]), data);
       const set = compileWith(patterns, {}, MACHINES["gaps and the filter"]);
-      for (let size = 1; size < 180; size += 3) expect(streamed(set, data, [size])).toEqual(expected);
+      for (let size = 1; size < 180; size += 3) expectSame(streamed(set, data, [size]), expected);
     }),
     seeded(60),
   );

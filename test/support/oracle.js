@@ -6,6 +6,16 @@ import { forEachNode } from "../../src/syntax/tree.js";
 
 export class TooSlow extends Error {}
 
+/** What `work` gives, or nothing if the oracle gave up in it. */
+export function unlessTooSlow(work) {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof TooSlow) return undefined;
+    throw error;
+  }
+}
+
 const lower = (byte) => (byte >= 0x41 && byte <= 0x5a ? byte | 0x20 : byte);
 
 function matcher(data) {
@@ -106,8 +116,8 @@ export function successiveMatches({ pattern, flags }, data) {
   return matches;
 }
 
-/** The successive matches of the patterns as alternatives of one, as `{ id, spans }`. */
-export function alternativeMatches(patterns, data) {
+/** The successive matches of the patterns as alternatives of one, as `{ id, spans }`. An id is a position. */
+export function alternativeMatches(patterns, data, from = 0) {
   const trees = patterns.map(({ pattern, flags }) => parsePattern(pattern, flags));
   const { first } = matcher(data);
   const matches = [];
@@ -122,7 +132,7 @@ export function alternativeMatches(patterns, data) {
     return found && { id, spans };
   }
 
-  for (let start = 0; start <= data.length; ) {
+  for (let start = from; start <= data.length; ) {
     const match = [...trees.keys()].reduce((found, id) => found ?? matchAt(start, id), undefined);
     if (match) matches.push(match);
     start = match ? match.spans[0][1] : start + 1;

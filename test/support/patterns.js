@@ -9,7 +9,8 @@ const anchor = fc.constantFrom("^", "$", "$", "\\b", "\\B", "\\A", "\\z", "(?!a)
 const count = fc.constantFrom("*", "*", "+", "?", "{2}", "{0,2}", "{1,3}", "{2,}", "*?", "+?", "??", "{1,2}?");
 const longCount = fc.constantFrom("{26}", "{0,30}", "{25,}", "{9,27}", "{26,28}", "{50}", "{0,70}");
 
-function grammar(irregular) {
+function grammar(irregular, groups) {
+  const opening = groups ? fc.constantFrom("(", "(", "(?:") : fc.constant("(?:");
   return fc.letrec((tie) => {
     const short = joined(fc.array(fc.oneof(literal, byteClass, anchor, fc.constant("[ab]{0,2}")), { maxLength: 2 }));
     const beyondAutomata = fc.oneof(
@@ -26,9 +27,7 @@ function grammar(irregular) {
         { arbitrary: joined(fc.tuple(byteClass, count)), weight: 4 },
         { arbitrary: joined(fc.tuple(byteClass, longCount)), weight: 1 },
         {
-          arbitrary: joined(
-            fc.tuple(fc.constant("(?:"), tie("choice"), fc.constant(")"), fc.option(count, { nil: "", freq: 2 })),
-          ),
+          arbitrary: joined(fc.tuple(opening, tie("choice"), fc.constant(")"), fc.option(count, { nil: "", freq: 2 }))),
           weight: 4,
         },
         { arbitrary: fc.constantFrom("(?:a?b){1,140}", "(?:ab|b){12}", "b{70}", "b".repeat(65)), weight: 1 },
@@ -39,8 +38,9 @@ function grammar(irregular) {
   });
 }
 
-export function randomPattern({ irregular = false } = {}) {
-  const pattern = joined(fc.array(grammar(irregular).item, { minLength: 1, maxLength: 5 }));
+/** An `irregular` one may have lookaround and back-references, and with `groups` any part of it may capture. */
+export function randomPattern({ irregular = false, groups = false } = {}) {
+  const pattern = joined(fc.array(grammar(irregular, groups).item, { minLength: 1, maxLength: 5 }));
   return fc.record({
     pattern: fc.oneof({ arbitrary: pattern, weight: 4 }, literal),
     flags: fc.constantFrom("", "s", "m", "i", "ms"),
@@ -86,6 +86,9 @@ export function scanned(set, data) {
   set.scan(data, (id, end) => reported.push([id, end]));
   return reported;
 }
+
+/** Of what `exec` and `matchAll` give, the part that the oracle does. */
+export const withSpans = (match) => (match ? { id: match.id, spans: match.spans } : undefined);
 
 /** `FYKE_RUNS` multiplies the number of runs, and `FYKE_SEED` picks other cases. */
 export const seeded = (runs) => ({
