@@ -108,6 +108,21 @@ const failsAtOnce = (frame: Frame, cases: readonly Context[]): Value =>
     less(attempt, end),
   );
 
+/** After `\b\w` has failed at one byte of a word, its assertion fails at each of the others. */
+function skipRestOfRun(frame: Frame, { firstBytes, leadingCases }: Starts): Code {
+  const holdsInside = ({ before, after }: Context): boolean =>
+    before.overlaps(firstBytes) && after.overlaps(firstBytes);
+  if (!leadingCases || leadingCases.some(holdsInside)) return [];
+  return [
+    set(a, least(add(lastStart, 1), end)),
+    when(
+      and(less(attempt, a), unequal(frame.has(firstBytes, loadByte(subtract(attempt, 1))), 0)),
+      set(a, kernel("firstIn", frame.setAt(ANY_BYTE.minus(firstBytes)), attempt, a)),
+      when(atLeast(fuel, subtract(a, attempt)), frame.countExactly(subtract(a, attempt)), set(attempt, a)),
+    ),
+  ];
+}
+
 /** Gives the label at which the search begins. */
 export function emitAttempts(frame: Frame, starts: Starts): Label {
   const { leadingCases, notBefore } = starts;
@@ -117,6 +132,7 @@ export function emitAttempts(frame: Frame, starts: Starts): Label {
     when(starved, needsLaterWindow, when(isOpen, lower(layout.SEARCH_UNSETTLED, attempt)), set(starved, 0)),
     increase(attempt, 1),
     notBefore === undefined ? [] : set(attempt, greatest(attempt, notBefore)),
+    skipRestOfRun(frame, starts),
   );
   frame.place(
     begin,

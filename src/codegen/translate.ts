@@ -81,6 +81,8 @@ class Translator {
   readonly #looks: OpenLook[] = [];
   readonly #loops: OpenLoop[] = [];
   readonly #failed = new Map<number, [from: number, to: number]>();
+  /** The groups that a step refers to before they close, when it would see what a failed path has left. */
+  readonly #readEarly = new Set<number>();
   /** Some path passes over the steps before this address. */
   #optionalUntil = 0;
 
@@ -89,6 +91,11 @@ class Translator {
     this.#steps = steps;
     this.#guards = guardsOf(steps);
     this.#labels = steps.map(() => ({}));
+    const read = new Set<number>();
+    for (const { instruction } of steps) {
+      if (instruction.op === "REF") for (const group of instruction.groups) read.add(group);
+      if (instruction.op === "SAVE" && read.has(instruction.group)) this.#readEarly.add(instruction.group);
+    }
   }
 
   function(groups: number, starts: Starts): Code {
@@ -240,7 +247,7 @@ class Translator {
   #save({ group, closes, unsets }: Instruction & { op: "SAVE" }, pc: number): Code {
     const frame = this.#frame;
     const first = groupRegister(group);
-    const isUndone = frame.isExact || pc < this.#optionalUntil;
+    const isUndone = pc < this.#optionalUntil || this.#readEarly.has(group);
     const write = (register: number, value: Value): Code =>
       isUndone ? frame.setRegister(register, value) : storeWord(register, value);
     if (unsets) return write(first, -1);

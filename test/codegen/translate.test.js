@@ -118,6 +118,8 @@ describe("a program with back-references", () => {
     ["(a+)+\\1!", "aaaaa-aa!"],
     ["\\b(\\w+?) (?=.*!)\\1\\b", "ab abc abc !"],
     ["(?i)(ab|a)(?:b{0,6}c)*?(?<!a)\\1$", "abbcbcA abcAB\n"],
+    ["\\b(\\w)\\w*\\1\\b", "a_long_word then that"],
+    ["(?(2)b|a)(\\w\\1?)(\\w)\\2", "abcbcc aab axyy"],
     ["(.{9,})-\\1", "012345678-0 012345678-012345678"],
   ])("%s runs out where the interpreter does, whatever the budget", (pattern, text) => {
     const data = Buffer.from(text);
