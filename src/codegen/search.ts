@@ -148,6 +148,10 @@ export function emitAttempts(frame: Frame, starts: Starts): Label {
           )
         : [],
     ]),
+    // Whether the interpreter makes an attempt at a window's end, and counts its steps, depends on the byte there.
+    frame.isExact
+      ? when(and(equal(attempt, end), equal(isOpen, layout.OPEN_WINDOW)), finish(layout.SEARCH_STARVED, fuel))
+      : [],
     set(fuelAtAttempt, fuel),
     set(at, attempt),
     set(sp, layout.STACK_TOP),

@@ -136,9 +136,9 @@ describe("a program with back-references", () => {
     }
   });
 
-  test("takes those steps across windows too", () => {
-    const data = Buffer.from(`${"one two three ".repeat(700)}<${"x".repeat(5000)}> four four`);
-    const { interpreter, generated, counts } = programsOf({ pattern: "(<[^>]*>|\\b\\w+) \\1\\b" });
+  test.each(["(<[^>]*>|\\b\\w+) \\1\\b", "(?m)^(f\\w+) \\1"])("%s takes those steps across windows too", (pattern) => {
+    const data = Buffer.from(`${"one two three ".repeat(700)}<${"x".repeat(5000)}>\nfour four`);
+    const { interpreter, generated, counts } = programsOf({ pattern });
     expect(firstMatch(generated, data)).toEqual(firstMatch(interpreter, data));
     expect([generated.steps, counts.interpreted]).toEqual([interpreter.steps, 0]);
   });
