@@ -1,8 +1,7 @@
 // Turns the span of a match into what `exec` gives: its groups' texts, spans and names.
 
 import { PatternError } from "../syntax/error.js";
-import { widthOf } from "../syntax/measure.js";
-import { childrenOf, forEachNode, type Node, someNode } from "../syntax/tree.js";
+import { forEachNode, type Node } from "../syntax/tree.js";
 import type { Input } from "./input.js";
 import type { Program } from "./program.js";
 import type { Source } from "./sources.js";
@@ -17,39 +16,15 @@ export interface GroupList {
 type Span = [start: number, end: number];
 
 const NO_NAMES: FullMatch["groups"] = Object.freeze(Object.create(null));
-const holdsGroup = (node: Node): boolean => someNode(node, ({ kind }) => kind === "capture");
-
-function hasFixedWidth(node: Node): boolean {
-  const { min, max } = widthOf(node);
-  return min === max;
-}
-
-/** A part whose match from a given end is the same whichever way it is read, as one character's is. */
-const isRigid = (node: Node): boolean =>
-  !someNode(node, (inner) => inner.kind === "repeat" && inner.rejectsEmpty === true && inner.min < inner.max) &&
-  !someNode(node, (inner) => inner.kind === "choice" && holdsGroup(inner) && !hasFixedWidth(inner));
-
-/** JavaScript reads a lookbehind from right to left, and the processor from its furthest start. */
-function readsAlikeBothWays(body: Node): boolean {
-  if (someNode(body, (node) => node.kind === "repeat" && node.max > 1 && holdsGroup(node))) return false;
-  if (isRigid(body)) return true;
-  // One greedy repeat of a character takes as much as it can from either side.
-  const repeats: Node[] = [];
-  forEachNode(body, (node) => {
-    if (node.kind === "repeat" && node.rejectsEmpty && node.min < node.max) repeats.push(node);
-  });
-  const [only] = repeats;
-  return repeats.length === 1 && only.kind === "repeat" && !only.lazy && childrenOf(only).every(isRigid);
-}
 
 /** Throws `PatternError` for a `RegExp` whose groups would not be JavaScript's. */
-export function groupsOf(tree: Node, { syntax, pattern }: Source, id: number): GroupList {
+export function groupsOf(tree: Node, _source: Source, id: number): GroupList {
   const names: { name: string; group: number }[] = [];
   let count = 0;
   forEachNode(tree, (node) => {
-    if (syntax === "javascript" && node.kind === "look" && node.behind && !node.negated && holdsGroup(node)) {
+    if (node.kind === "look" && node.ambiguousAt !== undefined) {
       const reason = "in a RegExp, giving a group of a lookbehind that can match in several ways is not supported";
-      if (!readsAlikeBothWays(node.body)) throw new PatternError("unsupported", reason, pattern.indexOf("(?<="), id);
+      throw new PatternError("unsupported", reason, node.ambiguousAt, id);
     }
     if (node.kind !== "capture") return;
     count = Math.max(count, node.group);

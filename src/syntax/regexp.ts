@@ -6,6 +6,7 @@ import { ANY_SYMBOL, ByteSet, EDGE } from "./byte-set.js";
 import { withOtherCases } from "./case-folding.js";
 import { type CodePoints, DIGIT, EVERYTHING, invert, type Range, single, spans, unite, WORD } from "./code-points.js";
 import { Groups } from "./groups.js";
+import { fillsGroupsAlike } from "./lookbehind-groups.js";
 import { widthOf } from "./measure.js";
 import { checkLength } from "./parse.js";
 import { Reader } from "./reader.js";
@@ -44,6 +45,7 @@ class RegExpParser {
   /** JavaScript clears a group at each round of a loop, and fills those of a lookbehind from the right. */
   private readonly unlikePcre2 = new Set<number>();
   private readonly lookbehinds: { body: Node; start: number }[] = [];
+  private readonly alternations = new Set<Node>();
 
   constructor(
     private readonly reader: Reader,
@@ -76,7 +78,9 @@ class RegExpParser {
       while (!reader.done && reader.peek() !== "|" && reader.peek() !== ")") items.push(this.repeated(this.atom()));
       options.push(sequence(items));
     } while (reader.eat("|"));
-    return choice(options);
+    const node = choice(options);
+    if (options.length > 1) this.alternations.add(node);
+    return node;
   }
 
   private repeated(body: Node): Node {
@@ -117,14 +121,19 @@ class RegExpParser {
     const [opening, behind, sign, name] = reader.match(/\?(?::|(<?)([=!])|<([^>]*)>)/y) ?? [];
     if (!opening && reader.peek() === "?") reader.refuse("a modifier group in a RegExp", start);
     const group = !opening || name ? this.groups.open(name, true) : 0;
-    const body = behind ? bounded(this.branches()) : this.branches();
+    const body = this.branches();
     reader.eat(")");
-    if (behind) {
-      this.markGroups(body);
-      this.lookbehinds.push({ body, start });
-    }
-    if (sign) return look(body, behind === "<", sign === "!");
+    if (behind) return this.lookbehind(body, sign === "!", start);
+    if (sign) return look(body, false, sign === "!");
     return group ? { kind: "capture", group, name: name && unescaped(name), body } : body;
+  }
+
+  private lookbehind(written: Node, negated: boolean, start: number): Node {
+    const body = bounded(written);
+    this.markGroups(body);
+    this.lookbehinds.push({ body, start });
+    if (negated || fillsGroupsAlike(written, this.alternations)) return look(body, true, negated);
+    return { kind: "look", behind: true, negated, body, ambiguousAt: start };
   }
 
   /** With `i` and `u`, the Kelvin sign and the long s are word characters. */

@@ -28,6 +28,8 @@ export interface Look {
   readonly behind: boolean;
   readonly negated: boolean;
   readonly body: Node;
+  /** Of a RegExp's lookbehind whose groups JavaScript may fill otherwise than the processor: its offset in the source. */
+  readonly ambiguousAt?: number;
 }
 
 export interface Backreference {

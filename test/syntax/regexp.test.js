@@ -122,20 +122,26 @@ test.each([
   [/(a*)*|(b)/, "b"],
   [/(?:(?=(a))|(b))?(?!(c))\w/, "ab"],
   [/(?<=(\d{1,3}))x/, "12345x"],
+  [/(?<=(^|,)(\$|€|EUR))\d/, "€1,EUR2,$3"],
+  [/(?<=(.)|(..))x/, "abx"],
   [/(?<\u0061b>.)(?<__proto__>.)/, "😀"],
 ])("%s keeps JavaScript's rules for groups", (regexp, subject) => {
   for (const codegen of ["never", "always"])
     expectNativeGroups(compileWith([regexp], {}, { codegen }), regexp, subject, 1);
 });
 
-test.each([[/(?<=(\d{1,3})(\d{1,3}))x/], [/(?<=(\d){2})x/], [/(?<=(\d{1,3}?))x/]])(
-  "the groups of %s, which JavaScript fills from the right, are refused, and its matches are found",
-  (regexp) => {
-    const set = compile([regexp]);
-    expect(set.find("1234x")).toEqual(natively(regexp, "1234x"));
-    expect(() => set.exec("1234x")).toThrow(expect.objectContaining({ name: "PatternError", code: "unsupported" }));
-  },
-);
+test.each([
+  [/(?<=(\d{1,3})(\d{1,3}))x/],
+  [/(?<=(\d){2})x/],
+  [/(?<=(\d{1,3}?))x/],
+  [/(?<=(4|34))x/],
+  [/(?<=(.)(?:4|34))x/],
+  [/(?<=(234|2)[34]{0,2})x/],
+])("the groups of %s, which JavaScript fills from the right, are refused, and its matches are found", (regexp) => {
+  const set = compile([regexp]);
+  expect(set.find("1234x")).toEqual(natively(regexp, "1234x"));
+  expect(() => set.exec("1234x")).toThrow(expect.objectContaining({ name: "PatternError", code: "unsupported" }));
+});
 
 test.each([
   [/(a)?b\1c/, "bc abac"],
