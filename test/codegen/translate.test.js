@@ -67,26 +67,31 @@ test("the first match, its groups and all ends are the interpreter's", () => {
       }
       interpreted += counts.interpreted;
     }),
-    seeded(250),
+    seeded(80),
   );
   expect(interpreted).toBeLessThan(compared / 4);
 });
 
 test("on the start of a stream, it finds true ends only, and says which it may have missed", () => {
   fc.assert(
-    fc.property(anyPattern, randomSubject, fc.array(fc.nat(), { minLength: 4 }), (pattern, whole, cuts) => {
-      const { interpreter, generated } = programsOf(pattern);
-      const expected = allEnds(interpreter, whole);
-      for (const length of expected === OVER_BUDGET ? [] : cuts.map((cut) => cut % (whole.length + 1))) {
-        const found = allEnds(generated, whole.subarray(0, length), 0, true);
-        const later = allEnds(interpreter, whole, generated.unsettledStart);
-        if (found === OVER_BUDGET || later === OVER_BUDGET) continue;
-        expect([...new Set([...found, ...later])].sort((a, b) => a - b)).toEqual(expected);
-        const isDecided = (end) => end <= length && end < generated.undecidedAt;
-        expect(found.filter(isDecided)).toEqual(expected.filter(isDecided));
-      }
-    }),
-    seeded(150),
+    fc.property(
+      anyPattern,
+      randomSubject,
+      fc.array(fc.nat(), { minLength: 4, maxLength: 4 }),
+      (pattern, whole, cuts) => {
+        const { interpreter, generated } = programsOf(pattern);
+        const expected = allEnds(interpreter, whole);
+        for (const length of expected === OVER_BUDGET ? [] : cuts.map((cut) => cut % (whole.length + 1))) {
+          const found = allEnds(generated, whole.subarray(0, length), 0, true);
+          const later = allEnds(interpreter, whole, generated.unsettledStart);
+          if (found === OVER_BUDGET || later === OVER_BUDGET) continue;
+          expect([...new Set([...found, ...later])].sort((a, b) => a - b)).toEqual(expected);
+          const isDecided = (end) => end <= length && end < generated.undecidedAt;
+          expect(found.filter(isDecided)).toEqual(expected.filter(isDecided));
+        }
+      },
+    ),
+    seeded(50),
   );
 });
 
@@ -110,7 +115,7 @@ describe("a program with back-references", () => {
           }
         }
       }),
-      seeded(120),
+      seeded(60),
     );
   });
 

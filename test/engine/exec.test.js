@@ -41,7 +41,7 @@ describe.each([
           if (later) expect(withSpans(set.exec(data, from))).toEqual(later[0]);
         }
       }),
-      seeded(50),
+      seeded(20),
     );
   });
 

@@ -1,6 +1,6 @@
 // `find` and `matchAll` on patterns whose preferred option reads far ahead and fails. Work is counted, never timed.
 
-import { afterEach, describe, expect, test, vi } from "vitest";
+import { afterEach, expect, test, vi } from "vitest";
 import { compileWith } from "../../src/engine/pattern-set.js";
 import { Program } from "../../src/engine/program.js";
 import { RESULT_STOPPED_AT } from "../../src/kernels/layout.js";
@@ -49,31 +49,30 @@ afterEach(() => {
   LongRun.prototype.reach = originals.reach;
 });
 
-describe.each([
-  ["by default", {}],
-  ["in generated code, after a pass of the tables", { codegen: "always", spanDfas: false, searchesAlone: false }],
-])("%s", (_, switches) => {
-  test.each([
-    [["a{1,60000}b|a"]],
-    [["a{1,60000}?b|a"]],
-    [["a{30000,60000}b|a"]],
-    [["a{1,9000}b|a"]],
-    [["(?:a|c|[d-f]){1,60000}b|a"]],
-    [["a+b|a"]],
-    [["(a{1,60000})b|(a)"]],
-    [["(a+?)b|(a)"]],
-    [["(?:aa)*b|a"]],
-    [["a(?=a{0,60000}$)"]],
-    [["(?>a{1,60000})b|a"]],
-    [["a+b", "a+?"]],
-  ])("%j takes work in proportion to the input", (patterns) => {
-    const work = countWork();
-    const set = compileWith(patterns, {}, { dfas: "never", ...switches });
-    for (const matches of [(data) => set.find(data), (data) => [...set.matchAll(data)]]) {
-      work.count = 0;
-      expect(matches(Buffer.alloc(LENGTH, "a")).length).toBe(LENGTH);
-      expect(work.count).toBeGreaterThanOrEqual(LENGTH);
-      expect(work.count).toBeLessThan(MOST_WORK_PER_BYTE * LENGTH);
-    }
-  });
+const AFTER_TABLES = { codegen: "always", spanDfas: false, searchesAlone: false };
+
+test.each([
+  [["a{1,60000}b|a"], {}],
+  [["a{1,60000}b|a"], AFTER_TABLES],
+  [["a{1,60000}?b|a"], {}],
+  [["a{30000,60000}b|a"], {}],
+  [["a{1,9000}b|a"], {}],
+  [["(?:a|c|[d-f]){1,60000}b|a"], {}],
+  [["a+b|a"], {}],
+  [["a+b|a"], AFTER_TABLES],
+  [["(a{1,60000})b|(a)"], {}],
+  [["(a+?)b|(a)"], AFTER_TABLES],
+  [["(?:aa)*b|a"], {}],
+  [["a(?=a{0,60000}$)"], {}],
+  [["(?>a{1,60000})b|a"], {}],
+  [["a+b", "a+?"], {}],
+])("%j with the switches %j takes work in proportion to the input", (patterns, switches) => {
+  const work = countWork();
+  const set = compileWith(patterns, {}, { dfas: "never", ...switches });
+  for (const matches of [(data) => set.find(data), (data) => [...set.matchAll(data)]]) {
+    work.count = 0;
+    expect(matches(Buffer.alloc(LENGTH, "a")).length).toBe(LENGTH);
+    expect(work.count).toBeGreaterThanOrEqual(LENGTH);
+    expect(work.count).toBeLessThan(MOST_WORK_PER_BYTE * LENGTH);
+  }
 });

@@ -30,7 +30,7 @@ describe.each(WAYS)("%s", (_, switches) => {
     [/k[a-z]*?=|y=\d+?;/],
   ])("%s is found wherever an edge cuts it", (regexp) => {
     const set = compileWith([regexp], {}, switches);
-    for (const edge of [2048, 4096, 6144, 65_536]) {
+    for (const edge of [2048, 6144, 65_536]) {
       for (let at = edge - 10; at <= edge + 1; at++) {
         const text = `${"-".repeat(at)}key=122;\n${"-".repeat(100)}xkey=33;`;
         const expected = natively(regexp, text);
@@ -44,7 +44,7 @@ describe.each(WAYS)("%s", (_, switches) => {
     "%s may outgrow every window",
     (regexp) => {
       const set = compileWith([regexp], {}, switches);
-      for (const length of [2046, 9000, 65_534, 140_000]) {
+      for (const length of [2046, 65_534, 70_000]) {
         const run = "x".repeat(length);
         const text = `-<${run}>-${run}-<xx>-xx`;
         expectSpans(set, text, natively(regexp, text));

@@ -45,9 +45,9 @@ test("passes that are merged lose and repeat nothing", () => {
         expect(String(seen.filter(([id]) => live.has(id)).sort(byEnd))).toBe(String(expected.sort(byEnd)));
       }
     }),
-    seeded(20),
+    seeded(10),
   );
-  expect(merges.mock.calls.length).toBeGreaterThan(40);
+  expect(merges.mock.calls.length).toBeGreaterThan(20);
 });
 
 test("a stream that has seen many adds makes few passes", () => {

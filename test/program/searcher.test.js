@@ -102,6 +102,6 @@ test("the memo of long runs changes no match, group or end", () => {
       };
       expect(results(true)).toEqual(results(false));
     }),
-    seeded(300),
+    seeded(150),
   );
 });

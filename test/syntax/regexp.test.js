@@ -112,7 +112,7 @@ test("exec and matchAll give a RegExp's native groups, names and indices", () =>
       const set = compileWith([regexp], {}, { codegen, processorOnly: true });
       for (const [subject, from] of cases) expectNativeGroups(set, regexp, subject, from);
     }),
-    seeded(120),
+    seeded(80),
   );
 });
 

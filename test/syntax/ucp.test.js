@@ -4,7 +4,11 @@ import { expect, test } from "vitest";
 import { compileWith } from "../../src/engine/pattern-set.js";
 
 const found = (pattern, flags, data) => {
-  const set = compileWith([{ pattern: `(*UCP)${pattern}`, flags }], {}, { processorOnly: true });
+  const set = compileWith(
+    [{ pattern: `(*UCP)${pattern}`, flags }],
+    {},
+    { processorOnly: true, dfas: "never", lazyDfas: "never", spanDfas: false },
+  );
   return Array.from(set.matchAll(data), ({ captures }) => captures[0]);
 };
 
