@@ -19,7 +19,7 @@ export interface SplitOptions {
 }
 
 /** A class that passes this share of bytes keeps an automaton awake for long. */
-const WIDE = 0.52;
+export const WIDE = 0.52;
 const LONGEST_UNROLLED = { wide: 24, narrow: 48, bare: 11 };
 /** Longer pieces are cut, to keep each in a few machine words. */
 const LONGEST_PIECE = 256;

@@ -162,7 +162,7 @@ function emitGreedyLiteral(frame: Frame, site: RunSite): void {
   emitGivingBack(frame, site);
 }
 
-function emitLazyClass(frame: Frame, { step, next, guard, failed }: RunSite, members: ByteSet): void {
+function emitLazyClass(frame: Frame, { step, next, guard, failed, isNested }: RunSite, members: ByteSet): void {
   const { min, max } = step;
   const longer = {};
   const limit = b;
@@ -180,6 +180,7 @@ function emitLazyClass(frame: Frame, { step, next, guard, failed }: RunSite, mem
     set(a, least(limit, end)),
     when(
       or(atLeast(at, a), isZero(frame.has(members, loadByte(at)))),
+      isNested && failed ? noteOpenEnd(frame, and(equal(at, end), less(at, limit)), true) : [],
       failed && shortest
         ? [when(unequal(at, limit), storeWord(failed[1], at)), storeWord(failed[0], loadWord(shortest))]
         : [],

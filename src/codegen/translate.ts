@@ -120,9 +120,11 @@ class Translator {
 
   #findRememberingRuns(): void {
     let nestedUntil = 0;
-    for (const [pc, { instruction, members, max, scope }] of this.#steps.entries()) {
+    for (const [pc, { instruction, members, max, lazy, scope }] of this.#steps.entries()) {
       if (instruction.op === "LOOK") nestedUntil = Math.max(nestedUntil, instruction.exit);
-      if (!members || max >= 0 || scope.loops.length > 0 || pc < nestedUntil || this.#frame.isExact) continue;
+      if (!members || max >= 0 || scope.loops.length > 0 || this.#frame.isExact) continue;
+      // A greedy run notes its positions before it tries them, which holds only where a success ends the search.
+      if (pc < nestedUntil && (!lazy || scope.distances > 1)) continue;
       this.#failed.set(pc, [this.#frame.newRegisters(), this.#frame.newRegisters()]);
     }
   }

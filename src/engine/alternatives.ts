@@ -43,9 +43,10 @@ class JointFinder implements Finder {
     for (let first = from, size = 1; first <= to && best === NO_MATCH; first += size, size *= 2) {
       let last = Math.min(to, first + size - 1);
       for (const matcher of this.matchers) {
-        const end = matcher.program.first(input, first, last, true);
+        const program = matcher.programFor(input, false);
+        const end = program.first(input, first, last, true);
         if (end === NO_MATCH) continue;
-        [best, this.matcher, this.matchStart] = [end, matcher, matcher.program.matchStart];
+        [best, this.matcher, this.matchStart] = [end, matcher, program.matchStart];
         if (end === OVER_BUDGET) return end;
         last = this.matchStart - 1;
       }
@@ -112,7 +113,8 @@ function withGroups(
   mayBeEmpty: boolean,
   limits: Limit[],
 ): FullMatch | null {
-  const { groupProgram, entry } = matcher;
+  const { entry } = matcher;
+  const groupProgram = matcher.programFor(input, true);
   const end = groupProgram.first(input, from, to, mayBeEmpty);
   if (end === OVER_BUDGET) limits.push({ id: entry.id, reason: "budget" });
   return end < 0 ? null : fullMatch(input, entry.id, groupProgram.matchStart, end, matcher.groups, groupProgram);

@@ -3,38 +3,82 @@
 
 import { DATA, MAX_CHUNK, MODE_EVERY } from "../kernels/layout.js";
 import { OVER_BUDGET } from "../program/searcher.js";
-import type { Input } from "./input.js";
+import { Input } from "./input.js";
 import type { Matcher } from "./matcher.js";
 import { Outbox } from "./outbox.js";
 import { type EndSink, isIdle, NO_STATE } from "./tables.js";
+import { hasLoneSurrogate, MOST_BYTES_PER_UNIT } from "./text.js";
 import type { Tier } from "./tier.js";
-import type { Limit, OnMatch } from "./types.js";
+import type { Data, Limit, OnMatch } from "./types.js";
 
-/** Adds the ids that match to `ids`, ascending. The tables have just found `count` patterns. */
-export function listMatches(tier: Tier, count: number, input: Input, ids: number[], limits: Limit[]): void {
-  const { tables, entries, isConfirmed } = tier;
+/** The ids of the `count` patterns that the tables have just found, or nothing if any needs a closer look. */
+function idsFound({ tables, ids, isConfirmed, mayHoldRemoved }: Tier, count: number): number[] | undefined {
+  if (mayHoldRemoved) return undefined;
   const { matchedAt } = tables;
-  const first = ids.length;
-  // Confirming overwrites the kernels' list, so `ids` holds the indexes first.
-  for (let at = 0; at < count; at++) ids.push(tables.machine.words[matchedAt + at]);
-  let kept = first;
-  for (let at = first; at < first + count; at++) {
-    const index = ids[at];
-    const { id, removed } = entries[index];
-    if (removed) continue;
-    const found = isConfirmed[index] === 0 ? 0 : tier.wholeOf(index).program.first(input, 0, input.length, true);
-    if (found >= 0) ids[kept++] = id;
-    else if (found === OVER_BUDGET) limits.push({ id, reason: "budget" });
+  const { words } = tables.machine;
+  const found = new Array<number>(count);
+  for (let at = 0; at < count; at++) {
+    const index = words[matchedAt + at];
+    if (isConfirmed[index] === 1) return undefined;
+    found[at] = ids[index];
   }
-  while (ids.length > kept) ids.pop();
+  return found;
 }
 
-export function matchTier(tier: Tier, input: Input, ids: number[], limits: Limit[]): void {
+/** The ids of those of the `count` patterns just found that are in the set and prove to match. */
+function idsConfirmed(tier: Tier, count: number, input: Input, limits: Limit[]): number[] {
+  const { tables, entries, ids, isConfirmed, mayHoldRemoved } = tier;
+  const { matchedAt } = tables;
+  // Confirming overwrites the kernels' list, so the indexes are copied first, and replaced in place.
+  const found = new Array<number>(count);
+  for (let at = 0; at < count; at++) found[at] = tables.machine.words[matchedAt + at];
+  let kept = 0;
+  for (let at = 0; at < count; at++) {
+    const index = found[at];
+    if (mayHoldRemoved && entries[index].removed) continue;
+    const end =
+      isConfirmed[index] === 1 ? tier.wholeOf(index).programFor(input, false).first(input, 0, input.length, true) : 0;
+    if (end >= 0) found[kept++] = ids[index];
+    else if (end === OVER_BUDGET) limits.push({ id: ids[index], reason: "budget" });
+  }
+  while (found.length > kept) found.pop();
+  return found;
+}
+
+/** The ids that match, ascending. */
+export function matchTier(tier: Tier, input: Input, limits: Limit[]): number[] {
   const { tables } = tier;
   const { length } = input;
   if (length <= tables.chunkBytes) input.load(tables.machine, 0, length);
   const count = length <= tables.chunkBytes ? tables.matchingInChunk(length) : tables.matching(input.bytes, 0, length);
-  if (count > 0) listMatches(tier, count, input, ids, limits);
+  return idsConfirmed(tier, count, input, limits);
+}
+
+/** As `matchTier`, with the least work for each call. Gives nothing unless the data is sure to fit one chunk as it is. */
+export function matchShortInput(tier: Tier, data: Data, limits: Limit[]): number[] | undefined {
+  const { tables } = tier;
+  const { machine } = tables;
+  let length: number;
+  if (typeof data === "string") {
+    if (MOST_BYTES_PER_UNIT * data.length > tables.chunkBytes) return undefined;
+    length = machine.loadText(data);
+    if (length > data.length && hasLoneSurrogate(data)) return undefined;
+  } else {
+    if (!(data instanceof Uint8Array) || data.length > tables.chunkBytes) return undefined;
+    length = data.length;
+    machine.loadBytes(data);
+  }
+  const count = tables.matchingInChunk(length);
+  return count === 0 ? [] : (idsFound(tier, count) ?? confirmInChunk(tier, count, data, length, limits));
+}
+
+function confirmInChunk(tier: Tier, count: number, data: Data, length: number, limits: Limit[]): number[] {
+  const { machine } = tier.tables;
+  const input = new Input(data, machine);
+  input.noteWindow(machine, 0, length);
+  const ids = idsConfirmed(tier, count, input, limits);
+  input.finish();
+  return ids;
 }
 
 /** One tier's pass over an input, for the matches that start at or after `joinedAt`. */
@@ -78,12 +122,12 @@ export class BlockPass {
 class EndBits {
   readonly #bytes: Uint8Array;
 
-  constructor({ entry, program }: Matcher, input: Input, limits: Limit[]) {
+  constructor(matcher: Matcher, input: Input, limits: Limit[]) {
     const bytes = new Uint8Array(Math.floor(input.length / 8) + 1);
-    const isComplete = program.allEnds(input, 0, (end) => {
+    const isComplete = matcher.programFor(input, false).allEnds(input, 0, (end) => {
       bytes[Math.floor(end / 8)] |= 1 << (end & 7);
     });
-    if (!isComplete) limits.push({ id: entry.id, reason: "budget" });
+    if (!isComplete) limits.push({ id: matcher.entry.id, reason: "budget" });
     this.#bytes = bytes;
   }
 

@@ -72,7 +72,7 @@ export class Confirmer {
     this.#candidates = undefined;
     if (matcher.entry.removed) return;
     const decidedBelow = this.#search(matcher, stream, candidates[0]);
-    this.#credit -= matcher.program.steps + candidates.length;
+    this.#credit -= matcher.programFor(history.input, false).steps + candidates.length;
     if (this.isDone) outbox.add(matcher.entry, candidates[0], candidates[0]);
     else this.#decide(matcher, stream, candidates, decidedBelow);
   }
@@ -83,7 +83,7 @@ export class Confirmer {
 
   /** Gives the offset below which every end that can be found has been. A `once` stream stops at the `first` candidate. */
   #search(matcher: Matcher, { once, history, phase }: Confirmation, first: number): number {
-    const { program } = matcher;
+    const program = matcher.programFor(history.input, false);
     const { start } = history;
     if (this.#found) for (const end of this.#found) if (end < first - 1) this.#found.delete(end);
     const readable = start === 0 ? 0 : start + matcher.reach;

@@ -4,7 +4,6 @@ import { PatternError } from "../syntax/error.js";
 import { forEachNode, type Node } from "../syntax/tree.js";
 import type { Input } from "./input.js";
 import type { Program } from "./program.js";
-import type { Source } from "./sources.js";
 import type { Data, FullMatch } from "./types.js";
 
 export interface GroupList {
@@ -18,7 +17,7 @@ type Span = [start: number, end: number];
 const NO_NAMES: FullMatch["groups"] = Object.freeze(Object.create(null));
 
 /** Throws `PatternError` for a `RegExp` whose groups would not be JavaScript's. */
-export function groupsOf(tree: Node, _source: Source, id: number): GroupList {
+export function groupsOf(tree: Node, id: number): GroupList {
   const names: { name: string; group: number }[] = [];
   let count = 0;
   forEachNode(tree, (node) => {

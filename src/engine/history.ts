@@ -1,7 +1,7 @@
 // The latest bytes of a stream.
 
 import { Input } from "./input.js";
-import type { Held } from "./text.js";
+import type { Held } from "./text-index.js";
 
 const NO_BYTES = new Uint8Array();
 /** Making a buffer takes longer than scanning a line, so a stream that ends leaves a small one to the next. */

@@ -2,13 +2,14 @@
 
 import * as layout from "../kernels/layout.js";
 import type { Machine } from "../kernels/machine.js";
-import { encodeText, hasLoneSurrogate, TextIndex } from "./text.js";
+import { encodeText, hasLoneSurrogate, MOST_BYTES_PER_UNIT } from "./text.js";
+import { TextIndex } from "./text-index.js";
 import type { Data } from "./types.js";
 
-const { MAX_CHUNK, WINDOW_ENDS_INPUT, WINDOW_LENGTH, WINDOW_STARTS_INPUT } = layout;
+const { DATA, MAX_CHUNK, WINDOW_ENDS_INPUT, WINDOW_LENGTH, WINDOW_STARTS_INPUT } = layout;
 
 /** A string this short fits the chunk whatever it holds, and is encoded straight into it. */
-export const LONGEST_DIRECT_TEXT = Math.floor(MAX_CHUNK / 3);
+export const LONGEST_DIRECT_TEXT = Math.floor(MAX_CHUNK / MOST_BYTES_PER_UNIT);
 /** Windows double from this size, so that a search costs as much as the distance to its match. */
 const FIRST_WINDOW = 2048;
 
@@ -44,15 +45,21 @@ export class Input {
     const length = machine && data.length <= LONGEST_DIRECT_TEXT ? machine.loadText(data) : -1;
     if (machine && (length === data.length || (length > 0 && !hasLoneSurrogate(data)))) {
       this.length = length;
-      if (length > data.length)
-        this.textIndex = new TextIndex(data, { indexes: [0, data.length], offsets: [0, length] });
       this.noteWindow(machine, 0, length);
+      if (length === data.length) return;
+      this.#bytes = machine.bytes.slice(DATA, DATA + length);
+      this.textIndex = new TextIndex({ bytes: this.#bytes, indexes: [0, data.length], offsets: [0, length] });
       return;
     }
-    const { bytes, blocks } = encodeText(data);
-    this.#bytes = bytes;
-    this.length = bytes.length;
-    if (bytes.length > data.length) this.textIndex = new TextIndex(data, blocks);
+    const encoded = encodeText(data);
+    this.#bytes = encoded.bytes;
+    this.length = encoded.bytes.length;
+    if (this.length > data.length) this.textIndex = new TextIndex(encoded);
+  }
+
+  /** False where it is not known to be. */
+  get isAscii(): boolean {
+    return typeof this.data === "string" && !this.textIndex;
   }
 
   get bytes(): Uint8Array {

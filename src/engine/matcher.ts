@@ -4,6 +4,7 @@
 import type { Machine } from "../kernels/machine.js";
 import { chooseProbes } from "../planner/probes.js";
 import { memberTable } from "../program/steps.js";
+import { forAscii } from "../syntax/ascii.js";
 import { alphabetOf, isAnchored, reachBehind, type Width, widthOf } from "../syntax/measure.js";
 import type { Node } from "../syntax/tree.js";
 import { type GroupList, groupsOf } from "./groups.js";
@@ -35,8 +36,8 @@ export class Matcher implements Finder {
   readonly #runtime: Runtime;
   /** `null` where the pattern does not suit them. */
   #dfas: SpanDfas | null | undefined;
-  #program: Program | undefined;
-  #groupProgram: Program | undefined;
+  readonly #programs: (Program | undefined)[] = [undefined, undefined, undefined, undefined];
+  #asciiTree: Node | undefined;
   #groups: GroupList | undefined;
   #alphabet: Uint8Array | undefined;
 
@@ -60,23 +61,21 @@ export class Matcher implements Finder {
   }
 
   get bytes(): number {
-    const machines = [this.#dfas, this.#program, this.#groupProgram];
+    const machines = [this.#dfas, ...this.#programs];
     return machines.reduce((sum, machine) => sum + (machine?.bytes ?? 0), this.#alphabet?.length ?? 0);
   }
 
-  get program(): Program {
-    this.#program ??= new Program(this.tree, this.#machine, this.#runtime, false);
-    return this.#program;
-  }
-
-  /** As `program`, but it saves every group. */
-  get groupProgram(): Program {
-    this.#groupProgram ??= new Program(this.tree, this.#machine, this.#runtime, true);
-    return this.#groupProgram;
+  /** The program for this input. ASCII gets one of its own, which is much shorter where the pattern has wide classes. */
+  programFor({ isAscii }: Input, keepsGroups: boolean): Program {
+    if (isAscii) this.#asciiTree ??= forAscii(this.tree);
+    const tree = (isAscii && this.#asciiTree) || this.tree;
+    const slot = (tree === this.tree ? 0 : 2) + (keepsGroups ? 1 : 0);
+    this.#programs[slot] ??= new Program(tree, this.#machine, this.#runtime, keepsGroups);
+    return this.#programs[slot];
   }
 
   get groups(): GroupList {
-    this.#groups ??= groupsOf(this.tree, this.source, this.entry.id);
+    this.#groups ??= groupsOf(this.tree, this.entry.id);
     return this.#groups;
   }
 
@@ -99,7 +98,7 @@ export class Matcher implements Finder {
       this.matchStart = dfas.matchStart;
       return end;
     }
-    const { program } = this;
+    const program = this.programFor(input, false);
     const end = program.first(input, from, to, mayBeEmptyAtFrom);
     this.matchStart = program.matchStart;
     return end;

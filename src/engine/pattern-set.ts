@@ -1,7 +1,7 @@
 // The pattern set: the library's calls, over whatever tiers the set has now.
 
 import { Alternatives, describe } from "./alternatives.js";
-import { matchTier, scanBlock } from "./block.js";
+import { matchShortInput, matchTier, scanBlock } from "./block.js";
 import { findAll, retriesAfterEmpty } from "./find.js";
 import { checkBytes, Input, LONGEST_DIRECT_TEXT } from "./input.js";
 import type { Leftmost } from "./leftmost.js";
@@ -19,7 +19,7 @@ import { define } from "./sources.js";
 import { EXTRAS_BYTES, OpenStream, STREAM_BYTES, type StreamHost } from "./stream.js";
 import { PASS_BYTES } from "./stream-pass.js";
 import { bytesOfStateFor } from "./tables.js";
-import { withIndexes } from "./text.js";
+import { withIndexes } from "./text-index.js";
 import { type Revision, Tiers } from "./tiers.js";
 import type {
   Data,
@@ -67,34 +67,37 @@ class TieredSet implements PatternSet {
     return new Input(data, all.length > 0 ? all[0].tables.machine : undefined);
   }
 
-  #finish<Result extends number[] | Match[] | FullMatch | null>(input: Input, result: Result): Result {
-    input.finish();
+  #checked<Result extends number[] | Match[] | FullMatch | null>(result: Result): Result {
     if (this.#limits.length > 0) raiseLimits(this.#limits.splice(0), this.#settings, result);
     return result;
   }
 
-  #collect(input: Input): number[] {
+  #collect(data: Data): number[] {
     const { all } = this.#tiers;
-    const ids: number[] = [];
-    for (let index = 0; index < all.length; index++) matchTier(all[index], input, ids, this.#limits);
+    const known = all.length === 1 ? matchShortInput(all[0], data, this.#limits) : undefined;
+    if (known) return known;
+    const input = this.#open(data);
+    const ids = all.flatMap((tier) => matchTier(tier, input, this.#limits));
+    input.finish();
     return all.length > 1 ? ids.sort((a, b) => a - b) : ids;
   }
 
   test(data: Data): boolean {
-    const input = this.#open(data);
-    const ids = this.#collect(input);
-    if (ids.length > 0 && this.#limits.length > 0) this.#limits.length = 0;
-    return this.#finish(input, ids).length > 0;
+    const ids = this.#collect(data);
+    const limits = this.#limits.length > 0 ? this.#limits.splice(0) : undefined;
+    if (limits && ids.length === 0) raiseLimits(limits, this.#settings);
+    return ids.length > 0;
   }
 
   matching(data: Data): number[] {
-    const input = this.#open(data);
-    return this.#finish(input, this.#collect(input));
+    return this.#checked(this.#collect(data));
   }
 
   find(data: Data): Match[] {
     const input = this.#open(data);
-    return this.#finish(input, findAll(this.#tiers.all, input, this.#limits));
+    const matches = findAll(this.#tiers.all, input, this.#limits);
+    input.finish();
+    return this.#checked(matches);
   }
 
   get #search(): Alternatives {
@@ -120,24 +123,28 @@ class TieredSet implements PatternSet {
     const input = this.#openForExec(data);
     if (from > data.length) return null;
     const offset = from > 0 && input.textIndex ? input.textIndex.offsetOf(from) : from;
-    const limits: Limit[] = [];
-    const match = search.first(input, offset, limits);
+    const match = search.first(input, offset, this.#limits);
     input.finish();
-    raiseLimits(limits, this.#settings, match);
-    return match as FullMatch<Text> | null;
+    return this.#checked(match) as FullMatch<Text> | null;
   }
 
   matchAll<Text extends Data>(data: Text): IterableIterator<FullMatch<Text>> {
-    return this.#successive(this.#search.matchesFrom(this.#open(data), 0)) as IterableIterator<FullMatch<Text>>;
+    return this.#successive(this.#open(data)) as IterableIterator<FullMatch<Text>>;
   }
 
-  /** A limit is raised before the next match is given, since the caller may not ask for another. */
-  *#successive(matches: Leftmost): Generator<FullMatch> {
-    const { input } = matches;
+  /**
+   * A limit is raised before the next match is given, since the caller may not ask for another.
+   * A change to the set is in force from the next match on.
+   */
+  *#successive(input: Input): Generator<FullMatch> {
+    let revision: Revision | undefined;
+    let matches: Leftmost | undefined;
     const { textIndex } = input;
     const limits: Limit[] = [];
     try {
-      for (let from = 0, mayBeEmpty = true; ; ) {
+      for (let from = 0, mayBeEmpty = true; from <= input.length; ) {
+        if (!matches || revision !== this.#tiers.revision) matches = this.#search.matchesFrom(input, from);
+        revision = this.#tiers.revision;
         const cursor = matches.next(from, mayBeEmpty, limits);
         const match = cursor ? describe(input, cursor.matcher, cursor.start, cursor.end, limits) : null;
         raiseLimits(limits, this.#settings, match);
@@ -168,7 +175,7 @@ class TieredSet implements PatternSet {
 
   openStream(onMatch: OnMatch, options?: StreamOptions): Stream {
     checkCallback(onMatch);
-    if (options) warnOfUnknownOptions(options, STREAM_OPTION_NAMES);
+    for (const name in options) if (name !== "once") warnOfUnknownOptions(options, STREAM_OPTION_NAMES);
     return new OpenStream(options?.once === true ? this.#hosts.once : this.#hosts.every, onMatch);
   }
 

@@ -5,6 +5,7 @@ import { type Generated, generate } from "../codegen/generate.js";
 import { groupRegister } from "../codegen/translate.js";
 import * as layout from "../kernels/layout.js";
 import type { Machine } from "../kernels/machine.js";
+import { withClassRuns } from "../program/class-runs.js";
 import { NO_MATCH, OVER_BUDGET, Searcher } from "../program/searcher.js";
 import type { Node } from "../syntax/tree.js";
 import type { Input } from "./input.js";
@@ -55,7 +56,8 @@ export class Program {
   /** What turns a position in the last match's registers into an offset, if generated code found it. */
   #shift: number | undefined;
 
-  constructor(tree: Node, machine: Machine, { budget, codegen }: Runtime, keepsGroups: boolean) {
+  constructor(parsed: Node, machine: Machine, { budget, codegen }: Runtime, keepsGroups: boolean) {
+    const tree = withClassRuns(parsed);
     this.interpreter = new Searcher(tree, budget, false, keepsGroups);
     this.#machine = machine;
     this.#tree = codegen === "never" ? undefined : tree;
@@ -87,6 +89,7 @@ export class Program {
   /** Where a group lay in the last match found, if it is set. No other search may come between. */
   group(group: number): [start: number, end: number] | undefined {
     const shift = this.#shift;
+    if (group >= this.interpreter.processor.groups) return undefined;
     if (shift === undefined) {
       const [start, end] = this.interpreter.group(group);
       return start >= 0 ? [this.#viewStart + start, this.#viewStart + end] : undefined;

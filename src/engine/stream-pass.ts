@@ -11,7 +11,8 @@ import type { Limit } from "./types.js";
 
 // On a 64-bit V8.
 export const PASS_BYTES = 80;
-const CONFIRMER_BYTES = 200;
+const CONFIRMER_BYTES = 280;
+const MAP_BYTES = 200;
 
 /** No user code runs between a scan and the delivery that empties it, so one serves all streams. */
 export const outbox = new Outbox();
@@ -30,7 +31,8 @@ export class StreamPass implements EndSink {
   ) {}
 
   get bytes(): number {
-    return PASS_BYTES + bytesOfState(this.#state) + CONFIRMER_BYTES * (this.#confirmers?.size ?? 0);
+    const confirmers = this.#confirmers ? MAP_BYTES + CONFIRMER_BYTES * this.#confirmers.size : 0;
+    return PASS_BYTES + bytesOfState(this.#state) + confirmers;
   }
 
   serves(entry: Entry): boolean {
@@ -52,9 +54,18 @@ export class StreamPass implements EndSink {
     for (let from = start; from < end; from += tables.chunkBytes) {
       const to = Math.min(end, from + tables.chunkBytes);
       tables.machine.load(bytes, from, to);
-      this.#scan(once, to - from, false, offset + from - start, previous);
-      this.#state = tables.keep(this.#state);
+      this.readChunk(once, to - from, offset + from - start, previous);
     }
+  }
+
+  takesAtOnce({ length }: Uint8Array): boolean {
+    return length > 0 && length <= this.tier.tables.chunkBytes;
+  }
+
+  /** As `write`, for bytes that are the machine's chunk. */
+  readChunk(once: boolean, length: number, offset: number, previous: number): void {
+    this.#scan(once, length, false, offset, previous);
+    this.#state = this.tier.tables.keep(this.#state);
   }
 
   end(once: boolean, offset: number, previous: number): void {

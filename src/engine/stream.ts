@@ -11,7 +11,8 @@ import { raiseLimits, type Settings } from "./limits.js";
 import { mergeIdlePasses, REPLAYED_BYTES, WORTH_MERGING } from "./merge-passes.js";
 import { Backlog } from "./outbox.js";
 import { chain, listOf, outbox, StreamPass } from "./stream-pass.js";
-import { encodeChunk, isHighSurrogate, TextCursor, withIndexes } from "./text.js";
+import { encodeChunk, isHighSurrogate } from "./text.js";
+import { TextCursor, withIndexes } from "./text-index.js";
 import type { Entry } from "./tier.js";
 import type { Revision, Tiers } from "./tiers.js";
 import type { Data, Limit, OnMatch, Stream } from "./types.js";
@@ -28,6 +29,8 @@ export interface StreamHost {
 // On a 64-bit V8: a stream's own object, and its `Extras` with their history's objects.
 export const STREAM_BYTES = 96;
 export const EXTRAS_BYTES = 400;
+/** The same for what turns a stream's offsets into string indexes. */
+const TEXT_BYTES = 380;
 /** Enough to turn into a string index an end that is reported late. */
 const LEAST_HISTORY = 8;
 
@@ -63,6 +66,33 @@ export class OpenStream implements Stream {
   }
 
   write(chunk: Data): void {
+    const isPlain = this.#extras === undefined && this.#status === "open" && chunk instanceof Uint8Array;
+    if (isPlain && this.#revision !== this.#host.tiers.revision) this.#follow();
+    const pass = this.#passes;
+    if (isPlain && this.#extras === undefined && pass && !pass.next && pass.takesAtOnce(chunk))
+      this.#writePlainly(pass, chunk);
+    else this.#writeAnyhow(chunk);
+  }
+
+  /** Most writes are a packet or a line of bytes, for one pass, with no history to keep. */
+  #writePlainly(pass: StreamPass, chunk: Uint8Array): void {
+    const { once, usage } = this.#host;
+    const offset = this.#offset;
+    const before = offset === 0 ? 0 : pass.bytes;
+    pass.tier.tables.machine.loadBytes(chunk);
+    pass.readChunk(once, chunk.length, offset, this.#previous);
+    this.#offset = offset + chunk.length;
+    this.#previous = chunk[chunk.length - 1];
+    if (offset === 0) usage.streams++;
+    usage.bytes += pass.bytes - before;
+    if (outbox.isEmpty) return;
+    this.#status = "busy";
+    this.#deliver("open");
+    this.#status = "open";
+    if (this.#extras) this.#raise(this.#extras);
+  }
+
+  #writeAnyhow(chunk: Data): void {
     const isText = typeof chunk === "string";
     if (!isText) checkBytes(chunk);
     if (!isText && this.#extras?.text) throw new TypeError("this stream takes strings, not bytes");
@@ -155,6 +185,7 @@ export class OpenStream implements Stream {
 
   #heldBytes(): number {
     let bytes = this.#extras ? EXTRAS_BYTES + (this.#extras.history?.bytes.length ?? 0) : 0;
+    if (this.#extras?.text) bytes += TEXT_BYTES;
     for (let pass = this.#passes; pass; pass = pass.next) bytes += pass.bytes;
     return bytes;
   }

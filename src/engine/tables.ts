@@ -21,12 +21,18 @@ export type PassState = number[];
 
 const ACTIVITY_BITS = 2;
 const ARRAY_BYTES = 48;
-/** Its fraction makes it an array of doubles, and so each slice of it. */
-let blank: PassState = new Array<number>(64).fill(0.5);
-/** Before the first chunk. */
-export const NO_STATE: PassState = blank.slice(0, 1).fill(layout.ACTIVITY_AT_END);
 
-const doublesFor = (words: number): number => Math.ceil((4 * words) / STATE_BYTES_PER_DOUBLE);
+/** The fraction makes it an array of doubles. All come from here, so the code that reads them meets one kind of array. */
+function newState(length: number): PassState {
+  const state = new Array<number>(length);
+  state[0] = 0.5;
+  return state;
+}
+
+/** Before the first chunk. */
+export const NO_STATE: PassState = newState(1).fill(layout.ACTIVITY_AT_END);
+
+const doublesFor = (words: number): number => ((4 * words + STATE_BYTES_PER_DOUBLE - 1) / STATE_BYTES_PER_DOUBLE) | 0;
 const activityOf = (state: PassState): number => state[0] & ((1 << ACTIVITY_BITS) - 1);
 /** Whether every match that is yet to end starts in the last `LOOK_BACK / 2` bytes, or later. */
 export const isIdle = (state: PassState): boolean => activityOf(state) !== ACTIVITY_MATCHING;
@@ -75,7 +81,7 @@ export class Tables {
   matchingInChunk(length: number): number {
     const { machine } = this;
     if (this.caches.length > 0) machine.growCache();
-    const count = machine.kernels.scan(this.address, length, MODE_MATCHING, 1, 0, 0, 0);
+    const count = machine.kernels.matching(this.address, length);
     machine.refresh();
     return count;
   }
@@ -100,17 +106,21 @@ export class Tables {
     const { machine } = this;
     if (this.caches.length > 0) machine.growCache();
     const words = state[0] >> ACTIVITY_BITS;
-    const count = doublesFor(words);
-    machine.reserve(machine.arena + 8 * count + LOOK_BACK);
-    const { doubles } = machine;
-    const base = (machine.arena >> 3) - 1;
-    for (let index = 1; index <= count; index++) doubles[base + index] = state[index];
     if (words === 0) machine.bytes[DATA - 1] = previous;
+    else this.#restore(state, doublesFor(words));
     const seen = Math.min(offset, LOOK_BACK);
     const owned = Math.min(offset - joinedAt, LOOK_BACK / 2);
     const matched = machine.kernels.scan(this.address, length, mode, isLast ? 1 : 0, seen, owned, words);
     machine.refresh();
     return matched;
+  }
+
+  #restore(state: PassState, count: number): void {
+    const { machine } = this;
+    machine.reserve(machine.arena + 8 * count + LOOK_BACK);
+    const { doubles } = machine;
+    const base = (machine.arena >> 3) - 1;
+    for (let index = 1; index <= count; index++) doubles[base + index] = state[index];
   }
 
   /** Switches a pattern off for good in the pass that is scanned next. */
@@ -123,9 +133,8 @@ export class Tables {
     const { words, doubles } = this.machine;
     const stateWords = words[RESULT_STATE_WORDS >> 2];
     const count = doublesFor(stateWords);
-    if (count >= blank.length) blank = new Array<number>(2 * count).fill(0.5);
     // A state that has grown once is likely to again.
-    const state = count < room.length ? room : blank.slice(0, 1 + count + (room === NO_STATE ? 0 : count >> 2));
+    const state = count < room.length ? room : newState(1 + count + (room === NO_STATE ? 0 : count >> 2));
     const base = (words[RESULT_STATE >> 2] >> 3) - 1;
     state[0] = (stateWords << ACTIVITY_BITS) | words[RESULT_ACTIVITY >> 2];
     for (let index = 1; index <= count; index++) state[index] = doubles[base + index];

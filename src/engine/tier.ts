@@ -36,6 +36,10 @@ export class Tier {
   readonly needsHistory: boolean;
   /** One for each entry whose ends are only candidates. */
   readonly isConfirmed: Uint8Array;
+  /** The entries' ids, where reading them needs no look at each entry. */
+  readonly ids: readonly number[];
+  /** Whether any of its entries may have been removed. */
+  mayHoldRemoved: boolean;
   readonly #runtime: Runtime;
   readonly #rest: Omit<Build, "image">;
   readonly #pointers: Uint32Array;
@@ -52,6 +56,8 @@ export class Tier {
     runtime: Runtime,
   ) {
     this.tables = new Tables(image, rest.stages, undefined, runtime.cacheBytes);
+    this.ids = entries.map(({ id }) => id);
+    this.mayHoldRemoved = entries.some(({ removed }) => removed);
     this.#runtime = runtime;
     this.#rest = rest;
     this.#pointers = image.pointers;

@@ -117,6 +117,7 @@ export class Tiers {
       this.entries.delete(id);
     }
     const removed = before - this.entries.size;
+    for (const tier of this.all) tier.mayHoldRemoved ||= removed > 0;
     this.#replace(this.all);
     this.#count(removed);
     return removed;

@@ -10,7 +10,7 @@ export const section = (title: string, lines: readonly string[]): string[] => ["
 
 export function patternLines(explanation: PatternExplanation): string[] {
   const { stages, confirmed, bytes, dfa, program, hardware } = explanation;
-  const role = confirmed ? "confirms each candidate" : "picks the starts of matches, when they are asked for";
+  const role = confirmed ? "confirms each candidate" : "gives the groups of matches, when they are asked for";
   return [
     ...section("Plan, for this pattern alone", [
       ...planLines(stages, confirmed),

@@ -117,7 +117,7 @@ function describe(stage: Stage, index: number, plan: Plan): Description {
         return { machine: "lazy DFA", matches: show(stage.tree), reason };
       }
       const [{ dfa, anchored, merged }] = plan.dfas.filter(({ stages }) => stages.includes(index));
-      const table = merged ? "merged, which saves a third of its bytes or more" : "dense, as merging would save little";
+      const table = merged ? "merged, which saves a tenth of its bytes or more" : "dense, as merging would save little";
       const reason = anchored
         ? `anchored, and expected to die within a few bytes; its table is ${table}`
         : "it has no rare trigger, so a dense table reads every byte";

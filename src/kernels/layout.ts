@@ -105,7 +105,9 @@ export const IMAGE_ANCHORED = 40;
 export const IMAGE_BUNDLES = 44;
 export const IMAGE_BUNDLE_COUNT = 48;
 export const IMAGE_LAZY_DFAS = 52;
-export const IMAGE_BYTES = 56;
+/** Not zero if only the filter can wake anything in a whole input. */
+export const IMAGE_SLEEPS = 56;
+export const IMAGE_BYTES = 60;
 
 export const KIND_ORIGIN = 0;
 export const KIND_LITERAL = 1;
@@ -145,7 +147,9 @@ export const STAGE_BIT = 20;
 export const STAGE_MOOT_BIT = 24;
 /** Zero between scans. */
 export const STAGE_FRAME = 28;
-export const STAGE_BYTES = 32;
+/** The nearest earlier stage that every match passes through and that sleeps until it is hit, or zero. */
+export const STAGE_REQUIRED = 32;
+export const STAGE_BYTES = 36;
 export const NO_BIT = -1;
 
 /** A set of bytes for shuffles: for each low nibble, a bit for each high nibble below 8, then for those above. */
@@ -179,6 +183,9 @@ export const CELLS_EDGE_CLASS = 24;
 export const CELLS_JUMPS = 28;
 /** Zero where the array cannot be swept. */
 export const CELLS_SWEEP = 32;
+/** For `SKIP_TO_RUN`, sixteen bits each: the run's length, and the most bytes of a match that come before it. */
+export const CELLS_RUN_LENGTH = 36;
+export const CELLS_RUN_LEAD = 38;
 /** The masks follow, a vector each. */
 export const CELLS_MASKS = 40;
 export const MASK_ENTRY = 0;
@@ -192,6 +199,8 @@ export const SKIP_TO_BYTE = 1;
 export const SKIP_PAST_BYTE = 2;
 /** The piece is one byte of the waking set, so skipping finds every match. */
 export const SKIP_IS_ALL = 3;
+/** Every match holds a run of bytes that are not in the waking set. */
+export const SKIP_TO_RUN = 4;
 /** A jump is a word's offset in the vector and 64 bits to set there. An offset of -1 ends them. */
 export const JUMP_BYTES = 12;
 
@@ -218,7 +227,9 @@ export const DFA_ANCHORED = 24;
 export const DFA_REPORTS = 28;
 export const DFA_STAGES = 32;
 export const DFA_OUTPUTS = 36;
-export const DFA_BYTES = 40;
+/** The bytes that the rows take for each column. */
+export const DFA_COLUMN_BYTES = 40;
+export const DFA_BYTES = 44;
 /** A floating DFA has a bit for each output that is still wanted. */
 export const TRACKED_OUTPUTS = 32;
 
@@ -231,12 +242,16 @@ export const RUN_BYTES = 12;
 export const DENSE_HEAD = 3;
 export const MAX_DENSE_ENTRIES = 65536;
 
-// A merged table's entry is the next state:  | label: 16 | row: 6 | stop: 1 | column that owns this slot: 9 |
-export const MERGED_COLUMN_MASK = 511;
-export const MERGED_STOP = 512;
+// A merged table's entry is the next state:  | label: 16 | column that owns this slot: 8 | row: 6 | own: 1 | stop: 1 |
+// Each field is one operation away from an address, and the rows lie column by column, so a step needs no multiplying.
+export const MERGED_STOP = 1;
 /** In a row: take the entry two past the label's last column. */
-export const MERGED_OWN = 1;
-export const MERGED_ROW_SHIFT = 10;
+export const MERGED_OWN = 2;
+export const MERGED_ROW_SHIFT = 2;
+export const MERGED_ROW_MASK = 0xfc;
+export const MERGED_OWNER_BYTE = 1;
+/** The owner of an empty slot, which no column may be. */
+export const MERGED_NO_OWNER = 0xff;
 export const MERGED_LABEL_SHIFT = 16;
 export const MAX_ROWS = 64;
 export const MAX_LABELS = 65536;
@@ -277,10 +292,13 @@ export const LAZY_IS_ORDERED = 28;
 export const LAZY_FLOATS = 32;
 export const LAZY_STAGES = 36;
 export const LAZY_PROBES = 40;
-/** These two change as it runs, and are zero in a stored image. */
+/** These three change as it runs, and are zero in a stored image. */
 export const LAZY_CACHE = 44;
 export const LAZY_STATE = 48;
-export const LAZY_COLUMN_OF = 52;
+/** The flags at which its loop stops. */
+export const LAZY_WANTED = 52;
+export const LAZY_COLUMN_OF = 56;
+export const LAZY_DFAS_AT_ONCE = 4;
 export const LAZY_BYTES = LAZY_COLUMN_OF + 256;
 
 // A node of its automaton has 16-bit fields.
@@ -296,7 +314,7 @@ export const NODE_SPLIT = 1;
 export const NODE_ASSERT = 2;
 export const NODE_REPORT = 3;
 
-// Its cache:  | head | start states | hash slots | marks of the nodes | states ... |
+// Its cache:  | head | columns | start states | hash slots | marks of the nodes | states ... |
 // A state's number is its offset in the cache, shifted. Zero is a transition not yet made, and has every flag.
 export const CACHE_BYTES = 4;
 export const CACHE_TOP = 8;
@@ -307,7 +325,9 @@ export const CACHE_SLOT_MASK = 24;
 export const CACHE_MARKS = 28;
 export const CACHE_STAMP = 32;
 export const CACHE_SKIP_CREDIT = 36;
-export const CACHE_STARTS = 40;
+/** For each byte, the address of its column in the row of state 0. */
+export const CACHE_COLUMNS = 40;
+export const CACHE_STARTS = CACHE_COLUMNS + 4 * 256;
 export const STATE_SHIFT = 5;
 export const MAX_CACHE_BYTES = 0x10000 << STATE_SHIFT;
 
@@ -350,7 +370,13 @@ export const PRESENT_BITS = 3;
 export const FILTER_KEY_MASKS = 32;
 /** For each bucket, a byte with a bit for each bucket that has its key mask. One look-up serves them all. */
 export const FILTER_ALIKE = 96;
-export const FILTER_BYTES = 104;
+/** Not zero where the entries are those of four bytes, by a hash, and not of pairs. */
+export const FILTER_HASHES_QUADS = 104;
+/** 64 bits: what the newlines before an input say of its first offsets. */
+export const FILTER_AT_START = 108;
+export const FILTER_BYTES = 116;
+export const QUAD_BITS = 15;
+export const QUAD_WITHOUT_CASE = 0xdfdfdfdf | 0;
 export const BUCKETS = 8;
 export const HASH_LOW = 0x2c1b3c6d;
 export const HASH_HIGH = 0x297a2d39;

@@ -15,6 +15,7 @@ export interface Image {
 /** The entry points of assembly/index.ts. Each is described where it is written. */
 export interface Kernels {
   scan(image: number, length: number, mode: number, isLast: number, seen: number, owned: number, words: number): number;
+  matching(image: number, length: number): number;
   silence(image: number, pattern: number): void;
   find(needle: number, length: number): number;
   findEnd(dfa: number, resumed: number, from: number, lastStart: number): number;
@@ -65,7 +66,10 @@ export class Machine {
   constructor(room = 0) {
     compiled ??= new WebAssembly.Module(Uint8Array.from(atob(KERNELS_BASE64), (character) => character.charCodeAt(0)));
     this.memory = new WebAssembly.Memory({ initial: Math.ceil((this.arena + room) / PAGE) });
-    this.kernels = new WebAssembly.Instance(compiled, { env: { memory: this.memory } }).exports as unknown as Kernels;
+    // The exports are slow to read from the object that holds them.
+    this.kernels = {
+      ...new WebAssembly.Instance(compiled, { env: { memory: this.memory } }).exports,
+    } as unknown as Kernels;
     this.refresh();
   }
 
@@ -100,6 +104,11 @@ export class Machine {
     else if (end - start > SHORT_COPY)
       bytes.set(new Uint8Array(data.buffer, data.byteOffset + start, end - start), DATA);
     else for (let at = start; at < end; at++) bytes[DATA + at - start] = data[at];
+  }
+
+  loadBytes(data: Uint8Array): void {
+    this.windowOf = 0;
+    this.bytes.set(data, DATA);
   }
 
   /** Makes a string's UTF-8 the chunk, and gives its length. A lone surrogate becomes U+FFFD. */
@@ -142,7 +151,8 @@ export class Machine {
     for (const pointer of pointers) words[pointer >> 2] -= address;
     for (const dfa of this.#caches.keys()) {
       if (dfa < address || dfa >= address + length) continue;
-      for (const field of [layout.LAZY_CACHE, layout.LAZY_STATE]) words[(dfa - address + field) >> 2] = 0;
+      for (const field of [layout.LAZY_CACHE, layout.LAZY_STATE, layout.LAZY_WANTED])
+        words[(dfa - address + field) >> 2] = 0;
     }
     return { bytes, pointers };
   }

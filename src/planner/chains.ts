@@ -5,14 +5,17 @@ import { TooLarge } from "../automata/positions.js";
 import { irregularity, loosenRepeats, outline, type Run, simplify, trimStart } from "../automata/simplify.js";
 import { type Segment, splitAtGaps } from "../automata/split.js";
 import { unrolledSize } from "../syntax/measure.js";
-import type { Node } from "../syntax/tree.js";
+import { choice, itemsOf, type Node, optionsOf, sequence } from "../syntax/tree.js";
 import { planLiteral } from "./literals.js";
 import type { Piece, PlannedPattern, PlanOptions } from "./plan.js";
-import { chooseTrigger, type Trigger } from "./triggers.js";
+import { chooseTrigger, priceOf, type Trigger } from "./triggers.js";
 
 export type Link = Piece | ({ readonly kind: "gap" } & Run) | { readonly kind: "branches"; readonly chains: Link[][] };
 
 type Cells = Piece & { kind: "cells" };
+
+export const isPiece = (link: Link): link is Piece => link.kind === "cells" || link.kind === "literal";
+export const nfaOf = (piece: Piece): Nfa => (piece.kind === "cells" ? piece.nfa : buildNfa(piece.tree));
 
 const MOST_CELLS = 8192;
 /** The kernel follows a chain by recursion. */
@@ -20,6 +23,8 @@ const LONGEST_CHAIN = 1000;
 /** Short repeats around gaps are written out, and nesting multiplies them. */
 const LARGEST_SPLIT = 1 << 21;
 const LOOSE_REPEAT_SIZE = 64;
+/** In hits for each byte. */
+const RARE_TRIGGER = 1e-3;
 
 /** A piece that its trigger keeps to a few bytes would have no use for a sweep. */
 export function cellsOf(tree: Node, nfa: Nfa, trigger: Trigger | undefined, options: PlanOptions): Cells {
@@ -32,10 +37,29 @@ export function planCells(tree: Node, options: PlanOptions): Cells {
   return cellsOf(tree, buildNfa(tree), options.filter ? chooseTrigger(tree) : undefined, options);
 }
 
+const isRare = (trigger: Trigger | undefined): boolean => trigger !== undefined && priceOf(trigger) < RARE_TRIGGER;
+
+/** In `key_\w{20}|[0-9a-f]{40}`, one option keeps the whole piece awake. Apart from the others, it can be swept. */
+function apartFromWeakOptions(whole: Cells, options: PlanOptions): Link {
+  if (!options.filter || whole.sweeps || isRare(whole.trigger)) return whole;
+  const items = itemsOf(whole.tree);
+  const at = items.findIndex(({ kind }) => kind === "choice");
+  if (at < 0) return whole;
+  const all = optionsOf(items[at]);
+  const rare = all.filter((option) => isRare(chooseTrigger(option)));
+  if (rare.length === 0 || rare.length === all.length) return whole;
+  const pieceOf = (some: readonly Node[]): Cells => planCells(sequence(items.with(at, choice(some))), options);
+  const weak = pieceOf(all.filter((option) => !rare.includes(option)));
+  return weak.sweeps ? { kind: "branches", chains: [[pieceOf(rare)], [weak]] } : whole;
+}
+
 function linksOf(segments: readonly Segment[], options: PlanOptions): Link[] {
   return segments.flatMap((segment): Link | Link[] => {
-    if (segment.kind === "piece")
-      return (options.filter && planLiteral(segment.tree)) || planCells(segment.tree, options);
+    if (segment.kind === "piece") {
+      return (
+        (options.filter && planLiteral(segment.tree)) || apartFromWeakOptions(planCells(segment.tree, options), options)
+      );
+    }
     if (segment.kind === "gap") return segment;
     return { kind: "branches", chains: segment.chains.map((chain) => linksOf(chain, options)) };
   });

@@ -2,10 +2,10 @@
 
 import type { Nfa } from "../automata/nfa.js";
 import { chanceOf, chanceOfMatch } from "../automata/rarity.js";
-import type { Run } from "../automata/simplify.js";
+import { type Run, runOf } from "../automata/simplify.js";
 import { ANY_BYTE, type ByteSet, NO_BYTE } from "../syntax/byte-set.js";
-import { firstBytesOf } from "../syntax/measure.js";
-import type { Node } from "../syntax/tree.js";
+import { firstBytesOf, widthOf } from "../syntax/measure.js";
+import { itemsOf, type Node } from "../syntax/tree.js";
 import { neverCloses, type Piece } from "./plan.js";
 import { priceOf } from "./triggers.js";
 
@@ -22,6 +22,13 @@ const LEAVING_SKIP = 15;
 /** Noting one end of a piece that is a single byte. */
 const LISTING = 4;
 const STEPPING = 2.5;
+const SWEEPING = 0.6;
+const SEEKING_RUN = 0.2;
+const SHORTEST_SOUGHT_RUN = 8;
+const LONGEST_SOUGHT_RUN = 64;
+const LONGEST_LEAD_OF_RUN = 16;
+/** Bytes of a kind come in runs, so the chance of a run falls only with the root of its length. */
+const RARE_RUN = 0.02;
 const PACKET_BYTES = 350;
 /** A piece with a trigger this cheap sleeps, so that no input can keep thousands of them awake. */
 const ALWAYS_FILTERED = 0.02;
@@ -51,11 +58,31 @@ export function wakingBytes({ states, entries }: Nfa): { set: ByteSet; isBefore:
   return { set: (isBefore ? before : first).intersect(ANY_BYTE), isBefore };
 }
 
+/** A run of a narrow class that every match holds, and the most bytes that come before it. */
+export function requiredRun(tree: Node): { set: ByteSet; length: number; lead: number } | undefined {
+  let lead = 0;
+  for (const item of itemsOf(tree)) {
+    const run = runOf(item);
+    const length = Math.min(run?.min ?? 0, LONGEST_SOUGHT_RUN);
+    if (run && length >= SHORTEST_SOUGHT_RUN && chanceOf([run.set]) ** Math.sqrt(length) < RARE_RUN)
+      return { set: run.set, length, lead };
+    lead += widthOf(item).max;
+    if (lead > LONGEST_LEAD_OF_RUN) break;
+  }
+  return undefined;
+}
+
 function costOfReading(piece: Piece): number {
+  if (requiredRun(piece.tree)) return SEEKING_RUN;
   if (piece.tree.kind === "bytes") return SKIPPING + chanceOf([piece.tree.set]) * LISTING;
   const waking = piece.kind === "cells" ? wakingBytes(piece.nfa).set : firstBytesOf(piece.tree);
-  return SKIPPING + Math.min(STEPPING, chanceOf([waking]) * LEAVING_SKIP);
+  const stepping = SKIPPING + wordsOf(piece) * Math.min(STEPPING, chanceOf([waking]) * LEAVING_SKIP);
+  return piece.kind === "cells" && piece.sweeps ? Math.min(stepping, SWEEPING) : stepping;
 }
+
+/** How many times as long as one of a single word the piece's cell array takes for a step. */
+const wordsOf = (piece: Piece): number =>
+  piece.kind === "cells" && piece.nfa.states.length > 64 ? 1 + Math.ceil(piece.nfa.states.length / 64) : 1;
 
 function triggerChance(piece: Piece): number {
   if (piece.kind === "literal") return piece.chance;
@@ -63,8 +90,8 @@ function triggerChance(piece: Piece): number {
 }
 
 /** Of a piece that may start anywhere, outside any DFA. A search for one byte ends soon if its first end is enough. */
-export function costAlone(piece: Piece, needsFirstOnly: boolean): number {
-  const filtered = triggerChance(piece) * HIT;
+export function costAlone(piece: Piece, needsFirstOnly: boolean, chance = triggerChance(piece)): number {
+  const filtered = chance * HIT * wordsOf(piece);
   if (filtered < STAGE_COST) return filtered;
   return Math.min(
     filtered,
@@ -73,8 +100,8 @@ export function costAlone(piece: Piece, needsFirstOnly: boolean): number {
 }
 
 /** A trigger fires whether or not the piece may start. A piece that is awake makes its input run too. */
-export function isWorthFiltering(piece: Piece, input: Presence): boolean {
-  const filtered = triggerChance(piece) * HIT;
+export function isWorthFiltering(piece: Piece, input: Presence, chance: number): boolean {
+  const filtered = chance * HIT;
   if (filtered < ALWAYS_FILTERED) return true;
   const running = Math.max(input.packets, LEAST_OPENNESS) * STAGE_COST * (input === ALWAYS_PRESENT ? 1 : 2);
   return filtered < running + Math.max(input.offsets, LEAST_OPENNESS) * costOfReading(piece);
@@ -123,34 +150,4 @@ export function lifeOf({ states, entries }: Nfa): number {
     alive = reached;
   }
   return life;
-}
-
-/** Takes the chance that a thread stands before the node, and gives the chance that one gets past it. */
-function addThreads(node: Node, before: number, total: { threads: number }): number {
-  if (before < 1e-3) return 0;
-  if (node.kind === "bytes") {
-    const after = before * Math.min(1, (before < 1 ? 2 : 1) * chanceOf([node.set]));
-    total.threads += after;
-    return after;
-  }
-  if (node.kind === "sequence") return node.items.reduce((chance, item) => addThreads(item, chance, total), before);
-  if (node.kind === "choice")
-    return Math.min(
-      before,
-      node.options.reduce((sum, option) => sum + addThreads(option, before, total), 0),
-    );
-  if (node.kind !== "repeat") return before;
-  let chance = before;
-  for (let round = 0; round < node.min && chance > 0; round++) chance = addThreads(node.body, chance, total);
-  const after = chance;
-  const optional = node.max === Infinity ? 1 : node.max - node.min;
-  for (let round = 0; round < optional && chance > 0; round++) chance = addThreads(node.body, chance, total);
-  return after;
-}
-
-/** How many of its positions a piece that may start anywhere is expected to keep active. */
-export function expectedThreads(tree: Node): number {
-  const total = { threads: 0 };
-  addThreads(tree, 1, total);
-  return total.threads;
 }

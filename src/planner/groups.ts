@@ -4,7 +4,14 @@ import { type Dfa, determinise } from "../automata/dfa.js";
 import { mergeStates } from "../automata/merge.js";
 import { minimise } from "../automata/minimise.js";
 import type { Nfa, State } from "../automata/nfa.js";
-import { DENSE_HEAD, MAX_DENSE_ENTRIES, MAX_LABELS, MAX_ROWS, TRACKED_OUTPUTS } from "../kernels/layout.js";
+import {
+  DENSE_HEAD,
+  MAX_DENSE_ENTRIES,
+  MAX_LABELS,
+  MAX_ROWS,
+  MERGED_NO_OWNER,
+  TRACKED_OUTPUTS,
+} from "../kernels/layout.js";
 import { firstBytesOf } from "../syntax/measure.js";
 import { show } from "../syntax/show.js";
 import type { Node } from "../syntax/tree.js";
@@ -26,17 +33,25 @@ const POSITIONS_PER_GROUP = 700;
 const MOST_ANCHORED_OUTPUTS = 256;
 /** An anchored piece that outlives this many bytes joins others that do, and spares the short-lived. */
 const SHORT_LIFE = 1.5;
+/** Over this many bytes, the slower steps of a merged table cost less than starting the DFA does. */
+const LONGEST_MERGED_LIFE = 6;
+/** As a share of the dense table's. A merged entry takes twice the bytes, so this saves a tenth of them. */
+const MOST_MERGED_ENTRIES = 0.45;
 
 function tryDfa(nfas: readonly Nfa[], growth: number, { dfaEntries }: PlanOptions): Dfa | undefined {
   const positions = nfas.reduce((sum, { states }) => sum + states.length, 0);
   return determinise(nfas, dfaEntries, growth * positions + SPARE_STATES);
 }
 
+const tameness = new WeakMap<Nfa, boolean>();
+
 /** Whether the piece has a small DFA of its own. An anchored one that is already deterministic has. */
 export function isTame(nfa: Nfa, anchored: boolean, options: PlanOptions): boolean {
   const forks = ({ next }: State): boolean =>
     next.some((a, index) => next.slice(0, index).some((b) => nfa.states[a].set.overlaps(nfa.states[b].set)));
-  return (anchored && !nfa.states.some(forks)) || tryDfa([nfa], GROWTH.alone, options) !== undefined;
+  if (anchored && !nfa.states.some(forks)) return true;
+  if (!tameness.has(nfa)) tameness.set(nfa, tryDfa([nfa], GROWTH.alone, options) !== undefined);
+  return tameness.get(nfa) === true;
 }
 
 /** A DFA that reads many bytes stays dense for speed. Most states of one that dies early are cold. */
@@ -48,10 +63,11 @@ function inTableForm(
 ): PlannedDfa | undefined {
   const dfa = minimise(raw);
   const stages = group.map(({ stage }) => stage);
-  const isCold = anchored && group.every(({ life }) => life <= SHORT_LIFE);
-  const wantsMerging = options.merging === "always" || (options.merging === "where they pay" && isCold);
-  // A merged entry takes twice the bytes of a dense one, and a step takes longer.
-  const worthwhile = options.merging === "always" ? Infinity : dfa.table.length / 3;
+  const isCold = anchored && group.every(({ life }) => life <= LONGEST_MERGED_LIFE);
+  const wantsMerging =
+    dfa.columns <= MERGED_NO_OWNER &&
+    (options.merging === "always" || (options.merging === "where they pay" && isCold));
+  const worthwhile = options.merging === "always" ? Infinity : MOST_MERGED_ENTRIES * dfa.table.length;
   const merged = wantsMerging ? mergeStates(dfa, MAX_ROWS, worthwhile) : undefined;
   if (merged && merged.owners.length <= MAX_LABELS) return { stages, anchored, dfa, merged, bundled: false };
   const fits = dfa.reports.length * (dfa.columns + DENSE_HEAD + 1) <= MAX_DENSE_ENTRIES;

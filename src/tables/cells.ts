@@ -4,7 +4,7 @@ import { byteClasses, classesIn } from "../automata/byte-classes.js";
 import { acceptsAtOnce, type Nfa } from "../automata/nfa.js";
 import { chanceOf } from "../automata/rarity.js";
 import * as layout from "../kernels/layout.js";
-import { wakingBytes } from "../planner/costs.js";
+import { requiredRun, wakingBytes } from "../planner/costs.js";
 import type { Piece } from "../planner/plan.js";
 import { LONGEST_KEPT_LEAD } from "../planner/triggers.js";
 import { ANY_BYTE, type ByteSet, EDGE } from "../syntax/byte-set.js";
@@ -93,13 +93,16 @@ export function writeCells(writer: ImageWriter, { tree, nfa, trigger, sweeps }: 
 
   const waking = wakingBytes(nfa);
   const classKey = `classes ${String.fromCharCode.apply(null, classes.classOf as unknown as number[])}`;
-  writer.pointer(at + layout.CELLS_WAKING, writeSet(writer, waking.set));
+  const run = trigger ? undefined : requiredRun(tree);
+  writer.pointer(at + layout.CELLS_WAKING, writeSet(writer, run ? ANY_BYTE.minus(run.set) : waking.set));
+  writer.half(at + layout.CELLS_RUN_LENGTH, run?.length ?? 0);
+  writer.half(at + layout.CELLS_RUN_LEAD, run?.lead ?? 0);
   if (!trigger || trigger.lead.max > LONGEST_KEPT_LEAD) {
     const alphabet = trigger?.lead.alphabet ?? alphabetOf(tree);
     writer.pointer(at + layout.CELLS_OUTSIDE_LEAD, writeSet(writer, ANY_BYTE.minus(alphabet)));
   }
   if (sweeps) writer.pointer(at + layout.CELLS_SWEEP, writeSweep(writer, nfa, masksOf));
-  writer.word(at + layout.CELLS_SKIP, skipKind(nfa, waking));
+  writer.word(at + layout.CELLS_SKIP, run ? layout.SKIP_TO_RUN : skipKind(nfa, waking));
   writer.word(at + layout.CELLS_VECTOR_BYTES, vectorBytes);
   writer.pointer(
     at + layout.CELLS_CLASS_OF,

@@ -59,17 +59,21 @@ function writeMerged(
   };
   const entryFor = (state: number, column: number): number =>
     column === dfa.columns
-      ? reportIndexes[state] << layout.MERGED_ROW_SHIFT
+      ? reportIndexes[state] << layout.MERGED_LABEL_SHIFT
       : encode(column > dfa.columns ? ownTargets[state] : dfa.table[state * dfa.columns + column]);
   writer.reserve(4 * (owners.length + rows.length * dfa.columns), 1);
   owners.forEach((state, slot) => {
     const column = slot - labelOf[state];
-    writer.word(table + 4 * slot, state < 0 ? layout.MERGED_COLUMN_MASK : entryFor(state, column) | column);
+    if (state >= 0) writer.word(table + 4 * slot, entryFor(state, column));
+    writer.bytes[table + 4 * slot + layout.MERGED_OWNER_BYTE] =
+      state >= 0 && column < dfa.columns ? column : layout.MERGED_NO_OWNER;
   });
   let at = table + 4 * owners.length;
-  for (const target of rows.flatMap((row) => [...row])) {
-    writer.word(at, target === OWN ? layout.MERGED_OWN : encode(target));
-    at += 4;
+  for (let column = 0; column < dfa.columns; column++) {
+    for (const row of rows) {
+      writer.word(at, row[column] === OWN ? layout.MERGED_OWN : encode(row[column]));
+      at += 4;
+    }
   }
   return encode;
 }
@@ -89,6 +93,7 @@ export function writeDfa(writer: ImageWriter, planned: PlannedDfa, stages: reado
     : writeDense(writer, table, planned, reportIndexes);
   writer.pointer(at + layout.DFA_TABLE, table);
   if (merged) writer.pointer(at + layout.DFA_ROWS, table + 4 * merged.owners.length);
+  writer.word(at + layout.DFA_COLUMN_BYTES, 4 * (merged?.rows.length ?? 0));
   writer.word(at + layout.DFA_COLUMNS, dfa.columns);
   writer.word(at + layout.DFA_START, encode(dfa.start));
   writer.word(at + layout.DFA_IDLE, encode(0));

@@ -16,6 +16,10 @@ export interface Needle {
 }
 
 const WITHOUT_CASE = 0xdf;
+const TWO_NEWLINES = 0x0a0a;
+const QUAD = 4;
+/** From this many short windows on, pairs pass so many offsets of text that hashing runs of four is quicker. */
+const WORTH_QUADS = 1000;
 
 /** The lanes beyond a bucket's shortest window say nothing, and let everything pass. */
 const lanesOf = (needles: readonly Needle[]): number =>
@@ -50,6 +54,24 @@ function markPairs(writer: ImageWriter, pairs: number, bits: number, bucket: num
   }
 }
 
+/** As `markPairs`, for the runs of four bytes in the last `core` bytes of each window. */
+function markQuads(
+  { bytes }: ImageWriter,
+  table: number,
+  core: number,
+  bucket: number,
+  needles: readonly Needle[],
+): void {
+  for (const { window } of needles) {
+    let quad = 0;
+    for (let back = core - 1; back >= 0; back--) {
+      quad = (quad >>> 8) | (window[window.length - 1 - back].members[0] << 24);
+      const index = Math.imul(quad & layout.QUAD_WITHOUT_CASE, layout.HASH_LOW) >>> (32 - layout.QUAD_BITS);
+      if (back <= core - QUAD) bytes[table + 8 * index + back] &= ~(1 << bucket);
+    }
+  }
+}
+
 /** The same hash as the kernel's, of the window's last `core` bytes. */
 function hashOf(window: Window, core: number, alike: number): number {
   const halves = [0, 0];
@@ -58,6 +80,14 @@ function hashOf(window: Window, core: number, alike: number): number {
     halves[place >> 2] |= (window[window.length - 1 - back].members[0] & WITHOUT_CASE) << (8 * (place & 3));
   }
   return Math.imul(Math.imul(halves[0], layout.HASH_LOW) + halves[1] + alike, layout.HASH_HIGH);
+}
+
+/** Takes the entry of two newlines. Such a pair stands at each offset before an input but the last. */
+function writeStart({ bytes }: ImageWriter, filter: number, entry: number): void {
+  for (let offset = 0; offset < WINDOW; offset++) {
+    for (let lane = offset + 2; lane < WINDOW; lane++)
+      bytes[filter + layout.FILTER_AT_START + offset] |= bytes[entry + lane];
+  }
 }
 
 function writeWindow(writer: ImageWriter, at: number, { window, text, target }: Needle): void {
@@ -90,7 +120,10 @@ export function writeFilter(writer: ImageWriter, all: readonly Needle[]): number
     .sort((a, b) => a.key - b.key)
     .map(({ needle }) => needle);
   const cores = needles.map(({ window }) => coreLength(window));
-  const { indexBits: bits, stride, ends } = chooseShape(cores);
+  const byQuads = cores[0] >= QUAD && cores[WORTH_QUADS] < WINDOW - 1;
+  const { indexBits, stride, ends } = chooseShape(cores);
+  const bits = byQuads ? layout.QUAD_BITS : indexBits;
+  const bucketCores = ends.map((_, bucket) => cores[ends[bucket - 1] ?? 0]);
   const hashBits = Math.ceil(Math.log2(needles.length)) + 1;
 
   const at = writer.reserve(layout.FILTER_BYTES, 8);
@@ -98,13 +131,13 @@ export function writeFilter(writer: ImageWriter, all: readonly Needle[]): number
   const buckets = ends.map((end, bucket) => needles.slice(ends[bucket - 1] ?? 0, end));
   writer.bytes.fill(0xff, pairs, pairs + WINDOW);
   buckets.forEach((members, bucket) => {
-    for (let lane = lanesOf(members); lane < WINDOW; lane++) writer.bytes[pairs + lane] &= ~(1 << bucket);
+    const lanes = byQuads ? bucketCores[bucket] - QUAD + 1 : lanesOf(members);
+    for (let lane = lanes; lane < WINDOW; lane++) writer.bytes[pairs + lane] &= ~(1 << bucket);
   });
   for (let filled = WINDOW; filled < 8 << bits; filled *= 2)
     writer.bytes.copyWithin(pairs + filled, pairs, pairs + filled);
 
   const present = writer.reserve(1 << (hashBits + layout.PRESENT_BITS - 3));
-  const bucketCores = ends.map((_, bucket) => cores[ends[bucket - 1] ?? 0]);
   const hashes: number[] = [];
   buckets.forEach((members, bucket) => {
     const core = bucketCores[bucket];
@@ -112,13 +145,16 @@ export function writeFilter(writer: ImageWriter, all: readonly Needle[]): number
     writer.bytes[at + layout.FILTER_ALIKE + bucket] = alike;
     const keyMask = at + layout.FILTER_KEY_MASKS + 8 * bucket;
     writer.bytes.fill(WITHOUT_CASE, keyMask + WINDOW - core, keyMask + WINDOW);
-    markPairs(writer, pairs, bits, bucket, members);
+    if (byQuads) markQuads(writer, pairs, core, bucket, members);
+    else markPairs(writer, pairs, bits, bucket, members);
     for (const { window } of members) {
       const hash = hashOf(window, core, alike) >>> (32 - hashBits - layout.PRESENT_BITS);
       writer.setBit(present, hash);
       hashes.push(hash >> layout.PRESENT_BITS);
     }
   });
+
+  if (!byQuads) writeStart(writer, at, pairs + 8 * (TWO_NEWLINES & ((1 << bits) - 1)));
 
   const starts = new Int32Array((1 << hashBits) + 1);
   for (const hash of hashes) starts[hash + 1] += layout.WINDOW_BYTES;
@@ -136,6 +172,7 @@ export function writeFilter(writer: ImageWriter, all: readonly Needle[]): number
   writer.pointer(at + layout.FILTER_PAIRS, pairs);
   writer.word(at + layout.FILTER_PAIR_MASK, (1 << bits) - 1);
   writer.word(at + layout.FILTER_STRIDE, stride);
+  writer.word(at + layout.FILTER_HASHES_QUADS, Number(byQuads));
   writer.word(
     at + layout.FILTER_LONGEST_TAIL,
     needles.reduce((most, { text }) => Math.max(most, text?.tail ?? 0), 0),

@@ -11,7 +11,7 @@ import { writeCells } from "./cells.js";
 import { writeDfa } from "./dfa.js";
 import { type Needle, writeFilter } from "./filter.js";
 import { writeLazyDfa } from "./lazy.js";
-import { assignRoles, followsInput, keptLeadOf, leadOf, type Role } from "./roles.js";
+import { assignRoles, followsInput, keptLeadOf, leadOf, NONE, type Role } from "./roles.js";
 import { fillSet } from "./sets.js";
 import { ImageWriter } from "./writer.js";
 
@@ -57,7 +57,7 @@ class Layouter {
     writer.pointer(layout.IMAGE_SUMMARY_END, writer.length);
     writer.pointer(layout.IMAGE_BITS, writer.reserve(4 * words));
     this.addresses = plan.stages.map((stage, index) =>
-      isPlainLiteral(stage, roles[index]) ? 0 : writer.reserve(layout.STAGE_BYTES, layout.STAGE_BYTES),
+      isPlainLiteral(stage, roles[index]) ? 0 : writer.reserve(layout.STAGE_BYTES),
     );
   }
 
@@ -72,6 +72,8 @@ class Layouter {
     );
     writer.pointer(layout.IMAGE_AWAKE, this.list(awake));
     writer.pointer(layout.IMAGE_AWAKE_LAST, this.list(drivers));
+    const running = drivers.length + roles[0].consumers.length + plan.dfas.length + plan.lazyDfas.length;
+    writer.word(layout.IMAGE_SLEEPS, Number(running === 0));
     if (roles[0].consumers.length > 0) writer.pointer(layout.IMAGE_ORIGIN, this.addresses[0]);
 
     const kept = 4 * Math.ceil(plan.stages.reduce((most, stage) => Math.max(most, keptLeadOf(stage) + 1), WINDOW) / 4);
@@ -114,6 +116,7 @@ class Layouter {
       at + layout.STAGE_WAKES,
       this.list(role.consumers.filter((consumer) => followsInput(this.roles[consumer]))),
     );
+    writer.pointer(at + layout.STAGE_REQUIRED, role.required === NONE ? 0 : this.addresses[role.required]);
     writer.word(at + layout.STAGE_BIT, role.bit);
     writer.word(at + layout.STAGE_MOOT_BIT, role.mootBit);
   }

@@ -11,8 +11,12 @@ export interface Role {
   /** Its pattern's bit if it reports, or its own if it is a gap that stays open. */
   bit: number;
   mootBit: number;
+  /** The nearest earlier stage that every match passes through and that sleeps until it is hit. */
+  required: number;
   readonly consumers: number[];
 }
+
+export const NONE = -1;
 
 const firstOnlyIn = (mode: number): number => layout.FLAG_FIRST_ONLY << mode;
 const FIRST_ONLY_ALWAYS =
@@ -38,7 +42,7 @@ export const followsInput = ({ flags }: Role): boolean =>
 
 export function assignRoles({ stages, patterns }: Plan): { roles: Role[]; bits: number } {
   const roles = stages.map(
-    (): Role => ({ flags: 0, memory: 1, bit: layout.NO_BIT, mootBit: layout.NO_BIT, consumers: [] }),
+    (): Role => ({ flags: 0, memory: 1, bit: layout.NO_BIT, mootBit: layout.NO_BIT, required: NONE, consumers: [] }),
   );
   patterns.forEach(({ stage, confirmed }, pattern) => {
     // A candidate may be turned down, so a stream needs every one of them.
@@ -65,7 +69,21 @@ export function assignRoles({ stages, patterns }: Plan): { roles: Role[]; bits: 
       if (lead === 0) source.flags |= role.flags & layout.FLAG_DRIVES;
     }
   }
+  for (const [index, stage] of stages.entries()) roles[index].required = requiredBy(stage, stages, roles);
   return { roles, bits };
+}
+
+/** For a union, the first stage that its branches' lists of required stages share. */
+function requiredBy(stage: Stage, stages: readonly Stage[], roles: readonly Role[]): number {
+  const nearest = inputsOf(stage).map((input) => {
+    if (input === EVERYWHERE) return NONE;
+    return stages[input].kind === "dfa" || leadOf(stages[input]) ? input : roles[input].required;
+  });
+  return nearest.reduce((first, second) => {
+    let [a, b] = [first, second];
+    while (a !== b) [a, b] = a > b ? [roles[a].required, b] : [a, roles[b].required];
+    return a;
+  }, nearest[0] ?? NONE);
 }
 
 /** A stage with one consumer matters only as far as that consumer does. */

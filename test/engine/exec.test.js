@@ -71,6 +71,15 @@ describe.each([
     expect(texts(matches)).toEqual(["b2", "a3", "b4"]);
   });
 
+  test("follows add and remove from the next match on", () => {
+    const set = setOf(["a\\d", "b\\d", "c\\d"]);
+    const matches = set.matchAll(`a1 b2 d3 a4${" ".repeat(5000)}c5 a6 b7 d8`);
+    expect(matches.next().value.captures).toEqual(["a1"]);
+    set.remove([0, 2]);
+    set.add([{ id: 0, pattern: "d\\d" }]);
+    expect(texts(matches)).toEqual(["b2", "d3", "b7", "d8"]);
+  });
+
   test("says so when a budget hides an earlier match, and gives the best of the others", () => {
     const set = compile(["(a+)+\\1!\\1", "!(b)", ...padding(padded)], { budget: 100 });
     const trap = `${"a".repeat(40)}!b aaa!a`;

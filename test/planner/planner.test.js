@@ -24,14 +24,14 @@ test("patterns that begin alike share their stages", () => {
   expect(kinds("name=.*\\.exe", "name=.*\\.dll")).toEqual(["literal", "gap", "literal", "literal"]);
 });
 
-test("weak patterns share a lazy DFA once they are many, and anchored ones a merged one", () => {
+test("weak patterns share a dense DFA once they are many, and anchored ones a merged one", () => {
   expect(plan("\\d[a-f]").dfas).toEqual([]);
   const anchored = ["GET /index", "POST /form", "USER root", "HELO example", "220 ready"].map((text) => `^${text}`);
-  const { dfas, lazyDfas } = plan("\\d[a-f]", "[a-z].*[A-Z]", "\\w\\s\\w", ...anchored);
+  const { dfas } = plan("\\d[a-f]", "[a-z].*[A-Z]", "\\w\\s\\w", ...anchored);
   expect(dfas.map(({ anchored, stages, merged }) => [anchored, stages.length, merged !== undefined])).toEqual([
     [true, 5, true],
+    [false, 3, false],
   ]);
-  expect(lazyDfas.map(({ anchored, stages }) => [anchored, stages.length])).toEqual([[false, 3]]);
 });
 
 test.each([
@@ -66,4 +66,32 @@ test.each([
   const set = compile([pattern]);
   expect(set.test(text)).toBe(true);
   expect(set.test(text.slice(1, 200))).toBe(false);
+});
+
+test("weak pieces that are too large for a bundle share a lazy DFA, uncut", () => {
+  const words = (from) => Array.from({ length: 60 }, (_, n) => `${(from + 37 * n).toString(36)}\\s?\\d`).join("|");
+  const { dfas, lazyDfas, stages } = plan(
+    `(?:${words(40)}|\\w\\d\\w)\\W.*\\d\\w`,
+    `(?:${words(50)}|\\d\\s\\w)[^!]+\\w\\d`,
+  );
+  expect([dfas, lazyDfas.flatMap((dfa) => dfa.stages)]).toEqual([[], [1, 2]]);
+  expect(stages).toHaveLength(3);
+});
+
+test("an option with no trigger is parted from those that have one", () => {
+  const { stages } = plan("\\b(?:secret_[a-z0-9]{40}|[0-9a-f]{40})\\b");
+  expect(stages.map(({ kind, trigger }) => [kind, trigger !== undefined])).toEqual([
+    ["origin", false],
+    ["cells", true],
+    ["cells", false],
+    ["union", false],
+  ]);
+});
+
+test("text that many patterns share does not wake their tails", () => {
+  const tails = (count) => {
+    const { stages, patterns } = plan(...Array.from({ length: count }, (_, n) => `Model${n}X[^;]{1,99} Build/`));
+    return new Set(patterns.map(({ stage }) => stages[stage].kind));
+  };
+  expect([tails(3), tails(100)]).toEqual([new Set(["literal"]), new Set(["cells"])]);
 });

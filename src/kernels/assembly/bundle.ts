@@ -19,15 +19,18 @@ import {
   LANE_ROW_BYTES,
   MODE_MATCHING,
   STAGE_BIT,
+  STAGE_MOOT_BIT,
 } from "../layout";
 import { append } from "./arena";
-import { begin, byteAt, isLast, length, mode, needsFirstOnly, setBit } from "./chunk";
+import { begin, byteAt, isLast, isSet, length, mode, needsFirstOnly, offersRestOfChunk, setBit } from "./chunk";
 import { FRAME_ENDS, frameOf } from "./frames";
 
 const END_OF_INPUT = 256;
 
 /** The outputs of all states that `advance` has passed since it was called. */
 let seen: i32 = 0;
+/** The outputs that are not wanted again in this chunk. */
+let muted: i32 = 0;
 
 function stageOf(bundle: i32, output: i32): i32 {
   return load<i32>(load<i32>(bundle, BUNDLE_STAGES) + (output << 2));
@@ -88,7 +91,8 @@ function deliver(bundle: i32, state: i32, outputs: i32, at: i32): void {
       if ((outputs & load<i32>(state, BUNDLE_WANTED) & bit) !== 0) {
         const stage = stageOf(bundle, found >> 3);
         const end = at - ((found >> 1) & 3);
-        append(frameOf(stage) + FRAME_ENDS, end, end);
+        append(frameOf(stage) + FRAME_ENDS, end, offersRestOfChunk(stage) ? length : end);
+        if (offersRestOfChunk(stage) || isSet(load<i32>(stage, STAGE_MOOT_BIT))) muted |= bit;
         if (needsFirstOnly(stage)) store<i32>(state, load<i32>(state, BUNDLE_WANTED) & ~bit, BUNDLE_WANTED);
       }
       if ((found & 1) !== 0) break;
@@ -122,7 +126,7 @@ function runBundle(bundle: i32, state: i32): void {
   const passed = mode === MODE_MATCHING ? load<i32>(bundle, BUNDLE_REPORTING) : 0;
   let matched = 0;
   for (let at = 0; at < length; ) {
-    const stops = load<i32>(state, BUNDLE_WANTED) & ~passed;
+    const stops = load<i32>(state, BUNDLE_WANTED) & ~(passed | muted);
     at = advance(bundle, state, at, length, stops);
     matched |= seen & passed;
     if ((seen & stops) !== 0) deliver(bundle, state, stops, at);
@@ -140,6 +144,7 @@ export function runBundles(image: i32, states: i32, isFirst: bool): void {
   for (let index = 0; index < load<i32>(image, IMAGE_BUNDLE_COUNT); index++) {
     const bundle = load<i32>(image, IMAGE_BUNDLES) + index * BUNDLE_BYTES;
     const state = states + index * BUNDLE_STATE_BYTES;
+    muted = 0;
     if (isFirst) start(bundle, state);
     runBundle(bundle, state);
   }

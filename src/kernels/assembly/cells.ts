@@ -10,6 +10,8 @@ import {
   CELLS_JUMPS,
   CELLS_MASKS,
   CELLS_ROWS,
+  CELLS_RUN_LEAD,
+  CELLS_RUN_LENGTH,
   CELLS_SKIP,
   CELLS_SWEEP,
   CELLS_VECTOR_BYTES,
@@ -24,16 +26,19 @@ import {
   SKIP_IS_ALL,
   SKIP_NEVER,
   SKIP_PAST_BYTE,
+  SKIP_TO_RUN,
   STAGE_MACHINE,
 } from "../layout";
 import { allocate, append, high, low, next } from "./arena";
 import { begin, byteAt, isLast, length, needsFirstOnly } from "./chunk";
 import { FRAME_ENDS, FRAME_STATE, FRAME_STATE_WORDS } from "./frames";
-import { findForward, lowBits, membersAt } from "./sets";
+import { findClearing, findForward, lowBits, membersAt } from "./sets";
 import { sweep, sweptEnds } from "./sweep";
 
 /** Most matches in progress die within this many bytes, and stepping through those is cheaper than a sweep. */
-const STEPS_BEFORE_SWEEP = 6;
+const STEPS_BEFORE_SWEEP = 20;
+/** Fewer starts in a row are stepped through too. */
+const FEWEST_SWEPT_STARTS = 12;
 
 let machine: i32 = 0;
 let vectorBytes: i32 = 0;
@@ -185,9 +190,18 @@ function stepWide(from: i32, to: i32, starts: bool, rests: bool): i32 {
   return at;
 }
 
+/** A run that the chunk's end cuts short counts too. */
+function skipToRun(from: i32, to: i32): i32 {
+  const size = <i32>load<u16>(machine, CELLS_RUN_LENGTH);
+  const lead = <i32>load<u16>(machine, CELLS_RUN_LEAD);
+  const run = findClearing(load<i32>(machine, CELLS_WAKING), from, min(to + lead + size, length), size);
+  return min(max(from, run - lead), to);
+}
+
 /** The first offset from `from` on at which an idle array could wake, or `to`. */
 function skip(from: i32, to: i32): i32 {
   const how = load<i32>(machine, CELLS_SKIP);
+  if (how === SKIP_TO_RUN) return skipToRun(from, to);
   if (how === SKIP_NEVER || from === begin || to - from < 2) return from;
   const back = <i32>(how === SKIP_PAST_BYTE);
   return findForward(load<i32>(machine, CELLS_WAKING), from - back, to - back) + back;
@@ -206,9 +220,10 @@ function run(starts: i32, from: i32, to: i32): i32 {
     if (usedBytes === 0) at = isStarting ? skip(at, stop) : stop;
     if (at === stop) continue;
     const rests = skips || !isStarting;
+    const fewestSwept = isStarting ? FEWEST_SWEPT_STARTS : STEPS_BEFORE_SWEEP + FEWEST_SWEPT_STARTS;
     if (vectorBytes > 8) {
       at = stepWide(at, stop, isStarting, rests);
-    } else if (load<i32>(machine, CELLS_SWEEP) === 0 || at < 0 || stop - at < 2 * STEPS_BEFORE_SWEEP) {
+    } else if (load<i32>(machine, CELLS_SWEEP) === 0 || at < 0 || stop - at < fewestSwept) {
       at = stepNarrow(at, stop, isStarting, rests);
     } else {
       if (!isStarting) at = stepNarrow(at, at + STEPS_BEFORE_SWEEP, false, true);

@@ -3,9 +3,11 @@
 import {
   DATA,
   FLAG_FIRST_ONLY,
+  FLAG_REPORTS,
   IMAGE_BITS,
   IMAGE_SUMMARY,
   MODE_MATCHING,
+  MODE_ONCE,
   NO_BIT,
   REPORT_BYTES,
   REPORT_PATTERN,
@@ -26,6 +28,8 @@ export let begin: i32 = 0;
 export let floor: i32 = 0;
 export let bits: i32 = 0;
 export let summary: i32 = 0;
+/** Whether any of the bits is set. */
+export let hasBits: bool = false;
 /** The word that the next report is linked to. */
 let lastLink: i32 = 0;
 
@@ -57,6 +61,14 @@ export function needsFirstOnly(stage: i32): bool {
   return hasFlag(stage, FLAG_FIRST_ONLY << mode);
 }
 
+/**
+ * Whether the stage ends a pattern that must be confirmed, in a stream that wants one match of it. The first candidate
+ * has the rest of the chunk searched anyway, so a DFA need not stop at each of the others, and offers them all.
+ */
+export function offersRestOfChunk(stage: i32): bool {
+  return mode === MODE_ONCE && hasFlag(stage, FLAG_REPORTS) && !needsFirstOnly(stage);
+}
+
 export function isSet(bit: i32): bool {
   return bit !== NO_BIT && ((load<i32>(bits + ((bit >> 5) << 2)) >> bit) & 1) !== 0;
 }
@@ -70,7 +82,12 @@ export function nextInSummary(from: i32, end: i32): i32 {
   return end;
 }
 
+export function noteBitsCleared(): void {
+  hasBits = false;
+}
+
 export function setBits(index: i32, mask: i32): void {
+  hasBits = true;
   store<i32>(bits + (index << 2), load<i32>(bits + (index << 2)) | mask);
   const word = summary + ((index >> 5) << 2);
   store<i32>(word, load<i32>(word) | (1 << index));

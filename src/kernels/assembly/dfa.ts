@@ -5,6 +5,7 @@ import {
   DENSE_HEAD,
   DFA_ANCHORED,
   DFA_CLASS_OF,
+  DFA_COLUMN_BYTES,
   DFA_COLUMNS,
   DFA_IDLE,
   DFA_OUTPUTS,
@@ -16,11 +17,10 @@ import {
   FLAG_REPORTS,
   IMAGE_ANCHORED,
   IMAGE_FLOATING,
-  MAX_ROWS,
-  MERGED_COLUMN_MASK,
   MERGED_LABEL_SHIFT,
   MERGED_OWN,
-  MERGED_ROW_SHIFT,
+  MERGED_OWNER_BYTE,
+  MERGED_ROW_MASK,
   MERGED_STOP,
   MODE_MATCHING,
   RUN_BYTES,
@@ -49,16 +49,17 @@ export function isAlive(run: i32): bool {
   return load<i32>(run, RUN_WANTED) !== 0;
 }
 
-function mergedStep(table: i32, rows: i32, columns: i32, state: i32, column: i32): i32 {
-  const label = table + ((state >>> MERGED_LABEL_SHIFT) << 2);
-  const labelled = load<i32>(label + (column << 2));
-  const own = load<i32>(label + (columns << 2), 4);
-  const shared = load<i32>(rows + ((((state >>> MERGED_ROW_SHIFT) & (MAX_ROWS - 1)) * columns + column) << 2));
-  return select<i32>(
-    labelled,
-    select<i32>(own, shared, shared === MERGED_OWN),
-    (labelled & MERGED_COLUMN_MASK) === column,
-  );
+/** `shared` is the address of the column in the first row, and `owns` that of the entries for `MERGED_OWN`. */
+function mergedStep(table: i32, shared: i32, owns: i32, state: i32, column: i32): i32 {
+  const label = (state >>> MERGED_LABEL_SHIFT) << 2;
+  const slot = table + (column << 2) + label;
+  const inRow = load<i32>(shared + (state & MERGED_ROW_MASK));
+  const unlabelled = select<i32>(load<i32>(owns + label), inRow, inRow === MERGED_OWN);
+  return select<i32>(load<i32>(slot), unlabelled, <i32>load<u8>(slot, MERGED_OWNER_BYTE) === column);
+}
+
+function ownsOf(dfa: i32): i32 {
+  return load<i32>(dfa, DFA_TABLE) + ((load<i32>(dfa, DFA_COLUMNS) + 1) << 2);
 }
 
 function denseStep(table: i32, state: i32, column: i32): i32 {
@@ -75,12 +76,12 @@ function visit(run: i32, state: i32, at: i32): void {
   const table = load<i32>(dfa, DFA_TABLE);
   store<i32>(run, state, RUN_STATE);
   if (isMerged(dfa) ? (state & MERGED_STOP) === 0 : denseOutputs(table, state) === 0) return;
-  if (((state ^ load<i32>(dfa, DFA_IDLE)) & (isMerged(dfa) ? ~MERGED_COLUMN_MASK : -1)) === 0) {
+  if (((state ^ load<i32>(dfa, DFA_IDLE)) & (isMerged(dfa) ? ~(0xff << (8 * MERGED_OWNER_BYTE)) : -1)) === 0) {
     store<i32>(run, 0, RUN_WANTED);
     return;
   }
   const index = isMerged(dfa)
-    ? load<i32>(table + (((state >>> MERGED_LABEL_SHIFT) + load<i32>(dfa, DFA_COLUMNS)) << 2)) >>> MERGED_ROW_SHIFT
+    ? load<i32>(table + (((state >>> MERGED_LABEL_SHIFT) + load<i32>(dfa, DFA_COLUMNS)) << 2)) >>> MERGED_LABEL_SHIFT
     : <i32>load<u16>(table + (state << 1), 4);
   for (let entry = load<i32>(dfa, DFA_REPORTS) + (index << 1); ; entry += 2) {
     const found = <i32>load<u16>(entry);
@@ -102,7 +103,13 @@ function stepOnce(run: i32, column: i32, at: i32): void {
   const table = load<i32>(dfa, DFA_TABLE);
   const state = load<i32>(run, RUN_STATE);
   const target = isMerged(dfa)
-    ? mergedStep(table, load<i32>(dfa, DFA_ROWS), load<i32>(dfa, DFA_COLUMNS), state, column)
+    ? mergedStep(
+        table,
+        load<i32>(dfa, DFA_ROWS) + column * load<i32>(dfa, DFA_COLUMN_BYTES),
+        ownsOf(dfa),
+        state,
+        column,
+      )
     : denseStep(table, state, column);
   visit(run, target, at);
 }
@@ -111,13 +118,15 @@ function runMerged(run: i32): void {
   const dfa = dfaOf(run);
   const table = load<i32>(dfa, DFA_TABLE);
   const rows = load<i32>(dfa, DFA_ROWS);
-  const columns = load<i32>(dfa, DFA_COLUMNS);
+  const columnBytes = load<i32>(dfa, DFA_COLUMN_BYTES);
+  const owns = ownsOf(dfa);
   const classOf = load<i32>(dfa, DFA_CLASS_OF);
   const end = length;
   for (let at = 0; at < end && isAlive(run); ) {
     let state = load<i32>(run, RUN_STATE);
     do {
-      state = mergedStep(table, rows, columns, state, load<u8>(classOf + <i32>load<u8>(at, DATA)));
+      const column = <i32>load<u8>(classOf + <i32>load<u8>(at, DATA));
+      state = mergedStep(table, rows + column * columnBytes, owns, state, column);
     } while (++at < end && (state & MERGED_STOP) === 0);
     visit(run, state, at);
   }

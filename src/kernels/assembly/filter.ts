@@ -8,7 +8,9 @@
 import {
   DATA,
   FILTER_ALIKE,
+  FILTER_AT_START,
   FILTER_HASH_SHIFT,
+  FILTER_HASHES_QUADS,
   FILTER_KEY_MASKS,
   FILTER_LONGEST_TAIL,
   FILTER_PAIR_MASK,
@@ -27,6 +29,8 @@ import {
   NOTES_AT_ONCE,
   PASSES,
   PRESENT_BITS,
+  QUAD_BITS,
+  QUAD_WITHOUT_CASE,
   STAGE_LEAD,
   STAGE_LEAST_LEAD,
   STAGE_MOOT_BIT,
@@ -42,7 +46,7 @@ import {
   WINDOW_VALUE,
 } from "../layout";
 import { append } from "./arena";
-import { floor, hasFlag, isSet, length, mode, report, reportFirst } from "./chunk";
+import { begin, floor, hasFlag, isSet, length, mode, report, reportFirst } from "./chunk";
 import { FRAME_HITS, frameOf } from "./frames";
 import { isAt } from "./needle";
 
@@ -69,6 +73,30 @@ function everyOther(pairs: i32, mask: i32, address: i32): v128 {
   return v128.or(up2(all), entry(pairs, mask, load<u16>(address)));
 }
 
+/** As `entry`, for the four bytes that end at `address`. */
+function quad(table: i32, address: i32): v128 {
+  return v128.load64_zero(
+    table + ((((load<i32>(address - 3) & QUAD_WITHOUT_CASE) * HASH_LOW) >>> (32 - QUAD_BITS)) << 3),
+  );
+}
+
+function everyOtherQuad(table: i32, address: i32): v128 {
+  let all = quad(table, address + 6);
+  all = v128.or(up2(all), quad(table, address + 4));
+  all = v128.or(up2(all), quad(table, address + 2));
+  return v128.or(up2(all), quad(table, address));
+}
+
+/** Takes the entries of two runs of eight offsets, and of the run before. Gives the address of the next note. */
+function noteBlock(out: i32, address: i32, earlier: v128, first: v128, second: v128): i32 {
+  const passes = v128.or(v128.shuffle<i64>(first, second, 0, 2), v128.shuffle<i64>(earlier, first, 1, 3));
+  v128.store(address, passes, PASSES - DATA);
+  const found = i8x16.bitmask(i8x16.eq(passes, i8x16.splat(-1))) ^ 0xffff;
+  store<i32>(out, found);
+  store<i32>(out, address - DATA, NOTE_OFFSET);
+  return out + ((found + 0xffff) >> 16) * NOTE_BYTES;
+}
+
 function firstOffset(filter: i32): i32 {
   return max(floor, -load<i32>(filter, FILTER_LONGEST_TAIL));
 }
@@ -80,22 +108,31 @@ function findCandidates(filter: i32): i32 {
   const readsEveryPair = load<i32>(filter, FILTER_STRIDE) === 1;
   const end = DATA + length;
   let out = NOTES;
-  let earlier = i64x2(0, -1);
-  for (let address = DATA + firstOffset(filter) - RUN_UP; address < end; address += 16) {
+  let earlier = begin === 0 ? v128.load64_splat(filter, FILTER_AT_START) : i64x2(0, -1);
+  for (let address = begin === 0 ? DATA : DATA + firstOffset(filter) - RUN_UP; address < end; address += 16) {
     let first = everyOther(pairs, mask, address);
     let second = everyOther(pairs, mask, address + 8);
     if (readsEveryPair) {
       first = v128.or(first, up1(everyOther(pairs, mask, address + 1)));
       second = v128.or(second, up1(everyOther(pairs, mask, address + 9)));
     }
-    const own = v128.shuffle<i64>(first, second, 0, 2);
-    const passes = v128.or(own, v128.shuffle<i64>(earlier, first, 1, 3));
+    out = noteBlock(out, address, earlier, first, second);
     earlier = second;
-    v128.store(address, passes, PASSES - DATA);
-    const found = i8x16.bitmask(i8x16.eq(passes, i8x16.splat(-1))) ^ 0xffff;
-    store<i32>(out, found);
-    store<i32>(out, address - DATA, NOTE_OFFSET);
-    out += ((found + 0xffff) >> 16) * NOTE_BYTES;
+  }
+  return out;
+}
+
+/** As `findCandidates`. Thousands of windows hold nearly every pair that text does, but few of its runs of four. */
+function findCandidatesByQuads(filter: i32): i32 {
+  const table = load<i32>(filter, FILTER_PAIRS);
+  const end = DATA + length;
+  let out = NOTES;
+  let earlier = i64x2(0, -1);
+  for (let address = DATA + firstOffset(filter) - RUN_UP; address < end; address += 16) {
+    const first = v128.or(everyOtherQuad(table, address), up1(everyOtherQuad(table, address + 1)));
+    const second = v128.or(everyOtherQuad(table, address + 8), up1(everyOtherQuad(table, address + 9)));
+    out = noteBlock(out, address, earlier, first, second);
+    earlier = second;
   }
   return out;
 }
@@ -172,7 +209,8 @@ function repeatsSlot(survivor: i32): bool {
 }
 
 export function runFilter(filter: i32): void {
-  const notesEnd = findCandidates(filter);
+  const notesEnd =
+    load<i32>(filter, FILTER_HASHES_QUADS) !== 0 ? findCandidatesByQuads(filter) : findCandidates(filter);
   const slots = load<i32>(filter, FILTER_SLOTS);
   const windows = load<i32>(filter, FILTER_WINDOWS);
   for (let note = NOTES; note < notesEnd; note += NOTES_AT_ONCE * NOTE_BYTES) {

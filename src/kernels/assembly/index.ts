@@ -3,5 +3,5 @@
 export { leastCacheBytes, openCache } from "./lazy";
 export { find } from "./needle";
 export { commonLength, findProbes, firstIn, lastIn } from "./runs";
-export { scan, silence } from "./scan";
+export { matching, scan, silence } from "./scan";
 export { findEnd, findStart } from "./spans";

@@ -4,6 +4,7 @@
 
 import {
   CACHE_BYTES,
+  CACHE_COLUMNS,
   CACHE_FIRST_STATE,
   CACHE_FLUSHES,
   CACHE_MARKS,
@@ -118,6 +119,9 @@ export function openCache(dfa: i32, cache: i32, bytes: i32): void {
   store<i32>(cache, stamps, CACHE_MARKS);
   store<i32>(cache, first, CACHE_FIRST_STATE);
   store<i32>(cache, first, CACHE_TOP);
+  for (let byte = 0; byte < 256; byte++) {
+    store<i32>(cache + (byte << 2), cache + STATE_ROW + (columnOf(dfa, byte) << 1), CACHE_COLUMNS);
+  }
 }
 
 function flush(dfa: i32, cache: i32): void {

@@ -11,6 +11,7 @@ import {
   IMAGE_LAZY_DFAS,
   IMAGE_ORIGIN,
   IMAGE_PATTERNS,
+  IMAGE_SLEEPS,
   IMAGE_SUMMARY_END,
   MODE_MATCHING,
   RESULT_REPORTS,
@@ -18,7 +19,18 @@ import {
 } from "../layout";
 import { allocate, append, push, resetArena } from "./arena";
 import { runBundles } from "./bundle";
-import { bits, nextInSummary, openBits, openChunk, setBit, summary } from "./chunk";
+import {
+  bits,
+  hasBits,
+  isLast,
+  length,
+  nextInSummary,
+  noteBitsCleared,
+  openBits,
+  openChunk,
+  setBit,
+  summary,
+} from "./chunk";
 import { pushFirstRuns, runDfas, startRuns } from "./dfa";
 import { runFilter } from "./filter";
 import { FRAME_ENDS, FRAME_NEXT, FRAME_STAGE, firstFrame, frameOf, resetFrames } from "./frames";
@@ -39,6 +51,7 @@ function clearBits(image: i32, listed: i32): void {
     }
     store<i32>(word, 0);
   }
+  noteBitsCleared();
 }
 
 /** Switches a pattern off in the stream whose chunk is scanned next. */
@@ -47,50 +60,86 @@ export function silence(image: i32, pattern: i32): void {
   setBit(pattern);
 }
 
+/** A trigger that looks for the start of a line or a word then finds the start of the input too. */
+function putNewlinesBefore(): void {
+  v128.store(DATA - 16, i8x16.splat(0x0a));
+}
+
+/** Starts the machines of a first chunk, and gives the end of the DFA runs, which it allocates. */
+function start(image: i32, isAtStart: bool): i32 {
+  if (isAtStart) putNewlinesBefore();
+  const firstRun = allocate(0);
+  pushFirstRuns(image);
+  const runsEnd = allocate(0);
+  startRuns(firstRun, runsEnd);
+  if (load<i32>(image, IMAGE_LAZY_DFAS) !== 0) startLazyDfas(image);
+  const origin = load<i32>(image, IMAGE_ORIGIN);
+  if (isAtStart && origin !== 0) append(frameOf(origin) + FRAME_ENDS, 0, 0);
+  return runsEnd;
+}
+
+/** `bundles` has their states, and the DFA runs lie from `firstRun` to `runsEnd`. */
+function run(image: i32, bundles: i32, isFirst: bool, firstRun: i32, runsEnd: i32): void {
+  const filter = load<i32>(image, IMAGE_FILTER);
+  if (filter !== 0 && length > 0) runFilter(filter);
+  if (load<i32>(image, IMAGE_BUNDLE_COUNT) > 0) runBundles(image, bundles, isFirst);
+  if (firstRun < runsEnd) runDfas(firstRun, runsEnd);
+  if (load<i32>(image, IMAGE_LAZY_DFAS) !== 0) runLazyDfas(image);
+  const awake = load<i32>(isLast ? image + IMAGE_AWAKE_LAST : image + IMAGE_AWAKE);
+  if (awake !== 0) wake(awake);
+  if (firstFrame !== 0) runWoken(isFirst);
+}
+
+/** Leaves the image as it was. If it `lists` the patterns that matched, it gives their number. */
+function finish(image: i32, lists: bool): i32 {
+  for (let frame = firstFrame; frame !== 0; frame = load<i32>(frame, FRAME_NEXT)) {
+    store<i32>(load<i32>(frame, FRAME_STAGE), 0, STAGE_FRAME);
+  }
+  if (!hasBits) return 0;
+  const matched = allocate(0);
+  clearBits(image, lists ? load<i32>(image, IMAGE_PATTERNS) : 0);
+  if (lists) store<i32>(RESULT_REPORTS, matched);
+  return (allocate(0) - matched) >> 2;
+}
+
 /**
  * `seen` counts the input's bytes before this chunk, and `owned` those of them that this image scanned.
- * A stream's packed state lies at the start of the arena, and unpacks to `stateWords`; there is none before the first chunk.
- * In MODE_MATCHING, a last chunk gives the number of patterns that matched.
+ * A stream's packed state lies at the start of the arena, and unpacks to `stateWords`; there is none before the first
+ * chunk. In MODE_MATCHING, a last chunk gives the number of patterns that matched.
  */
-export function scan(image: i32, length: i32, mode: i32, isLast: bool, seen: i32, owned: i32, stateWords: i32): i32 {
+export function scan(image: i32, bytes: i32, mode: i32, last: bool, seen: i32, owned: i32, stateWords: i32): i32 {
   const state = load<i32>(ARENA_START);
   const bundleBytes = load<i32>(image, IMAGE_BUNDLE_COUNT) * BUNDLE_STATE_BYTES;
   let firstRun = state + max(stateWords << 2, bundleBytes);
   let runsEnd = 0;
   resetArena(firstRun);
   resetFrames();
-  openChunk(image, length, mode, isLast, seen, owned);
-  const hasLazyDfas = load<i32>(image, IMAGE_LAZY_DFAS) !== 0;
+  openChunk(image, bytes, mode, last, seen, owned);
   if (stateWords > 0) {
     unpack(state, stateWords << 2);
     firstRun = restoreState(image, state + bundleBytes, firstRun) + 4;
     runsEnd = firstRun + load<i32>(firstRun - 4);
   } else {
-    // A trigger that looks for the start of a line or a word then finds the start of the input too.
-    if (seen === 0) v128.store(DATA - 16, i8x16.splat(0x0a));
-    pushFirstRuns(image);
-    runsEnd = allocate(0);
-    startRuns(firstRun, runsEnd);
-    if (hasLazyDfas) startLazyDfas(image);
-    const origin = load<i32>(image, IMAGE_ORIGIN);
-    if (seen === 0 && origin !== 0) append(frameOf(origin) + FRAME_ENDS, 0, 0);
+    runsEnd = start(image, seen === 0);
   }
+  run(image, state, stateWords === 0, firstRun, runsEnd);
+  if (!last) saveState(image, state, bundleBytes, firstRun, runsEnd);
+  return finish(image, last && mode === MODE_MATCHING);
+}
 
-  const filter = load<i32>(image, IMAGE_FILTER);
-  if (filter !== 0 && length > 0) runFilter(filter);
-  if (bundleBytes > 0) runBundles(image, state, stateWords === 0);
-  if (firstRun < runsEnd) runDfas(firstRun, runsEnd);
-  if (hasLazyDfas) runLazyDfas(image);
-  wake(load<i32>(isLast ? image + IMAGE_AWAKE_LAST : image + IMAGE_AWAKE));
-  if (firstFrame !== 0) runWoken();
-
-  if (!isLast) saveState(image, state, bundleBytes, firstRun, runsEnd);
-  for (let frame = firstFrame; frame !== 0; frame = load<i32>(frame, FRAME_NEXT)) {
-    store<i32>(load<i32>(frame, FRAME_STAGE), 0, STAGE_FRAME);
+/** As `scan` in MODE_MATCHING, for a chunk that is the whole input. */
+export function matching(image: i32, bytes: i32): i32 {
+  const bundles = load<i32>(ARENA_START);
+  const firstRun = bundles + load<i32>(image, IMAGE_BUNDLE_COUNT) * BUNDLE_STATE_BYTES;
+  resetArena(firstRun);
+  resetFrames();
+  openChunk(image, bytes, MODE_MATCHING, true, 0, 0);
+  if (load<i32>(image, IMAGE_SLEEPS) === 0) {
+    run(image, bundles, true, firstRun, start(image, true));
+  } else if (bytes > 0 && load<i32>(image, IMAGE_FILTER) !== 0) {
+    putNewlinesBefore();
+    runFilter(load<i32>(image, IMAGE_FILTER));
+    if (firstFrame !== 0) runWoken(true);
   }
-  const lists = isLast && mode === MODE_MATCHING;
-  const matched = allocate(0);
-  clearBits(image, lists ? load<i32>(image, IMAGE_PATTERNS) : 0);
-  if (lists) store<i32>(RESULT_REPORTS, matched);
-  return (allocate(0) - matched) >> 2;
+  return finish(image, true);
 }

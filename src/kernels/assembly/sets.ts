@@ -61,7 +61,10 @@ export function findForward(set: i32, from: i32, to: i32): i32 {
 
 /** The offset after the last byte of the set before `to`, or `from` if there is none after that. */
 export function findBackward(set: i32, from: i32, to: i32): i32 {
-  for (let at = to; at > from; at -= 64) {
+  // Most searches end within the last few bytes.
+  const near = i8x16.bitmask(amongMembers(v128.load(DATA + to - 16), v128.load(set), v128.load(set, 16)));
+  if (near !== 0) return max(to + 16 - clz(near), from);
+  for (let at = to - 16; at > from; at -= 64) {
     const found = membersAt(set, at - 64);
     if (found !== 0) return max(at - <i32>clz(found), from);
   }

@@ -22,6 +22,7 @@ import {
   STAGE_LEAD,
   STAGE_MACHINE,
   STAGE_MOOT_BIT,
+  STAGE_REQUIRED,
   STAGE_WAKES,
 } from "../layout";
 import { append, appendCommon, appendEither, high, low, newChain, newSpan, next } from "./arena";
@@ -47,6 +48,7 @@ const WORTH_A_HORIZON = 96;
 
 /** Every stage that could report has run. */
 let isSettling: bool = false;
+let isFirstChunk: bool = false;
 
 function kindOf(stage: i32): i32 {
   return load<u8>(stage, STAGE_KIND);
@@ -167,16 +169,28 @@ function runStage(stage: i32, frame: i32): void {
   else wake(load<i32>(stage, STAGE_WAKES));
 }
 
+/** In a first chunk, a stage finds nothing unless each stage that it requires has been hit. */
+function lacksRequired(stage: i32): bool {
+  if (!isFirstChunk) return false;
+  for (let other = load<i32>(stage, STAGE_REQUIRED); other !== 0; other = load<i32>(other, STAGE_REQUIRED)) {
+    if (load<i32>(other, STAGE_FRAME) === 0 && !runsUnwoken(other)) return true;
+  }
+  return false;
+}
+
 /** Runs each woken stage whose flags under `mask` are `wanted`, and those that these wake. */
 function runEach(mask: i32, wanted: i32): void {
   for (let frame = firstFrame; frame !== 0; frame = load<i32>(frame, FRAME_NEXT)) {
     const stage = load<i32>(frame, FRAME_STAGE);
     const flags = <i32>load<u8>(stage, STAGE_FLAGS);
-    if (load<i32>(frame, FRAME_HAS_RUN) === 0 && (flags & mask) === wanted) runStage(stage, frame);
+    if (load<i32>(frame, FRAME_HAS_RUN) !== 0 || (flags & mask) !== wanted) continue;
+    if (lacksRequired(stage)) store<i32>(frame, 1, FRAME_HAS_RUN);
+    else runStage(stage, frame);
   }
 }
 
-export function runWoken(): void {
+export function runWoken(isFirst: bool): void {
+  isFirstChunk = isFirst;
   isSettling = false;
   if (isLast) {
     runEach(FLAG_DRIVES, FLAG_DRIVES);

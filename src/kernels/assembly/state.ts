@@ -24,7 +24,7 @@ import {
   STATE_BYTES_PER_DOUBLE,
 } from "../layout";
 import { allocate, append, high, low, next, push } from "./arena";
-import { bits, hasFlag, isSet, length, nextInSummary, setBits, summary } from "./chunk";
+import { bits, hasBits, hasFlag, isSet, length, nextInSummary, setBits, summary } from "./chunk";
 import { isAlive } from "./dfa";
 import {
   FRAME_ENDS,
@@ -54,20 +54,24 @@ function copyBackward(toEnd: i32, fromEnd: i32, bytes: i32): void {
   for (let at = 16; at < bytes + 16; at += 16) v128.store(toEnd - at, v128.load(fromEnd - at));
 }
 
-/** Gives the address of the doubles. */
+/** Gives the address of the doubles, which it makes two at a time. */
 function pack(start: i32, bytes: i32): i32 {
-  const packed = (allocate(bytes + (bytes >> 2) + 16) + 7) & -8;
-  let double = packed;
-  for (let at = start; at < start + bytes; at += STATE_BYTES_PER_DOUBLE, double += 8) {
-    store<u64>(double, (load<u64>(at) & (<u64>-1 >> 8)) | ((<u64>1) << 62));
+  const packed = (allocate(bytes + (bytes >> 2) + 32) + 7) & -8;
+  const exponents = i64x2.splat((<u64>1) << 62);
+  let doubles = packed;
+  for (let at = start; at < start + bytes; at += 2 * STATE_BYTES_PER_DOUBLE, doubles += 16) {
+    v128.store(doubles, i8x16.shuffle(v128.load(at), exponents, 0, 1, 2, 3, 4, 5, 6, 23, 7, 8, 9, 10, 11, 12, 13, 23));
   }
   return packed;
 }
 
 /** Turns the doubles at `start` into the state's bytes, in place. */
 export function unpack(start: i32, bytes: i32): void {
-  let double = start;
-  for (let at = start; at < start + bytes; at += STATE_BYTES_PER_DOUBLE, double += 8) store<u64>(at, load<u64>(double));
+  let doubles = start;
+  for (let at = start; at < start + bytes; at += 2 * STATE_BYTES_PER_DOUBLE, doubles += 16) {
+    const both = v128.load(doubles);
+    v128.store(at, i8x16.shuffle(both, both, 0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 13, 14, 14, 14));
+  }
 }
 
 function restoreRecord(record: i32): void {
@@ -124,7 +128,7 @@ function saveRecord(frame: i32): void {
 function saveBits(image: i32): bool {
   let highest = -1;
   const count = allocate(4);
-  const end = load<i32>(image, IMAGE_SUMMARY_END);
+  const end = hasBits ? load<i32>(image, IMAGE_SUMMARY_END) : summary;
   for (let word = nextInSummary(summary, end); word < end; word = nextInSummary(word + 4, end)) {
     for (let used = load<i32>(word); used !== 0; used &= used - 1) {
       const index = ((word - summary) << 3) + ctz(used);
