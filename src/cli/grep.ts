@@ -55,7 +55,7 @@ async function printEnds(
   const name = printable(file);
   const onMatch = (id: number, end: number): void =>
     print(options.json ? printableJson({ file, id, end }) : `${name}:${id}:${end}`);
-  const stream = set.openStream(onMatch, options);
+  const stream = set.openStream(onMatch, { once: options.once });
   for await (const chunk of input) {
     stream.write(chunk);
     await flush();
