@@ -37,6 +37,8 @@ export class Confirmer {
   #lost: { before: number; reason: Limit["reason"] } | undefined;
   #credit = STEPS_IN_HAND;
   #paidTo: number;
+  /** The text that the pattern's lookahead demands starts nowhere from `#unsettled` up to this offset. */
+  #soughtTo = 0;
 
   /** No match may start before `joinedAt`. */
   constructor(
@@ -69,12 +71,22 @@ export class Confirmer {
     this.#credit = Math.min(STEPS_IN_HAND, this.#credit + STEPS_PER_BYTE * (history.end - this.#paidTo));
     this.#paidTo = history.end;
     if (this.#credit < 0 && phase === "open") return;
+    const lacksText = phase !== "urgent" && this.#lacksTextAhead(matcher, history);
+    if (lacksText && phase === "open") return;
     this.#candidates = undefined;
-    if (matcher.entry.removed) return;
+    if (lacksText || matcher.entry.removed) return;
     const decidedBelow = this.#search(matcher, stream, candidates[0]);
     this.#credit -= matcher.programFor(history.input, false).steps + candidates.length;
     if (this.isDone) outbox.add(matcher.entry, candidates[0], candidates[0]);
     else this.#decide(matcher, stream, candidates, decidedBelow);
+  }
+
+  /** Whether no candidate can be a match yet. A lookahead such as `(?=.*key)` would be run again at each write. */
+  #lacksTextAhead({ textAhead }: Matcher, { bytes, start, length, end }: History): boolean {
+    if (!textAhead || this.#lost || this.#found?.size || this.#unsettled < start) return false;
+    const found = textAhead.find(bytes, Math.max(this.#unsettled, this.#soughtTo) - start, length);
+    this.#soughtTo = found < 0 ? end - textAhead.length + 1 : start + found;
+    return found < 0;
   }
 
   #earliestStart(matcher: Matcher, { bytes, start }: History, end: number, floor: number): number {

@@ -4,12 +4,14 @@
 import type { Machine } from "../kernels/machine.js";
 import { chooseProbes } from "../planner/probes.js";
 import { memberTable } from "../program/steps.js";
+import { textAhead } from "../program/text-ahead.js";
 import { forAscii } from "../syntax/ascii.js";
 import { alphabetOf, isAnchored, reachBehind, type Width, widthOf } from "../syntax/measure.js";
 import type { Node } from "../syntax/tree.js";
 import { type GroupList, groupsOf } from "./groups.js";
 import type { Input } from "./input.js";
 import type { Runtime } from "./limits.js";
+import { Needle } from "./needle.js";
 import { Program } from "./program.js";
 import type { Source } from "./sources.js";
 import { SpanDfas, suitsSpanDfas } from "./span-dfas.js";
@@ -40,6 +42,8 @@ export class Matcher implements Finder {
   #asciiTree: Node | undefined;
   #groups: GroupList | undefined;
   #alphabet: Uint8Array | undefined;
+  /** `null` where the pattern has none. */
+  #textAhead: Needle | null | undefined;
 
   /** `order` is its place among the patterns that share its id. */
   constructor(
@@ -77,6 +81,15 @@ export class Matcher implements Finder {
   get groups(): GroupList {
     this.#groups ??= groupsOf(this.tree, this.entry.id);
     return this.#groups;
+  }
+
+  /** Text that a lookahead must see for the pattern to match. */
+  get textAhead(): Needle | null {
+    if (this.#textAhead === undefined) {
+      const text = textAhead(this.tree);
+      this.#textAhead = text ? new Needle(Uint8Array.from(text.bytes), text.caseless, this.#machine) : null;
+    }
+    return this.#textAhead;
   }
 
   /** Whether its own search can skip most of the input. */

@@ -15,9 +15,9 @@ const FIRST_STRETCH = 2048;
 const LONGEST_STRETCH = layout.MAX_CHUNK / 2;
 
 export class Needle {
+  readonly length: number;
   readonly #fold: Uint8Array;
   readonly #bytes: Uint8Array;
-  readonly #length: number;
   readonly #machine: Machine;
   /** In the machine, from the first long window on. */
   #address = 0;
@@ -26,13 +26,13 @@ export class Needle {
     const fold = caseless ? LOWER_CASE : IDENTITY;
     this.#fold = fold;
     this.#bytes = bytes.map((byte) => fold[byte]);
-    this.#length = bytes.length | 0;
+    this.length = bytes.length | 0;
     this.#machine = machine;
   }
 
   /** The start of the first occurrence that lies wholly in `data[from..end)`, or -1. */
   find(data: Uint8Array, from: number, end: number): number {
-    const length = this.#length;
+    const length = this.length;
     if (end - from - length >= WORTH_KERNELS && length <= LONGEST_STRETCH) return this.#findFar(data, from, end);
     const first = this.#bytes[0] | 0x20;
     for (let start = from; start + length <= end; start++) {
@@ -43,7 +43,7 @@ export class Needle {
 
   #findFar(data: Uint8Array, from: number, end: number): number {
     const machine = this.#machine;
-    const length = this.#length;
+    const length = this.length;
     this.#address ||= machine.install(imageOf(this.#bytes, this.#fold === LOWER_CASE));
     for (let start = from, stretch = FIRST_STRETCH; start + length <= end; ) {
       const stop = Math.min(start + stretch + length - 1, end);
