@@ -51,7 +51,7 @@ program
   .option("--payloads <FILE...>", "gzipped payload records, which the library then runs on instead of captures", [])
   .option("--prose <FILE...>", "text or records, for the everyday cases", [])
   .option("--log <FILE...>", "log lines or the like, as text or records, for the everyday cases", [])
-  .option("--seconds <N>", "how long the passes behind one of the library's figures go on", parseSeconds, 1)
+  .option("--seconds <N>", "how long the passes behind one of the library's figures go on", parseSeconds, 2)
   .option("--snort <PREFIX>", "where Snort 3 is installed")
   .option("--suricata <YAML>", "the configuration of the Suricata on the PATH")
   .parse();

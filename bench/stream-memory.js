@@ -7,6 +7,8 @@ import { many } from "./made-up.js";
 import { geometricMean, printTable, times, whole } from "./table.js";
 
 const STREAMS = 20_000;
+/** The memory of a set that was dropped would be freed in the middle of a later measurement. */
+const keptSets = [];
 
 /** V8's heap and what lies outside it, such as buffers and WebAssembly's memories. */
 function bytesInUse() {
@@ -22,6 +24,7 @@ function bytesInUse() {
 function measure(patterns, { records }) {
   const ignore = () => {};
   const set = compile(patterns, { onLimit: ignore });
+  keptSets.push(set);
   const open = (index) => {
     const stream = set.openStream(ignore, { once: true });
     stream.write(records[index % records.length].data);

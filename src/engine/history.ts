@@ -12,6 +12,8 @@ export class History implements Held {
   bytes: Uint8Array = NO_BYTES;
   length = 0;
   #input: Input | undefined;
+  /** The size of the buffer that it last asked for. */
+  #wanted = 0;
 
   /** It starts at `start`, and keeps at least `size` bytes before each chunk. */
   constructor(
@@ -21,6 +23,11 @@ export class History implements Held {
 
   get end(): number {
     return this.start + this.length;
+  }
+
+  /** A spare buffer may be larger, but there is only one among all streams. */
+  get heldBytes(): number {
+    return Math.max(this.#wanted, this.length);
   }
 
   /** The bytes, for searches until `finishSearches`. */
@@ -49,8 +56,8 @@ export class History implements Held {
   append(chunk: Uint8Array): void {
     const needed = this.length + chunk.length;
     if (needed > this.bytes.length) {
-      const wanted = this.length === 0 ? needed : Math.min(2 * needed, 2 * this.size + chunk.length);
-      const larger = spare.length >= wanted ? spare : new Uint8Array(wanted);
+      this.#wanted = this.length === 0 ? needed : Math.min(2 * needed, 2 * this.size + chunk.length);
+      const larger = spare.length >= this.#wanted ? spare : new Uint8Array(this.#wanted);
       if (larger === spare) spare = NO_BYTES;
       if (this.length > 0) larger.set(this.bytes.subarray(0, this.length));
       this.release();

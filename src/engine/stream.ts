@@ -184,7 +184,7 @@ export class OpenStream implements Stream {
   }
 
   #heldBytes(): number {
-    let bytes = this.#extras ? EXTRAS_BYTES + (this.#extras.history?.bytes.length ?? 0) : 0;
+    let bytes = this.#extras ? EXTRAS_BYTES + (this.#extras.history?.heldBytes ?? 0) : 0;
     if (this.#extras?.text) bytes += TEXT_BYTES;
     for (let pass = this.#passes; pass; pass = pass.next) bytes += pass.bytes;
     return bytes;
