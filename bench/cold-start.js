@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { deserialize, serialize } from "node:v8";
-import { compile } from "../dist/engine/index.js";
+import { compile } from "../dist/regex/engine/index.js";
 import { median, PASSES, timed } from "./timing.js";
 
 const SELF = fileURLToPath(import.meta.url);

@@ -1,5 +1,5 @@
 // The library beside Hyperscan, on the patterns that Hyperscan accepts.
-import { compile } from "../dist/engine/index.js";
+import { compile } from "../dist/regex/engine/index.js";
 import { coldStart } from "./cold-start.js";
 import { openHyperscan } from "./hyperscan.js";
 import { agreement, beside, figure, kilobytes, printRatios, printTable, times, whole } from "./table.js";

@@ -1,6 +1,6 @@
 // What most programs ask of a regular expression, beside V8's `RegExp`: a few patterns, strings, positions and groups.
 // Each side gives a checksum of all that it found, and the two must agree.
-import { compile } from "../dist/engine/index.js";
+import { compile } from "../dist/regex/engine/index.js";
 import { madeUpLog, madeUpProse, readLines } from "./inputs.js";
 import { figure, printRatios, printTable, times } from "./table.js";
 import { medianPass } from "./timing.js";

@@ -9,14 +9,14 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
-import { irregularity } from "../dist/automata/simplify.js";
 import { patternsOfFiles } from "../dist/cli/hardware-patterns.js";
-import { compile } from "../dist/engine/index.js";
 import { build } from "../dist/hardware/build.js";
 import { writeDesign } from "../dist/hardware/folder.js";
 import { simulate } from "../dist/hardware/simulate.js";
 import { targetsFor } from "../dist/hardware/verdicts.js";
-import { parsePattern } from "../dist/syntax/parse.js";
+import { irregularity } from "../dist/regex/automata/simplify.js";
+import { compile } from "../dist/regex/engine/index.js";
+import { parsePattern } from "../dist/regex/syntax/parse.js";
 import { readRecords } from "./inputs.js";
 
 const SAMPLE_STRIDE = 16;

@@ -4,7 +4,7 @@ import { basename, dirname, join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { readCapture } from "../dist/capture/index.js";
 import { readPatternFiles } from "../dist/cli/pattern-file.js";
-import { parsePattern } from "../dist/syntax/parse.js";
+import { parsePattern } from "../dist/regex/syntax/parse.js";
 import { below, many, word } from "./made-up.js";
 
 export const nameOf = (path) => basename(path).replace(/\..*/, "");

@@ -1,7 +1,7 @@
 // What a Node program does without fyke: a loop over `RegExp` or `re2` objects.
 import { createRequire } from "node:module";
 import { runInNewContext } from "node:vm";
-import { compile } from "../dist/engine/index.js";
+import { compile } from "../dist/regex/engine/index.js";
 import { agreement, figure, printTable, whole } from "./table.js";
 import { sampleOf, speedOf } from "./timing.js";
 

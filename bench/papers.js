@@ -1,15 +1,16 @@
 // What each paper's idea is worth: the cube, and state merging.
-import { determinise } from "../dist/automata/dfa.js";
-import { mergeStates } from "../dist/automata/merge.js";
-import { minimise, reachableStates } from "../dist/automata/minimise.js";
-import { buildNfa } from "../dist/automata/nfa.js";
-import { simplify } from "../dist/automata/simplify.js";
-import { SERVICE_NAMES } from "../dist/detect/services.js";
-import { compileWith } from "../dist/engine/pattern-set.js";
-import { planSet } from "../dist/planner/planner.js";
+
+import { SERVICE_NAMES } from "../dist/protocols/services.js";
+import { determinise } from "../dist/regex/automata/dfa.js";
+import { mergeStates } from "../dist/regex/automata/merge.js";
+import { minimise, reachableStates } from "../dist/regex/automata/minimise.js";
+import { buildNfa } from "../dist/regex/automata/nfa.js";
+import { simplify } from "../dist/regex/automata/simplify.js";
+import { compileWith } from "../dist/regex/engine/pattern-set.js";
+import { planSet } from "../dist/regex/planner/planner.js";
+import { layOutPlan } from "../dist/regex/tables/image.js";
 import { readRuleFiles } from "../dist/rules/files.js";
 import { parseRuleFiles } from "../dist/rules/load.js";
-import { layOutPlan } from "../dist/tables/image.js";
 import { nameOf, treesOf } from "./inputs.js";
 import { many, word } from "./made-up.js";
 import { figure, mean, percent, printTable, times, whole } from "./table.js";

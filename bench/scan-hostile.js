@@ -1,7 +1,8 @@
 // What traffic made of the rules' own literals costs, against ordinary traffic.
-import { parseRules, ruleSetOf } from "../dist/detect/rule-set.js";
-import { FORMATS } from "../dist/output/formats.js";
-import { LineBuffer } from "../dist/output/line-buffer.js";
+
+import { FORMATS } from "../dist/events/formats.js";
+import { LineBuffer } from "../dist/events/line-buffer.js";
+import { parseRules, ruleSetOf } from "../dist/scan/rule-set.js";
 import { ATTACKS, CARRIERS, captureOf, hostileScenes } from "./scan-traffic.js";
 import { figure, printTable, times, whole } from "./table.js";
 

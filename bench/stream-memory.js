@@ -1,7 +1,7 @@
 // The memory that an open stream holds after one packet: as measured, as `stats()` has it, and Hyperscan's state.
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import { compile } from "../dist/engine/index.js";
+import { compile } from "../dist/regex/engine/index.js";
 import { openHyperscan } from "./hyperscan.js";
 import { many } from "./made-up.js";
 import { geometricMean, printTable, times, whole } from "./table.js";

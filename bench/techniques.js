@@ -1,7 +1,7 @@
 // What each of the engine's techniques is worth: whole sets, with one technique switched off at a time.
-import { compileWith } from "../dist/engine/pattern-set.js";
-import { inputsOf } from "../dist/planner/plan.js";
-import { planSet } from "../dist/planner/planner.js";
+import { compileWith } from "../dist/regex/engine/pattern-set.js";
+import { inputsOf } from "../dist/regex/planner/plan.js";
+import { planSet } from "../dist/regex/planner/planner.js";
 import { treesOf } from "./inputs.js";
 import { figure, kilobytes, printTable, times, whole } from "./table.js";
 import { sampleOf, speedOf, streamModeOf } from "./timing.js";

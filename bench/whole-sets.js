@@ -1,5 +1,5 @@
 // Every pattern of each set, beside what Hyperscan's users run: Hyperscan, with PCRE2's JIT for what it refuses.
-import { compile } from "../dist/engine/index.js";
+import { compile } from "../dist/regex/engine/index.js";
 import { coldStart } from "./cold-start.js";
 import { openHyperscan } from "./hyperscan.js";
 import { agreement, beside, figure, kilobytes, printRatios, printTable, times, whole } from "./table.js";

@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import asc from "assemblyscript/asc";
 import binaryen from "assemblyscript/binaryen";
 
-const kernels = (name) => fileURLToPath(new URL(`../src/kernels/${name}`, import.meta.url));
+const kernels = (name) => fileURLToPath(new URL(`../src/regex/kernels/${name}`, import.meta.url));
 /** Node 20 inlines no WebAssembly, so the small helpers of the inner loops are inlined here. */
 const INLINE_BELOW_NODES = 260;
 

@@ -7,7 +7,7 @@ import { buildSync } from "esbuild";
 const path = (name) => fileURLToPath(new URL(`../${name}`, import.meta.url));
 
 function bundle(entry) {
-  const entryPoints = [path(`src/output/report/page/${entry}`)];
+  const entryPoints = [path(`src/events/report/page/${entry}`)];
   const { text } = buildSync({ entryPoints, bundle: true, minify: true, write: false, target: "es2022" })
     .outputFiles[0];
   if (/<\/(?:script|style)|<!--/i.test(text)) throw new Error(`${entry} holds text that would end its element`);
@@ -18,7 +18,7 @@ function bundle(entry) {
 const licence = readFileSync(createRequire(import.meta.url).resolve("uplot/LICENSE"), "utf8").replaceAll("\r", "");
 
 writeFileSync(
-  path("src/output/report/page.generated.ts"),
+  path("src/events/report/page.generated.ts"),
   `export const SCRIPT: string = ${JSON.stringify(`/* Includes uPlot.\n\n${licence}*/\n${bundle("main.ts")}`)};
 export const STYLE: string = ${JSON.stringify(bundle("style.css"))};
 `,

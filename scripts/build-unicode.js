@@ -21,7 +21,7 @@ async function table(folder, list) {
 }
 
 writeFileSync(
-  new URL("../src/syntax/unicode.generated.ts", import.meta.url),
+  new URL("../src/regex/syntax/unicode.generated.ts", import.meta.url),
   `// Derived from the Unicode Character Database 17.0, copyright Unicode, Inc., under the Unicode License v3.
 export type Properties = readonly { names: string[]; ranges: [number, number][] }[];
 export const BIDI_CLASSES: Properties = ${await table("Bidi_Class", BIDI_CLASSES)};

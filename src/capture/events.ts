@@ -4,8 +4,9 @@
  * A `Packet`, a `Pdu` and all they point at are reused, and hold only until the callback returns.
  * A `Flow` and its two addresses may be kept.
  */
+
+import type { Message } from "../protocols/messages.js";
 import type { Address } from "./address.js";
-import type { Message } from "./messages.js";
 import type { Span } from "./span.js";
 
 export interface TrafficListener {

@@ -1,7 +1,7 @@
 // The options that `scan` and `sensor` share.
 import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { FORMATS } from "../output/formats.js";
+import { FORMATS } from "../events/formats.js";
 import { collect } from "./repeated-options.js";
 import { dialectOption, type RuleOptions, variableOption } from "./rule-options.js";
 

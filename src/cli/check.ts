@@ -1,8 +1,8 @@
 // `fyke check`: which rules load, and why the others do not.
 import type { Command } from "commander";
-import { parseRules } from "../detect/rule-set.js";
+import { counted, grouped, printable, printableJson } from "../events/text.js";
 import { adviseOn } from "../explain/advice.js";
-import { counted, grouped, printable, printableJson } from "../output/text.js";
+import { parseRules } from "../scan/rule-set.js";
 import {
   dialectOption,
   loadOptions,

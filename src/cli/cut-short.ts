@@ -1,5 +1,5 @@
 // Lets a command that is interrupted stop in good order, and give its account of what it has done.
-import type { CutShort } from "../output/report/data.js";
+import type { CutShort } from "../events/report/data.js";
 import { drain, whenOutputIsLost } from "./terminal.js";
 
 /** Those that ask a process to end. SIGQUIT is left to end it at once. */

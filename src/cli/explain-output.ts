@@ -1,19 +1,20 @@
 // What `fyke explain` prints, for a pattern and for a rule.
-import { CaptureError } from "../detect/index.js";
-import { parseRules } from "../detect/rule-set.js";
+
+import { printable, printableJson } from "../events/text.js";
 import { Diagnoser, type Diagnosis } from "../explain/diagnosis.js";
 import { drawPatterns } from "../explain/dot.js";
 import { explainPattern } from "../explain/pattern.js";
 import { patternLines } from "../explain/pattern-text.js";
 import { explainRule } from "../explain/rule.js";
 import { diagnosisLines, ruleLines } from "../explain/rule-text.js";
-import { printable, printableJson } from "../output/text.js";
+import { PatternError } from "../regex/syntax/error.js";
+import { parsePattern } from "../regex/syntax/parse.js";
+import type { Node } from "../regex/syntax/tree.js";
 import type { LoadedRules } from "../rules/load.js";
 import type { Rule } from "../rules/rule.js";
 import { showStep } from "../rules/show.js";
-import { PatternError } from "../syntax/error.js";
-import { parsePattern } from "../syntax/parse.js";
-import type { Node } from "../syntax/tree.js";
+import { CaptureError } from "../scan/index.js";
+import { parseRules } from "../scan/rule-set.js";
 import type { ExplainOptions } from "./explain.js";
 import { Failure } from "./failure.js";
 import { searchesOf, textOf } from "./hardware-patterns.js";

@@ -1,7 +1,7 @@
 // Exit statuses, and the wording of errors for the user.
 import { getSystemErrorMap } from "node:util";
 import { ClusterError } from "../cluster/error.js";
-import { LoadError } from "../detect/index.js";
+import { LoadError } from "../scan/index.js";
 import { SensorError } from "../sensor/parts.js";
 
 export const EXIT = { done: 0, alerts: 1, failed: 2 } as const;

@@ -2,8 +2,8 @@
 import { createReadStream } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import { type Command, InvalidArgumentError } from "commander";
-import { compile, type Limit, type PatternSet } from "../engine/index.js";
-import { printable, printableJson } from "../output/text.js";
+import { printable, printableJson } from "../events/text.js";
+import { compile, type Limit, type PatternSet } from "../regex/engine/index.js";
 import { causeOf, EXIT, Failure } from "./failure.js";
 import { readPatternFiles } from "./pattern-file.js";
 import { collect } from "./repeated-options.js";

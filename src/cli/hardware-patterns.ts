@@ -1,10 +1,11 @@
 // The patterns that `fyke hardware` builds: from a pattern file, or from the `content` and `pcre` options of rules.
-import { parseRules } from "../detect/rule-set.js";
+
+import { counted } from "../events/text.js";
 import type { HardwarePattern } from "../hardware/design.js";
-import { counted } from "../output/text.js";
+import { showByte } from "../regex/syntax/byte-set.js";
+import { parsePattern } from "../regex/syntax/parse.js";
 import type { BufferName, Content, Pcre, Rule } from "../rules/rule.js";
-import { showByte } from "../syntax/byte-set.js";
-import { parsePattern } from "../syntax/parse.js";
+import { parseRules } from "../scan/rule-set.js";
 import { readPatternFiles } from "./pattern-file.js";
 import { noteLines, type RuleOptions, requireRules, sayDialect } from "./rule-options.js";
 import { say } from "./terminal.js";

@@ -2,6 +2,7 @@
 import { createReadStream } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { counted, grouped } from "../events/text.js";
 import { build } from "../hardware/build.js";
 import {
   type BuildOptions,
@@ -16,7 +17,6 @@ import { DEFAULT_STACK } from "../hardware/processor/build.js";
 import { MOST_WORDS } from "../hardware/processor/memory.js";
 import { type Fault, simulate } from "../hardware/simulate.js";
 import { SIMULATORS, type Simulator } from "../hardware/simulators.js";
-import { counted, grouped } from "../output/text.js";
 import { causeOf, Failure } from "./failure.js";
 import { patternsOfFiles, patternsOfRules } from "./hardware-patterns.js";
 import { collect } from "./repeated-options.js";

@@ -1,9 +1,9 @@
 // Pattern files: one pattern a line, bare, as `/pattern/flags`, or as Hyperscan's `id:/pattern/flags`.
-import { counted } from "../output/text.js";
+import { counted } from "../events/text.js";
+import { PatternError } from "../regex/syntax/error.js";
+import { parsePattern } from "../regex/syntax/parse.js";
 import { LoadError } from "../rules/errors.js";
 import { decodeText, gunzipIfNeeded, readStored, type TextFile } from "../rules/text-file.js";
-import { PatternError } from "../syntax/error.js";
-import { parsePattern } from "../syntax/parse.js";
 import { causeOf, Failure } from "./failure.js";
 import { say } from "./terminal.js";
 

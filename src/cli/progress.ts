@@ -1,5 +1,5 @@
 // The progress bar of a scan.
-import { byteSize, counted } from "../output/text.js";
+import { byteSize, counted } from "../events/text.js";
 
 const WIDTH = 24;
 

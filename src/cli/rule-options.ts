@@ -1,8 +1,8 @@
 // What the commands that load rules share: `--var`, `--dialect`, and the wording of what was skipped.
 import { InvalidArgumentError, Option } from "commander";
-import type { Dialect, LoadOptions, RuleNote, RuleSet } from "../detect/index.js";
-import { counted } from "../output/text.js";
+import { counted } from "../events/text.js";
 import { DIALECTS } from "../rules/dialect.js";
+import type { Dialect, LoadOptions, RuleNote, RuleSet } from "../scan/index.js";
 import { Failure } from "./failure.js";
 import { say } from "./terminal.js";
 

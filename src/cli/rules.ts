@@ -1,6 +1,6 @@
 // `fyke rules push`: publishes a rule set to the sensors of a NATS server.
 import type { Command } from "commander";
-import { counted } from "../output/text.js";
+import { counted } from "../events/text.js";
 import { addNatsOptions, type NatsOptions, openLink } from "./nats-options.js";
 import { dialectOption, loadOptions, type RuleOptions, requireRules, sayNotes } from "./rule-options.js";
 import { say } from "./terminal.js";

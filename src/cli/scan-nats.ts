@@ -1,8 +1,8 @@
 // `fyke scan --nats`: a rule set whose scans run on workers. Loaded only under that option.
 import { Job, type JobCapture, type JobOptions } from "../cluster/job.js";
 import { bundleRules } from "../cluster/rules.js";
-import type { RuleSet, ScanSummary } from "../detect/index.js";
-import { byteSize } from "../output/text.js";
+import { byteSize } from "../events/text.js";
+import type { RuleSet, ScanSummary } from "../scan/index.js";
 import { atExit } from "./clean-up.js";
 import { causeOf } from "./failure.js";
 import { type NatsOptions, openLink } from "./nats-options.js";

@@ -1,6 +1,7 @@
 // `fyke scan --report`. Only a scan that asks for one loads this, and the page with it.
-import type { Alert, RuleSet } from "../detect/index.js";
-import { Report } from "../output/report/report.js";
+
+import { Report } from "../events/report/report.js";
+import type { Alert, RuleSet } from "../scan/index.js";
 import { claimOutput, writeOutput } from "./output-file.js";
 import { Summary } from "./summary.js";
 import { VERSION } from "./version.js";

@@ -1,8 +1,8 @@
 // Scans the inputs of `fyke scan` one after another, prints their alerts, and keeps the summary.
 import type { CaptureSeries, CaptureSource, OnProgress } from "../capture/index.js";
-import { type Alert, CaptureError, type ScanSummary } from "../detect/index.js";
-import { FORMATS } from "../output/formats.js";
-import type { CaptureCounts } from "../output/report/data.js";
+import { FORMATS } from "../events/formats.js";
+import type { CaptureCounts } from "../events/report/data.js";
+import { type Alert, CaptureError, type ScanSummary } from "../scan/index.js";
 import type { AlertOptions } from "./alert-options.js";
 import { EXIT } from "./failure.js";
 import { progressLine } from "./progress.js";

@@ -1,12 +1,12 @@
 // `fyke scan`: prints the alerts that rules raise on captures.
 import type { Command } from "commander";
-import type { RuleSet } from "../detect/index.js";
-import { parseRules } from "../detect/rule-set.js";
-import { type Reporting, Rulebook } from "../detect/rulebook.js";
-import { Crews } from "../detect/shards/crew.js";
-import { Scan } from "../detect/shards/scan.js";
-import { unlessAborted } from "../detect/shards/unless-aborted.js";
-import type { CutShort } from "../output/report/data.js";
+import type { CutShort } from "../events/report/data.js";
+import type { RuleSet } from "../scan/index.js";
+import { parseRules } from "../scan/rule-set.js";
+import { type Reporting, Rulebook } from "../scan/rulebook.js";
+import { Scan } from "../scan/scan.js";
+import { unlessAborted } from "../scan/unless-aborted.js";
+import { Crews } from "../scan/worker-pool.js";
 import { type AlertOptions, withAlertOptions } from "./alert-options.js";
 import { watchForInterruption } from "./cut-short.js";
 import { causeOf, describeFailure, EXIT } from "./failure.js";

@@ -2,8 +2,8 @@
 import { hostname } from "node:os";
 import { AlertFeed } from "../cluster/alert-feed.js";
 import { PushedRules } from "../cluster/pushed-rules.js";
-import type { Dialect } from "../detect/index.js";
-import { FORMATS, lineOf } from "../output/formats.js";
+import { FORMATS, lineOf } from "../events/formats.js";
+import type { Dialect } from "../scan/index.js";
 import type { AlertSink, RuleSupply } from "../sensor/parts.js";
 import { type NatsOptions, openLink } from "./nats-options.js";
 

@@ -2,9 +2,9 @@
 import type { AddressInfo } from "node:net";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { ScanLoss } from "../detect/losses.js";
-import { FORMATS } from "../output/formats.js";
-import type { CutShort } from "../output/report/data.js";
-import { counted, grouped } from "../output/text.js";
+import { FORMATS } from "../events/formats.js";
+import type { CutShort } from "../events/report/data.js";
+import { counted, grouped } from "../events/text.js";
 import { interfaceInput } from "../sensor/interface-input.js";
 import { type ListenAddress, type Metric, metricsOf, serveMetrics } from "../sensor/metrics.js";
 import type { AlertSink, PacketInput } from "../sensor/parts.js";

@@ -1,11 +1,12 @@
 // The account of a whole scan: the closing lines, and the file that `--summary` asks for.
-import type { RuleSet, ScanSummary } from "../detect/index.js";
+
 import { lossesOf, ScanLoss } from "../detect/losses.js";
-import { type RuleCost, sumCosts } from "../detect/probe.js";
-import type { HomeNetFinding } from "../detect/shards/home-net.js";
-import { profileLines } from "../output/profile.js";
-import type { CaptureCounts, CutShort, ScanWarning, Trouble } from "../output/report/data.js";
-import { byteSize, counted, grouped, printableJson } from "../output/text.js";
+import { type RuleCost, sumCosts } from "../detect/program/probe.js";
+import { profileLines } from "../events/profile.js";
+import type { CaptureCounts, CutShort, ScanWarning, Trouble } from "../events/report/data.js";
+import { byteSize, counted, grouped, printableJson } from "../events/text.js";
+import type { HomeNetFinding } from "../scan/home-net.js";
+import type { RuleSet, ScanSummary } from "../scan/index.js";
 import { claimOutput, writeOutput } from "./output-file.js";
 
 const NO_RULES = { loaded: 0, skipped: [] };

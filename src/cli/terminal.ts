@@ -2,9 +2,9 @@
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { Socket } from "node:net";
-import { LineBuffer } from "../output/line-buffer.js";
-import type { CutShort } from "../output/report/data.js";
-import { printable } from "../output/text.js";
+import { LineBuffer } from "../events/line-buffer.js";
+import type { CutShort } from "../events/report/data.js";
+import { printable } from "../events/text.js";
 import { causeOf, EXIT } from "./failure.js";
 
 const CLEAR_LINE = "\r\x1b[K";

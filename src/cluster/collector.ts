@@ -1,8 +1,8 @@
 // Merges the results of one capture. They come from any number of attempts at each shard, which all start at its beginning.
 import { CaptureError } from "../capture/index.js";
-import type { Alert, ScanSummary } from "../detect/index.js";
-import type { Rulebook } from "../detect/rulebook.js";
-import { Merger } from "../detect/shards/merge.js";
+import type { Alert, ScanSummary } from "../scan/index.js";
+import { Merger } from "../scan/merge.js";
+import type { Rulebook } from "../scan/rulebook.js";
 import type { Outcome } from "./job-store.js";
 
 export class Collector {

@@ -2,9 +2,9 @@
 // A release reads every earlier format, so a change that format 1's readers would mistake needs a new number.
 import * as v from "valibot";
 import { PARTITIONS } from "../capture/index.js";
-import type { Batch } from "../detect/shards/shard.js";
 import { DIALECTS } from "../rules/dialect.js";
 import { SKIP_CODES } from "../rules/errors.js";
+import type { Batch } from "../scan/shard.js";
 import { ClusterError } from "./error.js";
 
 /** Of all that is stored, but for the rule sets that need a later one. */

@@ -1,7 +1,7 @@
 // A scan's side of a job. Captures are sent and queued a little ahead of the one whose results are being merged.
 import { CaptureError, type CaptureSource, knownSize, type OnProgress, PARTITIONS } from "../capture/index.js";
-import type { Alert, ScanSummary } from "../detect/index.js";
-import type { Reporting } from "../detect/rulebook.js";
+import type { Alert, ScanSummary } from "../scan/index.js";
+import type { Reporting } from "../scan/rulebook.js";
 import { Collector, unfinished } from "./collector.js";
 import { ClusterError } from "./error.js";
 import { FORMAT, NAMES, type Task } from "./format.js";

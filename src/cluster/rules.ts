@@ -1,10 +1,10 @@
 // Rules on their way through NATS: from files to a bundle of their text, and from a bundle to a rulebook.
 import { createHash } from "node:crypto";
-import { parseRules } from "../detect/rule-set.js";
-import { type Reporting, Rulebook } from "../detect/rulebook.js";
 import { readRuleFiles } from "../rules/files.js";
 import type { LoadedRules, LoadOptions } from "../rules/load.js";
 import { type RuleFile, statementsOf } from "../rules/rule-file.js";
+import { parseRules } from "../scan/rule-set.js";
+import { type Reporting, Rulebook } from "../scan/rulebook.js";
 import { decode, encode, FORMAT, LINKED_RULES_FORMAT, RuleBundle } from "./format.js";
 
 export interface BundledRules extends LoadedRules {

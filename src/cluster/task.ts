@@ -1,8 +1,8 @@
 // Runs one task: a shard over a capture from the job's bucket, with its findings posted as it goes.
 import { setImmediate as breathe } from "node:timers/promises";
 import { CaptureError, pump } from "../capture/index.js";
-import type { Rulebook } from "../detect/rulebook.js";
-import { type Batch, type Candidate, Shard } from "../detect/shards/shard.js";
+import type { Rulebook } from "../scan/rulebook.js";
+import { type Batch, type Candidate, Shard } from "../scan/shard.js";
 import { ClusterError } from "./error.js";
 import { FORMAT, type Task } from "./format.js";
 import type { JobStore } from "./job-store.js";

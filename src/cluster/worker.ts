@@ -1,8 +1,8 @@
 // Takes tasks from the queue, one at a time. A task is acknowledged only when its last result is stored.
 import type { JsMsg } from "@nats-io/jetstream";
 import { CaptureError } from "../capture/index.js";
-import type { Rulebook } from "../detect/rulebook.js";
-import { counted } from "../output/text.js";
+import { counted } from "../events/text.js";
+import type { Rulebook } from "../scan/rulebook.js";
 import { unfinished } from "./collector.js";
 import { ClusterError, messageOf } from "./error.js";
 import { addressOf, decode, FORMAT, NAMES, Task } from "./format.js";

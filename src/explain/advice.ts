@@ -1,5 +1,5 @@
 // Doubts about rules that load, which only the whole set or the prefilter's choice brings out.
-import { candidatesOf, FastPatternChooser } from "../detect/fast-pattern.js";
+import { candidatesOf, FastPatternChooser } from "../detect/image/fast-pattern.js";
 import type { RuleNote } from "../rules/load.js";
 import type { Rule, Test } from "../rules/rule.js";
 import { showBytes } from "../rules/show.js";

@@ -1,8 +1,8 @@
 // Keeps, for each flow, how close it came to a rule, and the full story of the few that came closest.
 import type { Packet, Pdu } from "../capture/index.js";
-import { sightingOf } from "../detect/alert.js";
-import type { View } from "../detect/scope.js";
-import { wiresharkFilter } from "../output/wireshark.js";
+import type { View } from "../detect/image/scope.js";
+import { wiresharkFilter } from "../events/wireshark.js";
+import { sightingOf } from "../scan/alert.js";
 import { type Finding, scoreOf } from "./examiner.js";
 import { VIEW_NAMES } from "./header.js";
 

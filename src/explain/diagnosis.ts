@@ -1,17 +1,17 @@
 // Scans captures with a whole rule set, so that flowbits and pass rules have their effect, while one rule is examined
 // on all the traffic, whether the prefilter would have woken it or not.
 import { type CaptureSource, type Packet, type Pdu, readCapture } from "../capture/index.js";
-import { describeRule, sightingOf } from "../detect/alert.js";
-import type { CompiledRule, Outcome } from "../detect/compiled-rule.js";
-import { DETECTORS } from "../detect/detector.js";
-import type { Candidates, Entry } from "../detect/entry.js";
-import { type RuleFinder, RuleIndex } from "../detect/groups.js";
-import type { Evaluator } from "../detect/probe.js";
-import { RateFilter } from "../detect/rates.js";
-import type { View } from "../detect/scope.js";
-import { hasMark } from "../detect/suricata/state.js";
+import type { Candidates, Entry } from "../detect/image/entry.js";
+import { type RuleFinder, RuleIndex } from "../detect/image/groups.js";
+import type { View } from "../detect/image/scope.js";
+import { DETECTORS } from "../detect/policy/snort.js";
+import type { CompiledRule, Outcome } from "../detect/program/compiled-rule.js";
+import type { Evaluator } from "../detect/program/probe.js";
+import { hasMark } from "../detect/state/suricata.js";
 import type { LoadedRules } from "../rules/load.js";
 import type { Rule } from "../rules/rule.js";
+import { describeRule, sightingOf } from "../scan/alert.js";
+import { RateFilter } from "../scan/rates.js";
 import { type CloseFlow, Closest } from "./closest.js";
 import { Examiner, type Finding } from "./examiner.js";
 

@@ -1,11 +1,12 @@
 // Draws the plans of patterns for Graphviz: a box for each stage, with its automaton inside.
-import type { Dfa } from "../automata/dfa.js";
-import { buildNfa, type Nfa } from "../automata/nfa.js";
-import { printable, shortened } from "../output/text.js";
-import type { Plan } from "../planner/plan.js";
-import { planSet } from "../planner/planner.js";
-import { ByteSet, EDGE } from "../syntax/byte-set.js";
-import type { Node } from "../syntax/tree.js";
+
+import { printable, shortened } from "../events/text.js";
+import type { Dfa } from "../regex/automata/dfa.js";
+import { buildNfa, type Nfa } from "../regex/automata/nfa.js";
+import type { Plan } from "../regex/planner/plan.js";
+import { planSet } from "../regex/planner/planner.js";
+import { ByteSet, EDGE } from "../regex/syntax/byte-set.js";
+import type { Node } from "../regex/syntax/tree.js";
 import { explainStages, type StageExplanation } from "./pattern.js";
 
 /** A larger automaton is drawn as a plain box, since nobody could read it. */

@@ -1,9 +1,9 @@
 // Tries every condition of one rule on one packet or PDU. Unlike a scan it goes on past a failure, so that traffic
 // with the right payload on the wrong port still counts as close.
 import type { Packet, Pdu } from "../capture/index.js";
-import { scopeOf, type View } from "../detect/scope.js";
-import { compileTest } from "../detect/tests.js";
-import { type Trace, Tracer } from "../detect/trace.js";
+import { scopeOf, type View } from "../detect/image/scope.js";
+import { compileTest } from "../detect/program/tests.js";
+import { type Trace, Tracer } from "../detect/program/trace.js";
 import type { Rule, Step } from "../rules/rule.js";
 import { showBuffer, showStep, showTest } from "../rules/show.js";
 import { foundForTest, missOf } from "./found.js";

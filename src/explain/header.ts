@@ -1,11 +1,11 @@
 // The conditions that a rule sets before any of its options: protocol, direction, addresses, ports and form.
 import { Address, type Packet, type Pdu } from "../capture/index.js";
-import { transportOf } from "../detect/alert.js";
-import { AddressTable } from "../detect/endpoints.js";
-import { hasPort } from "../detect/ports.js";
-import { fitsSituation, heedsPorts, type Scope, VIEWS, type View, viewsIn } from "../detect/scope.js";
+import { hasPort } from "../detect/image/ports.js";
+import { fitsSituation, heedsPorts, type Scope, VIEWS, type View, viewsIn } from "../detect/image/scope.js";
+import { AddressTable } from "../detect/program/endpoints.js";
 import { ADDRESSES, byFamily, IPV4_BASE } from "../rules/addresses.js";
 import type { Endpoint, Ranges, Rule } from "../rules/rule.js";
+import { transportOf } from "../scan/alert.js";
 
 export interface Check {
   /** What must be so. */

@@ -1,6 +1,7 @@
 // A pattern's explanation as lines for people.
+
+import { columns, counted, grouped, shortened } from "../events/text.js";
 import type { Verdict } from "../hardware/verdicts.js";
-import { columns, counted, grouped, shortened } from "../output/text.js";
 import type { DfaSizes, PatternExplanation, StageExplanation } from "./pattern.js";
 
 const LONGEST_PIECE = 100;

@@ -1,24 +1,25 @@
 // The plan for one pattern, with its reasons and sizes, as plain data.
-import { type Dfa, determinise } from "../automata/dfa.js";
-import { mergeStates } from "../automata/merge.js";
-import { minimise, reachableStates } from "../automata/minimise.js";
-import type { Nfa } from "../automata/nfa.js";
-import { TooLarge } from "../automata/positions.js";
+
 import type { Target } from "../hardware/design.js";
 import { targetsFor, type Verdict } from "../hardware/verdicts.js";
-import { MAX_ROWS } from "../kernels/layout.js";
-import { planCells, planChain } from "../planner/chains.js";
-import { DEFAULT_OPTIONS, EVERYWHERE, inputsOf, neverCloses, type Plan, type Stage } from "../planner/plan.js";
-import { planSet } from "../planner/planner.js";
-import { chooseTrigger, type Window } from "../planner/triggers.js";
-import { compileProgram } from "../program/compile.js";
-import { listProgram } from "../program/listing.js";
-import { ANY_BYTE } from "../syntax/byte-set.js";
-import { show, showCount } from "../syntax/show.js";
-import type { Node } from "../syntax/tree.js";
-import { writeDfa } from "../tables/dfa.js";
-import { layOutPlan } from "../tables/image.js";
-import { ImageWriter } from "../tables/writer.js";
+import { type Dfa, determinise } from "../regex/automata/dfa.js";
+import { mergeStates } from "../regex/automata/merge.js";
+import { minimise, reachableStates } from "../regex/automata/minimise.js";
+import type { Nfa } from "../regex/automata/nfa.js";
+import { TooLarge } from "../regex/automata/positions.js";
+import { MAX_ROWS } from "../regex/kernels/layout.js";
+import { planCells, planChain } from "../regex/planner/chains.js";
+import { DEFAULT_OPTIONS, EVERYWHERE, inputsOf, neverCloses, type Plan, type Stage } from "../regex/planner/plan.js";
+import { planSet } from "../regex/planner/planner.js";
+import { chooseTrigger, type Window } from "../regex/planner/triggers.js";
+import { compileProgram } from "../regex/program/compile.js";
+import { listProgram } from "../regex/program/listing.js";
+import { ANY_BYTE } from "../regex/syntax/byte-set.js";
+import { show, showCount } from "../regex/syntax/show.js";
+import type { Node } from "../regex/syntax/tree.js";
+import { writeDfa } from "../regex/tables/dfa.js";
+import { layOutPlan } from "../regex/tables/image.js";
+import { ImageWriter } from "../regex/tables/writer.js";
 
 export interface StageExplanation {
   stage: number;

@@ -1,5 +1,5 @@
 // A rule's explanation, and its diagnosis on captures, as lines for people.
-import { columns, counted, grouped, shortened } from "../output/text.js";
+import { columns, counted, grouped, shortened } from "../events/text.js";
 import type { CloseFlow } from "./closest.js";
 import type { Diagnosis } from "./diagnosis.js";
 import { indented, planLines, section } from "./pattern-text.js";

@@ -1,11 +1,12 @@
 // How a rule is compiled, as plain data.
-import { inRunningOrder } from "../detect/compiled-rule.js";
-import { FastPatternChooser } from "../detect/fast-pattern.js";
-import { scopeOf } from "../detect/scope.js";
+
+import { FastPatternChooser } from "../detect/image/fast-pattern.js";
+import { scopeOf } from "../detect/image/scope.js";
+import { inRunningOrder } from "../detect/program/compiled-rule.js";
+import { parsePattern } from "../regex/syntax/parse.js";
 import type { LoadedRules } from "../rules/load.js";
 import type { Rate, Rule } from "../rules/rule.js";
 import { showBuffer, showBytes, showStep, showTest } from "../rules/show.js";
-import { parsePattern } from "../syntax/parse.js";
 import { adviseOn, bitsSetBy, bitTestsOf } from "./advice.js";
 import { headerChecks } from "./header.js";
 import { explainPattern, type PatternExplanation } from "./pattern.js";

@@ -1,10 +1,10 @@
 // Assertions as the processor and the cells test them: a mask with a bit for each kind of boundary between two
 // symbols. fyke_boundary.v numbers the kinds alike.
 
-import { ANY_BYTE, ByteSet, EDGE, NEWLINE } from "../syntax/byte-set.js";
-import { WORD } from "../syntax/code-points.js";
-import { showContext } from "../syntax/show.js";
-import { type Context, context } from "../syntax/tree.js";
+import { ANY_BYTE, ByteSet, EDGE, NEWLINE } from "../regex/syntax/byte-set.js";
+import { WORD } from "../regex/syntax/code-points.js";
+import { showContext } from "../regex/syntax/show.js";
+import { type Context, context } from "../regex/syntax/tree.js";
 import { Refusal } from "./fit.js";
 
 const word = ByteSet.ofRanges(WORD);

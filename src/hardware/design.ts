@@ -1,6 +1,6 @@
 // What goes into a hardware build, and the design that comes out.
 
-import type { Node } from "../syntax/tree.js";
+import type { Node } from "../regex/syntax/tree.js";
 
 export const TARGETS = ["processor", "cells", "circuit", "hybrid"] as const;
 export type Target = (typeof TARGETS)[number];

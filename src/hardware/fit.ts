@@ -1,8 +1,8 @@
 // Fits patterns to a target: exactly, or as the tightest superset that the target takes, or not at all.
 
-import { irregularity, loosenRepeats, outline, simplify, trimStart } from "../automata/simplify.js";
-import { unrolledSize } from "../syntax/measure.js";
-import { choice, EMPTY, itemsOf, mapChildren, type Node, sequence, someNode } from "../syntax/tree.js";
+import { irregularity, loosenRepeats, outline, simplify, trimStart } from "../regex/automata/simplify.js";
+import { unrolledSize } from "../regex/syntax/measure.js";
+import { choice, EMPTY, itemsOf, mapChildren, type Node, sequence, someNode } from "../regex/syntax/tree.js";
 import type { HardwarePattern, Placement, Refused } from "./design.js";
 
 /** Thrown by a target for a tree that it cannot take. The message is the reason. */

@@ -1,6 +1,6 @@
 // Says which targets take a single pattern, without building a design.
 
-import type { Node } from "../syntax/tree.js";
+import type { Node } from "../regex/syntax/tree.js";
 import { cellsOf } from "./cells/convert.js";
 import { CellImage, MOST_SEGMENTS } from "./cells/image.js";
 import { buildAutomaton } from "./circuit/automaton.js";

@@ -1,11 +1,11 @@
 // The shards of one endless capture. Bytes, ticks and revisions reach them one at a time, and all in the same order.
 import { PARTITIONS } from "../capture/index.js";
-import type { Alert, ScanSummary } from "../detect/index.js";
-import type { Revision } from "../detect/revision.js";
-import type { Rulebook } from "../detect/rulebook.js";
-import { Crew } from "../detect/shards/crew.js";
-import { Merger } from "../detect/shards/merge.js";
-import { type Batch, Shard } from "../detect/shards/shard.js";
+import type { Revision } from "../detect/image/revision.js";
+import type { Alert, ScanSummary } from "../scan/index.js";
+import { Merger } from "../scan/merge.js";
+import type { Rulebook } from "../scan/rulebook.js";
+import { type Batch, Shard } from "../scan/shard.js";
+import { Crew } from "../scan/worker-pool.js";
 
 export class Inspection {
   readonly #crew: Crew | undefined;

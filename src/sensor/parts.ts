@@ -1,5 +1,5 @@
 // What a sensor is plugged into: where its packets and rules come from, and where its alerts go.
-import type { Alert, RuleSource } from "../detect/index.js";
+import type { Alert, RuleSource } from "../scan/index.js";
 import type { Stamps } from "./rules/stamp.js";
 
 export interface PacketInput {

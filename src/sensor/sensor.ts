@@ -1,10 +1,10 @@
 // Runs rules over live traffic until it ends or is stopped, and follows changes to the rules meanwhile.
 import { setTimeout as sleep } from "node:timers/promises";
 import { pump } from "../capture/index.js";
-import { CaptureError, LoadError, type LoadOptions, type RuleSource, type ScanSummary } from "../detect/index.js";
 import { ScanLoss } from "../detect/losses.js";
-import { Rulebook } from "../detect/rulebook.js";
-import type { HomeNetFinding } from "../detect/shards/home-net.js";
+import type { HomeNetFinding } from "../scan/home-net.js";
+import { CaptureError, LoadError, type LoadOptions, type RuleSource, type ScanSummary } from "../scan/index.js";
+import { Rulebook } from "../scan/rulebook.js";
 import { Inspection } from "./inspection.js";
 import { type AlertSink, type PacketInput, type RuleSupply, SensorError } from "./parts.js";
 import type { RuleStatus, Update } from "./rules/reloader.js";

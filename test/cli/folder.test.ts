@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { basename } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, it } from "vitest";
-import { LONG_STREAM } from "../../src/detect/shards/scan.js";
+import { LONG_STREAM } from "../../src/scan/scan.js";
 import { noServer, run, startServer, startWorker } from "../cluster/support.js";
 import { datagram } from "../detect/scan.js";
 import { Conversation, pcap, pcapng, START_TIME } from "../support/index.js";

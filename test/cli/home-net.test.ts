@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { parseRules } from "../../src/detect/rule-set.js";
-import { Rulebook } from "../../src/detect/rulebook.js";
-import { Merger } from "../../src/detect/shards/merge.js";
-import { Shard } from "../../src/detect/shards/shard.js";
+import { Merger } from "../../src/scan/merge.js";
+import { parseRules } from "../../src/scan/rule-set.js";
+import { Rulebook } from "../../src/scan/rulebook.js";
+import { Shard } from "../../src/scan/shard.js";
 import { noServer, run, startServer, startWorker } from "../cluster/support.js";
 import { datagram } from "../detect/scan.js";
 import { startSensor } from "../sensor/running.js";

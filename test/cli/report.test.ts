@@ -2,9 +2,9 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { WORTH_THREADS } from "../../src/detect/shards/crew.js";
+import { WORTH_THREADS } from "../../src/scan/worker-pool.js";
 import { datagram } from "../detect/scan.js";
-import { crowd, RULES } from "../detect/shards/traffic.js";
+import { crowd, RULES } from "../scan/traffic.js";
 import { pcap } from "../support/index.js";
 import { fyke, MAIN, SAMPLE_CAPTURE, SAMPLE_RULES, scratchFolder } from "./run.js";
 

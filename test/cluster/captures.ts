@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { PART_BYTES } from "../../src/cluster/parts.js";
 import { scratchFolder } from "../cli/run.js";
-import { crowd, RULES } from "../detect/shards/traffic.js";
+import { crowd, RULES } from "../scan/traffic.js";
 import { ethernet, ip, pcap, udp } from "../support/index.js";
 import { start } from "./support.js";
 

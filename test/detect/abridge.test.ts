@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { loadRules } from "../../src/detect/index.js";
-import { parseRules, ruleSetOf } from "../../src/detect/rule-set.js";
+import { loadRules } from "../../src/scan/index.js";
+import { parseRules, ruleSetOf } from "../../src/scan/rule-set.js";
 import { dns, pcap } from "../support/index.js";
 import { datagram, exchange } from "./scan.js";
 

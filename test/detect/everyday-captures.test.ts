@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
-import { loadRules } from "../../src/detect/index.js";
+import { loadRules } from "../../src/scan/index.js";
 import { bytes, Conversation, ethernet, layer, pcap, pcapng, START_TIME, vlan } from "../support/index.js";
 
 const REQUEST = `GET /evil HTTP/1.1\r\nHost: a\r\n\r\n`;

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { parseRules, ruleSetOf } from "../../src/detect/rule-set.js";
+import { parseRules, ruleSetOf } from "../../src/scan/rule-set.js";
 import { bytes, pcap } from "../support/index.js";
 import { datagram, exchange } from "./scan.js";
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { loadRules } from "../../src/detect/index.js";
+import { loadRules } from "../../src/scan/index.js";
 import { Conversation, pcap } from "../support/index.js";
 import { datagram, exchange, scan, sids } from "./scan.js";
 

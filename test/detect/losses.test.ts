@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { Loss, lossOf } from "../../src/capture/index.js";
-import { loadRules } from "../../src/detect/index.js";
 import { lossCodeOf, lossesOf, ScanLoss } from "../../src/detect/losses.js";
+import { loadRules } from "../../src/scan/index.js";
 import { ethernet, layer, pcapng } from "../support/index.js";
 
 test("every reason leads back to its own code", () => {

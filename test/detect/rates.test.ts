@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { RateFilter } from "../../src/detect/rates.js";
+import { RateFilter } from "../../src/scan/rates.js";
 import { START_TIME } from "../support/index.js";
 import { datagram, scan } from "./scan.js";
 

@@ -1,6 +1,6 @@
 /** Runs rules over hand-made traffic. */
 import { expect } from "vitest";
-import { loadRules } from "../../src/detect/index.js";
+import { loadRules } from "../../src/scan/index.js";
 import { Conversation, type Data, ethernet, type Frame, ip, pcap, udp } from "../support/index.js";
 
 export async function scan(text: string, frames: Frame[], variables = {}) {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { NO_MATCH, Workspace } from "../../src/engine/workspace.js";
+import { NO_MATCH, Workspace } from "../../src/regex/engine/workspace.js";
 import { datagram, exchange, scan, sids } from "./scan.js";
 
 const text = (minLength: number, maxLength: number) =>

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { parseRules } from "../../src/detect/rule-set.js";
 import { adviseOn } from "../../src/explain/advice.js";
+import { parseRules } from "../../src/scan/rule-set.js";
 
 function advice(options: string[], dialect = "snort") {
   const text = options.map((one, at) => `alert tcp any any -> any any (${one} sid:${at + 1};)`).join("\n");

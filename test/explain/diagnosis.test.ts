@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { parseRules } from "../../src/detect/rule-set.js";
 import { Diagnoser } from "../../src/explain/diagnosis.js";
+import { parseRules } from "../../src/scan/rule-set.js";
 import { SAMPLE_CAPTURE, SAMPLE_RULES, SAMPLE_SIDS } from "../cli/run.js";
 import { datagram, exchange } from "../detect/scan.js";
 import { pcap } from "../support/index.js";

@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { drawPatterns } from "../../src/explain/dot.js";
 import { explainPattern } from "../../src/explain/pattern.js";
 import { patternLines } from "../../src/explain/pattern-text.js";
-import { parsePattern } from "../../src/syntax/parse.js";
+import { parsePattern } from "../../src/regex/syntax/parse.js";
 
 const explain = (pattern, flags = "") => explainPattern(parsePattern(pattern, flags));
 const draw = (pattern) => drawPatterns([{ title: pattern, tree: parsePattern(pattern, "") }]).join("\n");

@@ -1,7 +1,7 @@
 import { crc32 } from "node:zlib";
 import fc from "fast-check";
 import { expect } from "vitest";
-import { compile, LoadError, load, PatternError, type PatternSet } from "../../src/engine/index.js";
+import { compile, LoadError, load, PatternError, type PatternSet } from "../../src/regex/engine/index.js";
 import { fuzz, mutated, oneMutated } from "./mutate.js";
 
 const SEEDS = [

@@ -1,9 +1,9 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect } from "vitest";
-import { LoadError, loadRules } from "../../src/detect/index.js";
 import { KEYWORDS as SNORT } from "../../src/rules/keywords/index.js";
 import { KEYWORDS as SURICATA } from "../../src/rules/suricata/keywords.js";
+import { LoadError, loadRules } from "../../src/scan/index.js";
 import { scratchFolder } from "../cli/run.js";
 import { tar } from "../support/archives.js";
 import { pcap } from "../support/index.js";

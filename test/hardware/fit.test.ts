@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { build } from "../../src/hardware/build.js";
 import { targetsFor } from "../../src/hardware/verdicts.js";
-import { parsePattern } from "../../src/syntax/parse.js";
+import { parsePattern } from "../../src/regex/syntax/parse.js";
 import { parsed } from "./support.js";
 
 const verdicts = (text, segments?) => targetsFor(parsePattern(text, ""), segments);

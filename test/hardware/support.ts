@@ -1,8 +1,8 @@
 // What the hardware tests share: the tools, random patterns and packets, and the software engine as the oracle.
 import fc from "fast-check";
 import { expect } from "vitest";
-import { compile } from "../../src/engine/index.js";
-import { parsePattern } from "../../src/syntax/parse.js";
+import { compile } from "../../src/regex/engine/index.js";
+import { parsePattern } from "../../src/regex/syntax/parse.js";
 
 export { lacks } from "../support/tools.js";
 

@@ -1,7 +1,7 @@
 /** The alerts are those that Suricata 7.0 gives for the same options and queries. */
 import { createHash } from "node:crypto";
 import { expect, it } from "vitest";
-import { loadRules } from "../../src/detect/index.js";
+import { loadRules } from "../../src/scan/index.js";
 import { fyke, sidsIn } from "../cli/run.js";
 import { datagram } from "../detect/scan.js";
 import { rule } from "../detect/suricata/scan.js";

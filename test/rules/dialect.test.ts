@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { loadRules } from "../../src/detect/index.js";
+import { loadRules } from "../../src/scan/index.js";
 import { fyke, scratchFolder } from "../cli/run.js";
 import { datagram } from "../detect/scan.js";
 import { pcap } from "../support/index.js";

@@ -1,7 +1,7 @@
 /** Lays out rule files on disk, and loads them. */
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { parseRules } from "../../src/detect/rule-set.js";
+import { parseRules } from "../../src/scan/rule-set.js";
 import { scratchFolder } from "../cli/run.js";
 
 export const numbered = (sid: number, rev = 1) => `alert udp any any -> any any (sid:${sid}; rev:${rev};)\n`;

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { describe, expect, test } from "vitest";
 import { fyke, SAMPLE_CAPTURE, SAMPLE_RULES, scratchFolder } from "../cli/run.js";
-import { crowd, RULES } from "../detect/shards/traffic.js";
+import { crowd, RULES } from "../scan/traffic.js";
 import { Conversation, ethernet, ip, pcap, udp } from "../support/index.js";
 import { ruleFor, startSensor } from "./running.js";
 

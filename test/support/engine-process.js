@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 
-const ENGINE = new URL("../../dist/engine/index.js", import.meta.url);
+const ENGINE = new URL("../../dist/regex/engine/index.js", import.meta.url);
 
 /** Runs a program that has the built `compile` in a process of its own, and gives what it prints. */
 export const inProcess = (program, ...flags) =>

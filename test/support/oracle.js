@@ -1,8 +1,8 @@
 // A slow, obviously right matcher: it walks the syntax tree and tries every way, in PCRE2's order.
 
-import { EDGE } from "../../src/syntax/byte-set.js";
-import { parsePattern } from "../../src/syntax/parse.js";
-import { forEachNode } from "../../src/syntax/tree.js";
+import { EDGE } from "../../src/regex/syntax/byte-set.js";
+import { parsePattern } from "../../src/regex/syntax/parse.js";
+import { forEachNode } from "../../src/regex/syntax/tree.js";
 
 export class TooSlow extends Error {}
 

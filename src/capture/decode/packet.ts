@@ -1,7 +1,8 @@
 /** The one `Packet` that the decoder fills in, and the flow tracker completes, for each record in turn. */
+
+import type { Message } from "../../protocols/messages.js";
 import { Address } from "../address.js";
 import type { Flow, Packet, Service } from "../events.js";
-import type { Message } from "../messages.js";
 import { Span } from "../span.js";
 import { Encapsulation } from "./encapsulation.js";
 

@@ -1,9 +1,6 @@
 /** One direction of a TCP connection: holds its ordered bytes until a parser takes them, and sends out the PDUs. */
-import { ByteQueue } from "../byte-queue.js";
-import type { DecodedPacket } from "../decode/packet.js";
-import { type Service, TcpFlag } from "../events.js";
-import { Loss } from "../losses.js";
-import type { Message } from "../messages.js";
+
+import type { Message } from "../../protocols/messages.js";
 import {
   LOST,
   MAX_PDU,
@@ -12,9 +9,13 @@ import {
   RESTARTED,
   type Stream,
   type StreamParser,
-} from "../protocols/parser.js";
-import { probeConnection } from "../protocols/probes.js";
-import { recogniseStream, SEARCH_DEPTH } from "../protocols/recognise.js";
+} from "../../protocols/parser.js";
+import { probeConnection } from "../../protocols/probes.js";
+import { recogniseStream, SEARCH_DEPTH } from "../../protocols/recognise.js";
+import { ByteQueue } from "../byte-queue.js";
+import type { DecodedPacket } from "../decode/packet.js";
+import { type Service, TcpFlag } from "../events.js";
+import { Loss } from "../losses.js";
 import { Chunks } from "./chunks.js";
 import type { Connection } from "./connection.js";
 import type { FlowContext } from "./context.js";

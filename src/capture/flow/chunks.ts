@@ -2,8 +2,9 @@
  * Suricata's view of one direction of a connection: the bytes as they were sent, whatever a parser makes of them.
  * A chunk ends where a parser finds the end of something, or where the other side starts to talk.
  */
+
+import { MAX_PDU } from "../../protocols/parser.js";
 import { ByteQueue } from "../byte-queue.js";
-import { MAX_PDU } from "../protocols/parser.js";
 import type { Channel } from "./channel.js";
 
 /** A chunk that goes on from the last starts with this much of it. */

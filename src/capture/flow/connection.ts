@@ -1,10 +1,11 @@
 /** Follows a TCP connection: its handshake and close, its service, and which of its two channels gets each segment. */
+
+import type { Conversation, Protocol } from "../../protocols/parser.js";
+import { PARSERS } from "../../protocols/parsers.js";
+import { serviceOfPort } from "../../protocols/recognise.js";
 import type { DecodedPacket } from "../decode/packet.js";
 import { type Service, TcpFlag } from "../events.js";
 import { Loss } from "../losses.js";
-import type { Conversation, Protocol } from "../protocols/parser.js";
-import { PARSERS } from "../protocols/parsers.js";
-import { serviceOfPort } from "../protocols/recognise.js";
 import { Channel } from "./channel.js";
 import type { FlowContext } from "./context.js";
 import type { TrackedFlow } from "./flow.js";

@@ -3,7 +3,7 @@
  * is followed, that is a repeat like any other. But where it is the first thing captured, it looks like the first byte
  * of whatever is sent next, and only that can tell which it is.
  */
-import { recogniseStream } from "../protocols/recognise.js";
+import { recogniseStream } from "../../protocols/recognise.js";
 import { Span } from "../span.js";
 
 /** Too few to reach the version of a request line, by which a request is recognised whatever comes before it. */

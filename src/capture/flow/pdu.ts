@@ -1,8 +1,9 @@
 /** The one `Pdu` that is filled in for each delivery. */
+
+import type { Message } from "../../protocols/messages.js";
+import type { PduDraft } from "../../protocols/parser.js";
 import type { Address } from "../address.js";
 import { type Flow, IpProtocol, type Pdu, type Service } from "../events.js";
-import type { Message } from "../messages.js";
-import type { PduDraft } from "../protocols/parser.js";
 import { Span } from "../span.js";
 
 export class OutgoingPdu implements Pdu, PduDraft {

@@ -1,12 +1,13 @@
 /** Sorts packets into flows, tells the listener of them, and ends flows that are idle or in the way. */
+
+import { DATAGRAM_PARSERS } from "../../protocols/parsers.js";
+import { probeDatagram } from "../../protocols/probes.js";
+import { isFromClient, recogniseDatagram, serviceOfPort } from "../../protocols/recognise.js";
 import { BufferPool } from "../byte-queue.js";
 import type { DecodedPacket } from "../decode/packet.js";
 import { type Flow, IpProtocol, TcpFlag, type TrafficListener } from "../events.js";
 import type { Limits } from "../limits.js";
 import { Loss, type Losses } from "../losses.js";
-import { DATAGRAM_PARSERS } from "../protocols/parsers.js";
-import { probeDatagram } from "../protocols/probes.js";
-import { isFromClient, recogniseDatagram, serviceOfPort } from "../protocols/recognise.js";
 import { Connection } from "./connection.js";
 import { FlowContext, type Position } from "./context.js";
 import { newFlow, type TrackedFlow } from "./flow.js";

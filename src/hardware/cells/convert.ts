@@ -1,11 +1,20 @@
 // The pattern converter: rewrites a regular tree, with its language unchanged, into the form that cells run.
 // Counted repeats are written out, nested unions are multiplied out, and anchors become terms that may be skipped.
 
-import { runOf } from "../../automata/simplify.js";
-import { type ByteSet, NO_BYTE } from "../../syntax/byte-set.js";
-import { unrolledSize } from "../../syntax/measure.js";
-import { showCount } from "../../syntax/show.js";
-import { childrenOf, choice, EMPTY, type Node, optionsOf, type Repeat, sequence, someNode } from "../../syntax/tree.js";
+import { runOf } from "../../regex/automata/simplify.js";
+import { type ByteSet, NO_BYTE } from "../../regex/syntax/byte-set.js";
+import { unrolledSize } from "../../regex/syntax/measure.js";
+import { showCount } from "../../regex/syntax/show.js";
+import {
+  childrenOf,
+  choice,
+  EMPTY,
+  type Node,
+  optionsOf,
+  type Repeat,
+  sequence,
+  someNode,
+} from "../../regex/syntax/tree.js";
 import { boundaryMask, EVERY_BOUNDARY } from "../boundaries.js";
 import { Refusal } from "../fit.js";
 import { hex } from "../text.js";

@@ -1,7 +1,7 @@
 // The contents of the cell array, filled a pattern at a time. fyke_segment.v lays out the rows alike.
 
-import { type ByteSet, NO_BYTE } from "../../syntax/byte-set.js";
-import type { Node } from "../../syntax/tree.js";
+import { type ByteSet, NO_BYTE } from "../../regex/syntax/byte-set.js";
+import type { Node } from "../../regex/syntax/tree.js";
 import { BOUNDARY_KINDS, EVERY_BOUNDARY } from "../boundaries.js";
 import type { Write } from "../design.js";
 import type { Unit } from "../fit.js";

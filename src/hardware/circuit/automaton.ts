@@ -1,10 +1,10 @@
 // A pattern as the circuit holds it: a position graph in which each long repeat of a class is a single position.
 
-import { PositionGraph, TooLarge } from "../../automata/positions.js";
-import { type Run, runOf } from "../../automata/simplify.js";
-import { ByteSet } from "../../syntax/byte-set.js";
-import { unrolledSize } from "../../syntax/measure.js";
-import { bytes, type Context, mapChildren, type Node, repeat } from "../../syntax/tree.js";
+import { PositionGraph, TooLarge } from "../../regex/automata/positions.js";
+import { type Run, runOf } from "../../regex/automata/simplify.js";
+import { ByteSet } from "../../regex/syntax/byte-set.js";
+import { unrolledSize } from "../../regex/syntax/measure.js";
+import { bytes, type Context, mapChildren, type Node, repeat } from "../../regex/syntax/tree.js";
 import { Refusal } from "../fit.js";
 
 /** A way in, or out: from a state or from wherever a match may start, at the boundaries where `when` holds. */

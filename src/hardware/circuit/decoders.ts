@@ -1,6 +1,6 @@
 // The circuit's class decoders: one register for each distinct set, shared by all patterns.
 
-import { ANY_SYMBOL, type ByteSet, EDGE } from "../../syntax/byte-set.js";
+import { ANY_SYMBOL, type ByteSet, EDGE } from "../../regex/syntax/byte-set.js";
 import { hex, packBits } from "../text.js";
 
 /** Larger sets are looked up in a constant, which synthesis reduces better than it does comparisons. */

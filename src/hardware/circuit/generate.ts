@@ -4,10 +4,10 @@
 // next symbol, or else after the packet's last byte. So a pattern has a slot after the step's symbol, and perhaps
 // one before it.
 
-import { ALWAYS } from "../../automata/positions.js";
-import { ANY_BYTE, ANY_SYMBOL, EDGE } from "../../syntax/byte-set.js";
-import { show } from "../../syntax/show.js";
-import type { Context, Node } from "../../syntax/tree.js";
+import { ALWAYS } from "../../regex/automata/positions.js";
+import { ANY_BYTE, ANY_SYMBOL, EDGE } from "../../regex/syntax/byte-set.js";
+import { show } from "../../regex/syntax/show.js";
+import type { Context, Node } from "../../regex/syntax/tree.js";
 import type { Unit } from "../fit.js";
 import { lines, range } from "../text.js";
 import { type Automaton, buildAutomaton, canOverlap, type Source } from "./automaton.js";

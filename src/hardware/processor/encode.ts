@@ -7,8 +7,8 @@
 //   format 3  MATCH                   two characters     slot
 //   format 4  REP, CLASS              most, least        address, or class
 
-import type { Chars, Instruction } from "../../program/instructions.js";
-import type { ByteSet } from "../../syntax/byte-set.js";
+import type { Chars, Instruction } from "../../regex/program/instructions.js";
+import type { ByteSet } from "../../regex/syntax/byte-set.js";
 import { boundaryMask } from "../boundaries.js";
 import { Refusal } from "../fit.js";
 

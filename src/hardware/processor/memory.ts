@@ -1,12 +1,12 @@
 // The contents of the processor's program and class memories, filled a pattern at a time.
 
-import { compileProgram } from "../../program/compile.js";
-import type { Program } from "../../program/instructions.js";
-import { listProgram } from "../../program/listing.js";
-import type { ByteSet } from "../../syntax/byte-set.js";
-import { isAnchored } from "../../syntax/measure.js";
-import { show } from "../../syntax/show.js";
-import type { Node } from "../../syntax/tree.js";
+import { compileProgram } from "../../regex/program/compile.js";
+import type { Program } from "../../regex/program/instructions.js";
+import { listProgram } from "../../regex/program/listing.js";
+import type { ByteSet } from "../../regex/syntax/byte-set.js";
+import { isAnchored } from "../../regex/syntax/measure.js";
+import { show } from "../../regex/syntax/show.js";
+import type { Node } from "../../regex/syntax/tree.js";
 import type { Write } from "../design.js";
 import { Refusal, type Unit } from "../fit.js";
 import { hex, packBits } from "../text.js";

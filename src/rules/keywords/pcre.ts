@@ -1,6 +1,6 @@
 // `pcre` and `regex`, with Snort's flags translated to the engine's.
-import { PatternError } from "../../syntax/error.js";
-import { parsePattern } from "../../syntax/parse.js";
+import { PatternError } from "../../regex/syntax/error.js";
+import { parsePattern } from "../../regex/syntax/parse.js";
 import type { Draft, Family } from "../draft.js";
 import { quote, RuleError } from "../errors.js";
 import type { BufferName, Pcre } from "../rule.js";

@@ -1,13 +1,13 @@
 // Decides which version of each rule file is in force, and works out the revision that each change amounts to.
 import { isDeepStrictEqual } from "node:util";
-import { inRunningOrder } from "../../detect/groups.js";
-import type { RuleSource } from "../../detect/index.js";
-import { type Revision, revisionBetween } from "../../detect/revision.js";
-import { SERVICE_NAMES } from "../../detect/services.js";
+import { inRunningOrder } from "../../detect/image/groups.js";
+import { type Revision, revisionBetween } from "../../detect/image/revision.js";
+import { SERVICE_NAMES } from "../../protocols/services.js";
 import { collectRuleFiles } from "../../rules/collect.js";
 import { type LoadedRules, type LoadOptions, parseRuleFiles, type RuleNote } from "../../rules/load.js";
 import { ParseMemory } from "../../rules/memory.js";
 import { keyOf, type RuleFile, statementsOf } from "../../rules/rule-file.js";
+import type { RuleSource } from "../../scan/index.js";
 import { CachedStore, type Snapshot } from "./cache.js";
 import { mistakesBetween } from "./mistakes.js";
 import type { Stamps } from "./stamp.js";

@@ -1,7 +1,7 @@
 // Runs the reloader on a thread of its own, so that packets flow while rules are read and parsed.
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import { LoadError, type LoadOptions, type RuleSource } from "../../detect/index.js";
+import { LoadError, type LoadOptions, type RuleSource } from "../../scan/index.js";
 import type { Update } from "./reloader.js";
 import type { Answer } from "./worker.js";
 

@@ -1,7 +1,7 @@
 // The reloader's thread.
 import { parentPort, workerData } from "node:worker_threads";
-import type { RuleSource } from "../../detect/index.js";
 import { LoadError } from "../../rules/errors.js";
+import type { RuleSource } from "../../scan/index.js";
 import { Reloader, type Update } from "./reloader.js";
 
 /** A string is the message of a `LoadError`. */

@@ -1,6 +1,6 @@
 /** Runs Suricata rules over hand-made traffic. */
 import { expect } from "vitest";
-import { loadRules } from "../../../src/detect/index.js";
+import { loadRules } from "../../../src/scan/index.js";
 import { type Frame, pcap } from "../../support/index.js";
 
 export { datagram, exchange } from "../scan.js";
