@@ -9,6 +9,8 @@ import type { Message } from "../protocols/messages.js";
 import type { Address } from "./address.js";
 import type { Span } from "./span.js";
 
+export type { Message };
+
 export interface TrafficListener {
   /** Every IP packet, before any PDU that it completes. Of a tunnel's outer layers, only UDP; with `chunk`, all. */
   packet(packet: Packet): void;
