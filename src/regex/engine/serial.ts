@@ -1,6 +1,6 @@
 // The stored form of a set. Every later release must go on reading it: see docs/internals/stored-formats.md.
 
-import { COMPILER_FINGERPRINT } from "../kernels/binary.generated.js";
+import { COMPILER_FINGERPRINT } from "../kernels/fingerprint.generated.js";
 import type { Build } from "./build.js";
 import { settingsFrom } from "./limits.js";
 import type { Definition } from "./sources.js";

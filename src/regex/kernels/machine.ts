@@ -1,6 +1,6 @@
 // An instance of the kernels, with the images that it scans for.
 
-import { KERNELS_BASE64 } from "./binary.generated.js";
+import { BASE64 } from "./binary.generated.js";
 import * as layout from "./layout.js";
 
 // Read once: a module's namespace is slow to index in a hot path.
@@ -62,15 +62,20 @@ export class Machine {
   #chunk = new Uint8Array();
   readonly #caches = new Map<number, Cache>();
 
-  /** The memory starts with `room` for images, which costs nothing but address space until it is used. */
-  constructor(room = 0) {
-    compiled ??= new WebAssembly.Module(Uint8Array.from(atob(KERNELS_BASE64), (character) => character.charCodeAt(0)));
-    this.memory = new WebAssembly.Memory({ initial: Math.ceil((this.arena + room) / PAGE) });
+  /**
+   * The memory starts with `room` for images, which costs nothing but address space until it is used. A machine that is
+   * a `guest` in another's memory has the kernels' fixed areas, and all that lies from `start` on.
+   */
+  constructor(room = 0, guest?: { readonly memory: WebAssembly.Memory; readonly start: number }) {
+    compiled ??= new WebAssembly.Module(Uint8Array.from(atob(BASE64), (character) => character.charCodeAt(0)));
+    if (guest) this.arena = guest.start;
+    this.memory = guest?.memory ?? new WebAssembly.Memory({ initial: Math.ceil((this.arena + room) / PAGE) });
     // The exports are slow to read from the object that holds them.
     this.kernels = {
       ...new WebAssembly.Instance(compiled, { env: { memory: this.memory } }).exports,
     } as unknown as Kernels;
     this.refresh();
+    this.words[ARENA_START >> 2] = this.arena;
   }
 
   /** A machine with room for the image. It is freed with the last set that uses it. */
