@@ -1,6 +1,7 @@
 // What the capture module shows its listener: packets, reassembled data and flows.
 // A `Packet`, a `Pdu` and the bytes they point at are reused, and hold only until the listener returns.
 // A `Flow` holds from `onFlowStart` until `onFlowEnd` returns.
+// Counts that may pass 32 bits are whole numbers in an f64, which JavaScript reads without making a BigInt.
 
 /** An IP address, most significant word first. IPv4 takes its mapped form, ::ffff:a.b.c.d, so one comparison serves both. */
 @unmanaged
@@ -28,7 +29,7 @@ export class Flow {
    * Unique in a capture: the number of its first packet, with higher bits set if that carried a tunnel.
    * The subframes of 802.11 aggregates count as packets here.
    */
-  id: i64;
+  id: f64;
   client: Address;
   server: Address;
   /** Those of its first packet. */
@@ -80,13 +81,13 @@ export enum Disposition {
 @unmanaged
 export class Traffic {
   /** Counts from 1, as Wireshark does. For a PDU, the packet that was being read when it was delivered. */
-  number: i64;
+  number: f64;
   /**
    * TCP: where the bytes lie in their direction's stream, from 0. A rule that alerted on a packet will see the same
    * bytes again in the PDU whose range covers them.
    */
-  streamStart: i64;
-  streamEnd: i64;
+  streamStart: f64;
+  streamEnd: f64;
   seconds: u32;
   nanoseconds: i32;
   source: Address;
@@ -106,6 +107,8 @@ export class Traffic {
   fileDataLength: i32;
   /** The number that the protocols give to this kind of message, or 0 if no parser found one. */
   message: i32;
+  /** The number that the protocols give to its transaction, or 0 if it is part of none. */
+  transaction: u32;
   /** Zero unless the transport is TCP, UDP or SCTP. */
   sourcePort: u16;
   destinationPort: u16;
