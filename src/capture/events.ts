@@ -5,11 +5,22 @@
  * A `Flow` and its two addresses may be kept.
  */
 
-import type { Message } from "../protocols/messages.js";
 import type { Address } from "./address.js";
 import type { Span } from "./span.js";
 
-export type { Message };
+/** The protocols add the type of their `message` to it. */
+// biome-ignore lint/suspicious/noEmptyInterface: other files add to it
+export interface Parsed {}
+
+/** All that the capture layer knows of a message. */
+interface AnyMessage {
+  /** Above 0. It goes into the `message` of a record. */
+  readonly kind: number;
+  /** Its number is 0 until it is first sent, and then counts from 1 in its flow. */
+  readonly transaction: { number: number };
+}
+
+export type Message = Parsed extends { message: infer Known extends AnyMessage } ? Known : AnyMessage;
 
 export interface TrafficListener {
   /** Every IP packet, before any PDU that it completes. Of a tunnel's outer layers, only UDP; with `chunk`, all. */
@@ -28,31 +39,7 @@ export interface TrafficListener {
 }
 
 /** Application protocols, under the names that Snort's `service` option uses. */
-export type Service =
-  | "cip"
-  | "dce_http_proxy"
-  | "dce_http_server"
-  | "dcerpc"
-  | "dnp3"
-  | "dns"
-  | "ftp"
-  | "ftp-data"
-  | "gtp"
-  | "http"
-  | "http2"
-  | "iec104"
-  | "imap"
-  | "modbus"
-  | "netbios-ssn"
-  | "netflow"
-  | "opcua"
-  | "pop3"
-  | "sip"
-  | "smtp"
-  | "ssh"
-  | "ssl"
-  | "sunrpc"
-  | "telnet";
+export type Service = string;
 
 /** A conversation on one network, such as a VLAN: TCP, UDP and SCTP by addresses and ports, others by addresses alone. */
 export interface Flow {
@@ -183,8 +170,6 @@ export interface Pdu extends Traffic {
   readonly repeated: number;
   /** The payload is exactly that of one packet, already delivered as "inspect" under the same service. */
   readonly seenAsPacket: boolean;
-  /** Of `fileData` in mail, a form upload, FTP or SMB, a byte to a character. */
-  readonly fileName: string | undefined;
   /** For a listener that takes chunks, the latest in this direction. */
   readonly chunk: Span | undefined;
 }

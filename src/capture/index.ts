@@ -3,9 +3,6 @@
  * out of it. A caller that must keep time itself pushes bytes into a `CaptureFeed`.
  */
 
-export type { SuricataHead } from "../protocols/http/suricata.js";
-export * from "../protocols/messages.js";
-export type { Handshake } from "../protocols/tls-handshake.js";
 export { Address } from "./address.js";
 export { TrafficAnalyser } from "./analyser.js";
 export { CaptureError } from "./error.js";

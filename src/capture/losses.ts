@@ -39,6 +39,7 @@ export const Loss = {
   unknownEncoding: "HTTP bodies in an unknown encoding",
   damagedBody: "HTTP bodies with damaged compression",
   decompressionLimit: "HTTP bodies decompressed only up to the limit",
+  damagedDns: "DNS messages that are damaged or cut short",
   damagedHandshake: "TLS hellos and certificates that are damaged, cut short or too long",
   smbNames: "names of SMB files forgotten because a connection had opened too many",
   longCall: "DCE/RPC calls too long to join",

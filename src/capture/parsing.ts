@@ -14,7 +14,8 @@ export const SEARCH_DEPTH = 8192;
 /** A protocol's place in `Protocols.list`, from 1 to 255. It is also the number of its service in the records. */
 export type ProtocolNumber = number;
 export const NO_PROTOCOL: ProtocolNumber = 0;
-/** From `recogniseStream`: no bytes that follow these can show a protocol, so there is no use in asking again. */
+/** From `recogniseStream`: no bytes that follow these can show a protocol, so there is no use in asking again
+ * until the front of the data moves, as it does at a gap. */
 export const NEVER: ProtocolNumber = -1;
 
 /** The protocols of one scan. */
@@ -34,8 +35,6 @@ export interface Protocols {
    * Otherwise it is the side with the higher port in TCP, and the sender in any other.
    */
   isFromClient?(payload: Span, ipProtocol: number, sourcePort: number, destinationPort: number): boolean | undefined;
-  /** The number, above 0, that stands for this message in the `message` of a record. */
-  kindOf(message: Message): number;
 }
 
 export interface ProtocolParsers {
@@ -43,7 +42,7 @@ export interface ProtocolParsers {
   readonly service: Service | undefined;
   /** Called when a connection first has something for its parsers. Without it, streams go as plain bytes. */
   stream?(resources: Resources): ParserPair;
-  datagram?(payload: Span): Message | undefined;
+  datagram?(payload: Span, resources: Resources): Message | undefined;
 }
 
 /** From `take`: these bytes are not of the protocol. They and what follows go as plain bytes. */
@@ -106,7 +105,6 @@ export interface PduDraft {
   readonly payload: Span;
   readonly raw: Span;
   fileData: Span | undefined;
-  fileName: string | undefined;
   message: Message | undefined;
   streamStart: number;
   streamEnd: number;

@@ -15,10 +15,17 @@ import type { Rule } from "../rules/rule.js";
 import { showStep } from "../rules/show.js";
 import { CaptureError } from "../scan/index.js";
 import { parseRules } from "../scan/rule-set.js";
-import type { ExplainOptions } from "./explain.js";
 import { Failure } from "./failure.js";
 import { searchesOf, textOf } from "./hardware-patterns.js";
-import { loadOptions, sayDialect } from "./rule-options.js";
+import { loadOptions, type RuleOptions, sayDialect } from "./rule-options.js";
+
+export interface ExplainOptions extends RuleOptions {
+  rules?: string[];
+  sid?: { gid?: number; sid: number };
+  json?: boolean;
+  dot?: boolean;
+}
+
 
 /** `/etc/passwd` is bare, since "passwd" is no list of flags. */
 const DELIMITED = /^(?:\d+:)?\/(.*)\/([imsxu]*)$/s;

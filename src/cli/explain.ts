@@ -1,15 +1,9 @@
 // `fyke explain`: how a pattern or a rule is compiled, and why a rule did not fire.
 import { type Command, InvalidArgumentError, Option } from "commander";
+import type { ExplainOptions } from "./explain-output.js";
 import { Failure } from "./failure.js";
-import { dialectOption, type RuleOptions, variableOption } from "./rule-options.js";
+import { dialectOption, variableOption } from "./rule-options.js";
 import { flush, print } from "./terminal.js";
-
-export interface ExplainOptions extends RuleOptions {
-  rules?: string[];
-  sid?: { gid?: number; sid: number };
-  json?: boolean;
-  dot?: boolean;
-}
 
 const EXAMPLES = `
 Examples:

@@ -9,7 +9,6 @@ export const ScanLoss = {
   overBudget: "evaluations of sid * that ran over budget",
   thresholdHosts: "threshold counts forgotten because too many hosts were tracked",
   xbitsHosts: "xbits forgotten because too many hosts were tracked",
-  damagedDns: "DNS messages that are damaged or cut short",
   droppedFlow: "flows no longer inspected after a rule dropped them",
   bypassedFlow: "flows no longer inspected after a rule bypassed them",
   abridgedFields: "long messages whose fields are cut short after their first * alerts",

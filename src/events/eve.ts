@@ -2,14 +2,12 @@
 
 import { getOrMake, rememberLast } from "../detect/memo.js";
 import type { Details } from "../protocols/details.js";
+import { eveNameOf } from "../protocols/registry.js";
 import type { Alert, AlertRule } from "../scan/index.js";
 import { communityDigest } from "./community-id.js";
 import { isoTime, protocolName } from "./fields.js";
 import { LineBuffer } from "./line-buffer.js";
 import { printableJson } from "./text.js";
-
-/** The services that Suricata calls something else. */
-const APP_PROTOCOLS: Readonly<Record<string, string>> = { ssl: "tls", "netbios-ssn": "smb", cip: "enip" };
 
 /** Suricata's priority for a rule that states none. */
 const DEFAULT_SEVERITY = 3;
@@ -123,7 +121,7 @@ function makeParts(alert: Alert): Parts {
     quoted("community_id", digest && `1:${digest.toString("base64")}`),
   ];
   const path = [
-    quoted("app_proto", flow?.service && (APP_PROTOCOLS[flow.service] ?? flow.service)),
+    quoted("app_proto", flow?.service && eveNameOf(flow.service)),
     quoted("direction", flow && (flow.toServer ? "to_server" : "to_client")),
   ];
   const id = flow && digest && flowIdOf(flow.id, digest.readUInt32BE());

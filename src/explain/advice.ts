@@ -1,9 +1,9 @@
 // Doubts about rules that load, which only the whole set or the prefilter's choice brings out.
 import { candidatesOf, FastPatternChooser } from "../detect/image/fast-pattern.js";
+import type { SharedBit } from "../rules/dialects/suricata/traits.js";
 import type { RuleNote } from "../rules/load.js";
 import type { Rule, Test } from "../rules/rule.js";
 import { showBytes } from "../rules/show.js";
-import type { SharedBit } from "../rules/suricata/traits.js";
 
 /** A literal this short is in most packets of any size. */
 const USELESS_LENGTH = 1;

@@ -1,12 +1,12 @@
 // What traffic held in the place where a condition failed.
 import type { Packet, Pdu } from "../capture/index.js";
-import { TlsState, TlsVersion } from "../capture/index.js";
 import { ABSENT, FIELDS } from "../detect/buffers/fields.js";
 import { READERS } from "../detect/program/suricata-tests.js";
 import type { Attempt, Range, Tracer } from "../detect/program/trace.js";
 import { FlowState } from "../detect/state/flow-state.js";
 import { SuricataFlow } from "../detect/state/suricata.js";
 import { counted } from "../events/text.js";
+import { TlsState, TlsVersion } from "../protocols/tls/session.js";
 import type { Content, Test } from "../rules/rule.js";
 import { showBits, showBytes } from "../rules/show.js";
 

@@ -1,43 +1,31 @@
-/** The parser of each service. A service without one is inspected as plain bytes. */
-import type { Service } from "../capture/events.js";
-import type { Span } from "../capture/span.js";
-import { dceParsers, readDceDatagram } from "./dcerpc.js";
-import { dnsParsers, readDns } from "./dns.js";
-import { ftpDataParsers, ftpParsers } from "./ftp.js";
-import { httpParsers } from "./http/parser.js";
-import { http2Parsers } from "./http2.js";
-import { telnetParsers } from "./lines.js";
-import { imapParsers, pop3Parsers, smtpParsers } from "./mail.js";
-import type { Message } from "./messages.js";
-import type { ParserPair, Protocol, Resources } from "./parser.js";
-import { readSip, sipParsers } from "./sip.js";
-import { smbParsers } from "./smb.js";
-import { socksParsers } from "./socks.js";
-import { sshParsers } from "./ssh.js";
-import { sunRpcParsers } from "./sunrpc.js";
-import { tlsParsers } from "./tls.js";
+/** The registry's protocols in the form that the capture layer takes, for one scan. */
+import type { ProtocolParsers, Protocols, Resources } from "../capture/parsing.js";
+import type { Protocol } from "./define.js";
+import type { Message } from "./message.js";
+import type { Demand, ParserContext, ParsingPolicy } from "./policy.js";
+import { SNORT_RECOGNITION } from "./recognition/snort.js";
+import { SURICATA_RECOGNITION } from "./recognition/suricata.js";
+import { PROTOCOLS } from "./registry.js";
 
-export const PARSERS: Partial<Record<Protocol, (resources: Resources) => ParserPair>> = {
-  dcerpc: dceParsers,
-  dns: dnsParsers,
-  ftp: ftpParsers,
-  "ftp-data": ftpDataParsers,
-  http: httpParsers,
-  http2: http2Parsers,
-  imap: imapParsers,
-  "netbios-ssn": smbParsers,
-  pop3: pop3Parsers,
-  sip: sipParsers,
-  smtp: smtpParsers,
-  socks: socksParsers,
-  ssh: sshParsers,
-  ssl: tlsParsers,
-  sunrpc: sunRpcParsers,
-  telnet: telnetParsers,
-};
+const RECOGNITION = { snort: SNORT_RECOGNITION, suricata: SURICATA_RECOGNITION };
 
-export const DATAGRAM_PARSERS: Partial<Record<Service, (payload: Span) => Message | undefined>> = {
-  dcerpc: readDceDatagram,
-  dns: readDns,
-  sip: readSip,
-};
+export function protocolsFor(policy: ParsingPolicy, demand: Demand = {}): Protocols {
+  const contexts = new Map<Resources, ParserContext>();
+
+  function contextOf(resources: Resources): ParserContext {
+    let context = contexts.get(resources);
+    if (!context) {
+      context = { pool: resources.pool, limits: resources.limits, losses: resources.losses, policy, demand };
+      contexts.set(resources, context);
+    }
+    return context;
+  }
+
+  const parsersOf = ({ name, isPrelude, stream, datagram }: Protocol): ProtocolParsers => ({
+    service: isPrelude ? undefined : name,
+    stream: stream && ((resources) => stream(contextOf(resources))),
+    datagram: datagram && ((payload, resources) => datagram(payload, contextOf(resources)) as Message | undefined),
+  });
+
+  return { ...RECOGNITION[policy.recognition], list: [undefined, ...PROTOCOLS.map(parsersOf)] };
+}

@@ -1,51 +1,34 @@
-// The names that rules give to application protocols.
-import type { Service } from "../capture/index.js";
+/** The names that rules give to application protocols. */
+import type { Engine } from "./policy.js";
+import { BUFFERS, type BufferFieldName, PROTOCOLS, SERVICES } from "./registry.js";
 
-const FILE_SERVICES: Service[] = ["http", "http2", "smtp", "pop3", "imap", "ftp-data", "netbios-ssn"];
+const servicesCalled = (engine: Engine, alias: string): string[] =>
+  PROTOCOLS.filter(({ aliases }) => aliases?.[engine]?.includes(alias)).map(({ name }) => name);
 
-/** Every name that a header may use. A rule for it is also one for the services on the right. */
-const RELATED: Readonly<Record<Service | "file" | "tls", Service[]>> = {
-  cip: [],
-  dce_http_proxy: [],
-  dce_http_server: [],
-  dcerpc: [],
-  dnp3: [],
-  dns: [],
-  file: FILE_SERVICES,
-  ftp: [],
-  "ftp-data": [],
-  gtp: [],
-  http: ["http2"],
-  http2: [],
-  iec104: [],
-  imap: [],
-  modbus: [],
-  "netbios-ssn": ["dcerpc"],
-  netflow: [],
-  opcua: [],
-  pop3: [],
-  sip: [],
-  smtp: [],
-  ssh: [],
-  ssl: [],
-  sunrpc: [],
-  telnet: [],
-  tls: ["ssl"],
-};
+const aliasesOf = (engine: Engine): string[] => PROTOCOLS.flatMap(({ aliases }) => aliases?.[engine] ?? []);
 
-export const SERVICE_NAMES: readonly string[] = Object.keys(RELATED);
+/** Every name that the header of a Snort rule may use. */
+export const SERVICE_NAMES: readonly string[] = [...new Set([...SERVICES, ...aliasesOf("snort")])].sort();
 
-export function withRelatedServices(name: string): string[] {
-  return SERVICE_NAMES.includes(name) ? [name, ...RELATED[name as Service]] : [name];
-}
+const RELATED = new Map(SERVICE_NAMES.map((name) => [name, [name, ...servicesCalled("snort", name)]]));
 
-const BY_KEYWORD_PREFIX: ReadonlyMap<string, Service[]> = new Map([
-  ["http", ["http"]],
+/** A Snort rule for a service is also one for those that have its name as an alias. */
+export const withRelatedServices = (name: string): readonly string[] => RELATED.get(name) ?? [name];
+
+/** Every name that the header of a Suricata rule may use, and the services that it covers. */
+export const SURICATA_SERVICES: Readonly<Record<string, readonly string[]>> = Object.fromEntries(
+  aliasesOf("suricata")
+    .sort()
+    .map((name) => [name, servicesCalled("suricata", name)]),
+);
+
+const BY_KEYWORD_PREFIX: ReadonlyMap<string, readonly string[]> = new Map([
   ["sip", ["sip"]],
   ["ssl", ["ssl"]],
-  ["dce", ["dcerpc", "netbios-ssn"]],
-  ["file", FILE_SERVICES],
+  ["dce", SURICATA_SERVICES.dcerpc],
+  ["file", servicesCalled("snort", "file")],
 ]);
 
-/** The services in which alone a keyword can hold. */
-export const impliedServices = (keyword: string): Service[] => BY_KEYWORD_PREFIX.get(keyword.split("_", 1)[0]) ?? [];
+/** The services in which alone one of Snort's keywords can hold. */
+export const impliedServices = (keyword: string): readonly string[] =>
+  BUFFERS.get(keyword as BufferFieldName)?.services ?? BY_KEYWORD_PREFIX.get(keyword.split("_", 1)[0]) ?? [];

@@ -4,13 +4,13 @@
 // published for each. Most of Snort 2's rules are also Suricata's, so a small file often has neither.
 import { DEFAULTS } from "./defaults.js";
 import type { Dialect } from "./dialect.js";
+import { hasKeyword } from "./dialects/index.js";
+import { PROTOCOLS, UNRECOGNISED } from "./dialects/suricata/protocols.js";
 import type { Syntax } from "./draft.js";
 import { failureOf } from "./errors.js";
-import { hasKeyword } from "./keywords/index.js";
 import { MAX_RULE_LENGTH, splitRule } from "./options.js";
 import type { Origin } from "./parse.js";
 import { opensRule } from "./statements.js";
-import { PROTOCOLS, UNRECOGNISED } from "./suricata/protocols.js";
 import { syntaxOf } from "./syntax.js";
 
 export interface DialectGuess {

@@ -1,12 +1,11 @@
 // A rule while its options are being read: what keywords write to, and where the next payload option will look.
 import type { Datasets } from "./datasets.js";
 import type { Classification } from "./defaults.js";
-import type { Dialect } from "./dialect.js";
+import type { RuleSemantics } from "./dialects/semantics.js";
+import type { Traits, Transform } from "./dialects/suricata/traits.js";
 import { quote, RuleError } from "./errors.js";
 import type { BufferChoice, Content, Interval, Operand, Rule, Step, Syntax } from "./rule.js";
-import { parseComparison } from "./suricata/integers.js";
-import type { Traits, Transform } from "./suricata/traits.js";
-import { parseInteger, parseInterval } from "./values.js";
+import { parseInteger } from "./values.js";
 
 /** Reads one option's value into the draft, or throws a RuleError. */
 export type Keyword = (draft: Draft, value: string) => void;
@@ -15,7 +14,7 @@ export type Family = Readonly<Record<string, Keyword>>;
 export type { Syntax };
 
 export interface Surroundings {
-  dialect: Dialect;
+  semantics: RuleSemantics;
   /** Undefined where neither the rule nor its file gives it away. */
   syntax: Syntax | undefined;
   classifications: ReadonlyMap<string, Classification>;
@@ -55,8 +54,8 @@ export class Draft {
     this.#selection = this.packetData();
   }
 
-  get isSuricata(): boolean {
-    return this.surroundings.dialect === "suricata";
+  get semantics(): RuleSemantics {
+    return this.surroundings.semantics;
   }
 
   get selection(): BufferChoice {
@@ -85,7 +84,8 @@ export class Draft {
 
   add(step: Step, own?: BufferChoice): void {
     // In Suricata, an option that has no way to name a buffer goes on in that of the option before it.
-    const follows = this.isSuricata && isRelative(step) && step.kind !== "content" && step.kind !== "pcre";
+    const follows =
+      this.semantics.resumesBuffers && isRelative(step) && step.kind !== "content" && step.kind !== "pcre";
     const before = follows ? this.#steps.findLast((placed) => placed.step?.kind !== "bufferlen") : undefined;
     this.#steps.push({ step, selection: this.#selection, own: own ?? before?.own });
     if ("name" in step) this.#variables.add(step.name);
@@ -117,7 +117,7 @@ export class Draft {
   }
 
   interval(text: string, max: number): Interval {
-    return this.isSuricata ? parseComparison(text, max) : parseInterval(text, max);
+    return this.semantics.parseInterval(text, max);
   }
 
   /** Sorts the steps into inspections and returns the rule. */
@@ -130,7 +130,7 @@ export class Draft {
       let inspection = candidates.findLast((open) => this.#continues(open.buffer, buffer, own !== undefined));
       if (
         !step &&
-        this.isSuricata &&
+        this.semantics.resumesBuffers &&
         this.#steps.some((other) => other.step && other.selection === selection && !other.own)
       )
         continue;
@@ -149,7 +149,7 @@ export class Draft {
   #continues(open: BufferChoice, buffer: BufferChoice, isOwn: boolean): boolean {
     if (open === buffer) return true;
     if (open.name !== buffer.name) return false;
-    if (!this.isSuricata) return isOwn;
+    if (!this.semantics.resumesBuffers) return isOwn;
     const isPlain = ({ many, absent, name }: BufferChoice): boolean => !many && !absent && name !== "base64_data";
     const settings = ({ side, transforms }: BufferChoice): string => (side ?? "") + JSON.stringify(transforms);
     return isPlain(open) && isPlain(buffer) && settings(open) === settings(buffer);

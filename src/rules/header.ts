@@ -1,12 +1,24 @@
 // The part of a rule before its options: action, protocol, endpoints and direction.
-import type { Dialect } from "./dialect.js";
 import { quote, RuleError, unsupported } from "./errors.js";
-import type { Action, Header } from "./rule.js";
-import * as suricata from "./suricata/protocols.js";
-import { lookUp, parseChoice } from "./values.js";
+import type { Action, Header, Rule, Test } from "./rule.js";
+import { lookUp } from "./values.js";
 import { splitItems, type Variables } from "./variables.js";
 
-export interface ParsedHeader extends Header, suricata.Protocol {
+/** What the protocol in a header means, in terms of a transport, services and a test. */
+export interface HeaderProtocol {
+  protocol: Header["protocol"];
+  services?: readonly string[];
+  test?: Test;
+  /** Set where the header names a hook: a stage of a request or a response. */
+  side?: Rule["direction"];
+}
+
+export interface HeaderSyntax {
+  readonly arrows: readonly string[];
+  protocolNamed(name: string, services: readonly string[]): HeaderProtocol;
+}
+
+export interface ParsedHeader extends Header, HeaderProtocol {
   /** It negates an address, which keeps Suricata from treating a rule as address-only. */
   excludesAddresses: boolean;
 }
@@ -26,8 +38,6 @@ const ACTIONS: Readonly<Record<string, Action>> = {
   rewrite: "alert",
 };
 
-const PROTOCOLS = ["ip", "tcp", "udp", "icmp"] as const;
-
 /** Snort 3 lets a header stop after the protocol. */
 const EVERYWHERE = ["any", "any", "->", "any", "any"];
 
@@ -36,7 +46,7 @@ export function parseHeader(
   text: string,
   variables: Variables,
   services: readonly string[],
-  dialect: Dialect,
+  syntax: HeaderSyntax,
 ): ParsedHeader {
   const [first = "", name, ...rest] = splitItems(withBrackets(text.replace(/->|<>|=>/, " $& ")));
   const action = lookUp("action", first, ACTIONS);
@@ -45,11 +55,10 @@ export function parseHeader(
     throw new RuleError(`expected "ADDRESS PORT -> ADDRESS PORT" after the protocol, found ${quote(rest.join(" "))}`);
   }
   const [from, fromPorts, arrow, to, toPorts] = rest.length > 0 ? rest : EVERYWHERE;
-  const transactional = (arrow === "=>" && dialect === "suricata") || undefined;
-  if (arrow !== "->" && arrow !== "<>" && !transactional)
-    throw new RuleError(`the direction must be -> or <>, found ${quote(arrow)}`);
+  const transactional = arrow === "=>" || undefined;
+  if (!syntax.arrows.includes(arrow)) throw new RuleError(`the direction must be -> or <>, found ${quote(arrow)}`);
 
-  const protocol = dialect === "suricata" ? suricataProtocol(name) : snortProtocol(name, services);
+  const protocol = syntax.protocolNamed(name, services);
   const source = variables.endpoint(from, fromPorts);
   const destination = variables.endpoint(to, toPorts);
   if (protocol.protocol === "icmp" && (source.ports !== "any" || destination.ports !== "any")) {
@@ -61,17 +70,3 @@ export function parseHeader(
 
 /** Suricata takes `80,81` for a list. Inside another list, the new brackets change nothing. */
 const withBrackets = (text: string): string => text.replace(/(?<=\s)[^\s[\],]+(?:,[^\s[\],]+)+(?=\s|$)/g, "[$&]");
-
-function snortProtocol(name: string, services: readonly string[]): suricata.Protocol {
-  const word = parseChoice("protocol", name, [...PROTOCOLS, ...services]);
-  const protocol = PROTOCOLS.find((known) => known === word);
-  return protocol ? { protocol } : { protocol: "service", services: [word] };
-}
-
-function suricataProtocol(name: string): suricata.Protocol {
-  if (suricata.UNRECOGNISED.test(name)) throw unsupported(`the protocol "${name}" is not supported`);
-  if (name.includes(":") && !Object.hasOwn(suricata.PROTOCOLS, name)) {
-    throw unsupported(`the hook ${quote(name)} is not supported`);
-  }
-  return lookUp("protocol", name, suricata.PROTOCOLS);
-}

@@ -3,6 +3,7 @@ import { Datasets, datasetOptionsOf, mayUseDataset } from "./datasets.js";
 import { type Classification, DEFAULTS } from "./defaults.js";
 import { DIALECTS, type Dialect } from "./dialect.js";
 import { type DialectGuess, guessDialect, proofIn } from "./dialect-guess.js";
+import { type DialectPolicy, POLICIES } from "./dialects/index.js";
 import { applyDirective } from "./directives.js";
 import type { Surroundings, Syntax } from "./draft.js";
 import { failureOf, LoadError, RuleError, unsupported } from "./errors.js";
@@ -17,7 +18,6 @@ import { type Origin, parseRule } from "./parse.js";
 import type { Rule } from "./rule.js";
 import { type FileStatement, type RuleFile, statementsOf } from "./rule-file.js";
 import { inState, parseState, type RuleState } from "./states.js";
-import { arrangeRules, type SuricataRule } from "./suricata/arrange.js";
 import { commonSyntax, syntaxOf } from "./syntax.js";
 import { Variables } from "./variables.js";
 
@@ -74,7 +74,7 @@ export function parseRuleFiles(
   for (const statement of others) if (isDefinition(statement)) loader.define(statement);
   checkOverrides(variables, loader.variables, statements);
   for (const statement of others) if (!isDefinition(statement)) loader.addPolicy(statement);
-  if (dialect === "suricata") loader.declareDatasets(sections, set);
+  if (POLICIES[dialect].keywords.has("dataset")) loader.declareDatasets(sections, set);
   for (const section of sections) loader.addRules(section);
 
   const result = loader.result();
@@ -102,7 +102,7 @@ const VOTERS = 200;
 
 class Loader {
   readonly variables: Variables;
-  readonly #dialect: Dialect;
+  readonly #policy: DialectPolicy;
   readonly #services: readonly string[];
   readonly #memory: ParseMemory | undefined;
   readonly #classifications: Map<string, Classification>;
@@ -131,7 +131,7 @@ class Loader {
     const isAllHome = overrides.HOME_NET?.trim().toLowerCase() === "any";
     this.variables = new Variables(isAllHome ? { ...variables, EXTERNAL_NET: "any" } : variables, overrides);
     this.#classifications = new Map(Object.entries(classifications));
-    this.#dialect = dialect;
+    this.#policy = POLICIES[dialect];
     this.#services = services;
     this.#memory = memory;
   }
@@ -166,7 +166,7 @@ class Loader {
   addRules({ file, statements }: Section): void {
     const parse = (origin: Origin): ParsedRule => this.#parse(origin, file);
     const context = (): string =>
-      [this.#definitions, file.assumedEncoding, this.#dialect === "snort" && this.#syntaxOf(file)].join();
+      [this.#definitions, file.assumedEncoding, this.#policy.semantics.hasTwoSyntaxes && this.#syntaxOf(file)].join();
     const recall = this.#memory?.around(parse, context()) ?? parse;
     for (const origin of statements.filter(isRule)) {
       // A list can change under a rule whose text has not.
@@ -179,14 +179,11 @@ class Loader {
   result(): Pick<LoadedRules, "rules" | "loaded" | "skipped" | "warnings"> {
     this.#applyStates();
     applyFilters(this.#filters, this.#rules);
-    let rules = [...this.#rules.values()];
-    let loaded = rules.length;
-    if (this.#dialect === "suricata") {
-      rules = arrangeRules(rules as SuricataRule[], (rule, reason) => {
-        loaded--;
-        this.#skipRule(rule, unsupported(reason));
-      });
-    }
+    let loaded = this.#rules.size;
+    const rules = this.#policy.arrangeRules([...this.#rules.values()], (rule, reason) => {
+      loaded--;
+      this.#skipRule(rule, unsupported(reason));
+    });
     return { rules, loaded, skipped: this.#skipped, warnings: this.#warnings };
   }
 
@@ -207,23 +204,26 @@ class Loader {
     const warnings: string[] = [];
     const warn = (message: string): void => void warnings.push(message);
 
-    const dialect = this.#dialect;
-    const syntax = dialect === "suricata" ? "snort2" : (syntaxOf(text.options) ?? this.#syntaxOf(file));
+    const policy = this.#policy;
+    const { semantics } = policy;
+    const syntax = semantics.hasTwoSyntaxes ? (syntaxOf(text.options) ?? this.#syntaxOf(file)) : "snort2";
     if (file.assumedEncoding && text.options.some(matchesNonAscii)) {
       warn(`the file was read as ${file.assumedEncoding} and its text matches as UTF-8; write other bytes in hex`);
     }
     const [classifications, metadata, datasets] = [this.#classifications, this.#metadata, this.#datasets];
-    const surroundings = { dialect, syntax, classifications, metadata, datasets, warn };
-    const header = this.#headers.get(text.header) ?? parseHeader(text.header, this.variables, this.#services, dialect);
+    const surroundings = { semantics, syntax, classifications, metadata, datasets, warn };
+    const header =
+      this.#headers.get(text.header) ?? parseHeader(text.header, this.variables, this.#services, policy.header);
     this.#headers.set(text.header, header);
-    return { rule: parseRule(origin, header, text.options, surroundings), warnings };
+    return { rule: parseRule(origin, header, text.options, surroundings, policy), warnings };
   }
 
   /** Of two rules with one sid the higher revision wins, and then the later one in Snort, the earlier in Suricata. */
   #keepNewest(rule: Rule): void {
     const id = idOf(rule);
     const earlier = this.#rules.get(id);
-    const stays = ({ rev }: Rule): boolean => (this.#dialect === "suricata" ? rev >= rule.rev : rev > rule.rev);
+    const stays = ({ rev }: Rule): boolean =>
+      this.#policy.semantics.keepsLaterDuplicate ? rev > rule.rev : rev >= rule.rev;
     const [kept, dropped] = earlier && stays(earlier) ? [earlier, rule] : [rule, earlier];
     this.#rules.set(id, kept);
     if (!dropped) return;
@@ -264,7 +264,7 @@ class Loader {
   /** A rule of the other dialect is not mistaken. */
   #withDialectHint({ text }: Origin, failure: RuleError): RuleError {
     const own = failure.code === "disabled" ? undefined : proofIn(text)?.dialect;
-    if (!own || own === this.#dialect) return failure;
+    if (!own || own === this.#policy.name) return failure;
     return unsupported(`${failure.message}; the rule seems to need --dialect ${own}`);
   }
 

@@ -1,19 +1,23 @@
 // Turns one rule's header and options into a Rule, by handing each option to its keyword.
 import type { Dialect } from "./dialect.js";
+import { type DialectPolicy, hasKeyword, keywordNamed } from "./dialects/index.js";
 import { Draft, type Surroundings } from "./draft.js";
 import { RuleError } from "./errors.js";
 import type { ParsedHeader } from "./header.js";
-import { hasKeyword, keywordNamed } from "./keywords/index.js";
 import type { Option } from "./options.js";
 import type { Rule } from "./rule.js";
-import { withSnort2Buffers } from "./snort2.js";
-import { finishRule } from "./suricata/finish.js";
 import { dependsOnSyntax } from "./syntax.js";
 import { missingSemicolon, splitQuoted } from "./values.js";
 
 export type Origin = Pick<Rule, "file" | "line" | "text">;
 
-export function parseRule(origin: Origin, header: ParsedHeader, options: Option[], around: Surroundings): Rule {
+export function parseRule(
+  origin: Origin,
+  header: ParsedHeader,
+  options: Option[],
+  around: Surroundings,
+  policy: DialectPolicy,
+): Rule {
   const surroundings = !around.syntax && dependsOnSyntax(options) ? withGuessedSyntax(around, header) : around;
   const draft = new Draft(
     {
@@ -33,7 +37,7 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
       priority: 0,
       references: [],
       metadata: [],
-      syntax: surroundings.dialect === "snort" ? surroundings.syntax : undefined,
+      syntax: policy.semantics.hasTwoSyntaxes ? surroundings.syntax : undefined,
       services: [...(header.services ?? [])],
       direction: header.side,
       tests: header.test ? [header.test] : [],
@@ -51,9 +55,9 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
   );
 
   for (const { keyword, value } of options) {
-    const read = keywordNamed(keyword, surroundings.dialect);
+    const read = keywordNamed(keyword, policy);
     try {
-      if (FREE_TEXT.has(keyword)) refuseHiddenOption(value, surroundings.dialect);
+      if (FREE_TEXT.has(keyword)) refuseHiddenOption(value, policy.name);
       read(draft, value);
     } catch (error) {
       throw error instanceof RuleError ? new RuleError(`${keyword}: ${error.message}`, error.code) : error;
@@ -61,7 +65,7 @@ export function parseRule(origin: Origin, header: ParsedHeader, options: Option[
   }
   const rule = draft.finish();
   if (rule.sid === 0) throw new RuleError("the rule has no sid");
-  return compact(draft.isSuricata ? finishRule(rule, draft.traits, header) : withSnort2Buffers(rule));
+  return compact(policy.finishRule(rule, draft, header));
 }
 
 /**

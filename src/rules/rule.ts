@@ -1,7 +1,9 @@
 // What a rule means once its text is parsed. Everything here is plain data, so rules can be sent to a worker.
+
+import type { BufferOptions } from "../protocols/define.js";
+import type { BufferFieldName, EventName, NumberFieldName } from "../protocols/registry.js";
+import type { Quantifier, Traits, Transform } from "./dialects/suricata/traits.js";
 import type { Dataset } from "./list-file.js";
-import type { FieldBuffer, FieldNumber, HttpEvent } from "./suricata/fields.js";
-import type { Quantifier, Traits, Transform } from "./suricata/traits.js";
 
 export type Action = "alert" | "log" | "pass" | "drop" | "block" | "reject";
 
@@ -72,9 +74,9 @@ export type Test =
   | { kind: "dce_iface"; uuid: string; version?: Interval; anyFragment: boolean }
   | { kind: "dce_opnum"; operations: Interval[] }
   /** A value is in range if it is in any of the intervals. */
-  | { kind: "number"; name: FieldNumber; intervals: Interval[]; quantifier: Quantifier }
+  | { kind: "number"; name: NumberFieldName; intervals: Interval[]; quantifier: Quantifier }
   | { kind: "flowint"; name: string; operator: CounterComparison; value: Operand }
-  | { kind: "event"; event: HttpEvent }
+  | { kind: "event"; event: EventName }
   /** A bit of the transaction is set. */
   | { kind: "mark"; name: string }
   /** With no services, it asks for data of no known protocol. */
@@ -149,46 +151,11 @@ export type Step =
   /** With `strict`, decoding stops at the first byte outside the alphabet, not at the end of the line. */
   | { kind: "base64_decode"; offset: number; limit: number; relative: boolean; strict: boolean };
 
-export type HttpBufferName = `http_${
-  | "method"
-  | "uri"
-  | "raw_uri"
-  | "raw_request"
-  | "version"
-  | "stat_code"
-  | "stat_msg"
-  | "raw_status"
-  | "header"
-  | "raw_header"
-  | "cookie"
-  | "raw_cookie"
-  | "true_ip"
-  | "client_body"
-  | "raw_body"
-  | "trailer"
-  | "raw_trailer"}`;
+/** Those of protocols, Snort 3's others, and "payload" for Snort 2's `pkt_data`, which includes HTTP heads. */
+export type BufferName = "payload" | "pkt_data" | "raw_data" | "file_data" | "base64_data" | BufferFieldName;
 
-/** Snort 3's keywords, and "payload" for Snort 2's `pkt_data`, which unlike Snort 3's includes HTTP heads. */
-export type BufferName =
-  | "payload"
-  | "pkt_data"
-  | "raw_data"
-  | "file_data"
-  | "base64_data"
-  | "sip_header"
-  | "sip_body"
-  | "dce_stub_data"
-  | HttpBufferName
-  | FieldBuffer;
-
-export interface BufferChoice {
+export interface BufferChoice extends BufferOptions {
   name: BufferName;
-  /** A header field or a piece of the URI. */
-  part?: string;
-  /** Read the request's buffer while looking at its response. */
-  request?: boolean;
-  /** Read it as Snort 2 fills it, which is not as Snort 3 does. */
-  snort2?: boolean;
   /** The rest is Suricata's. `side` and `many` are as in `Field`. */
   side?: "to_server" | "to_client";
   many?: boolean;

@@ -121,7 +121,7 @@ export function showTest(test: Test): string {
     case "flowint":
       return `flowint:${listed(test.name, test.operator, !test.operator.endsWith("set") && test.value)}`;
     case "event":
-      return `app-layer-event:http.${test.event}`;
+      return `app-layer-event:${test.event}`;
     case "mark":
       return test.name.startsWith(" ") ? "a request that matched" : `xbits:isset,${test.name},track tx`;
     case "service":

@@ -1,11 +1,13 @@
 // Snort 3's rule states, such as `block ( gid:1; sid:7; enable; )`: a policy that switches rules off or changes actions.
+
+import { SNORT } from "./dialects/snort/index.js";
+import { requireDeferrable } from "./dialects/suricata/finish.js";
+import { isBitTest } from "./dialects/suricata/traits.js";
 import { RuleError, unknown } from "./errors.js";
 import { parseHeader } from "./header.js";
 import { splitRule } from "./options.js";
 import type { Origin } from "./parse.js";
 import type { Action, Rule } from "./rule.js";
-import { requireDeferrable } from "./suricata/finish.js";
-import { isBitTest } from "./suricata/traits.js";
 import { parseChoice, parseInteger } from "./values.js";
 import { Variables } from "./variables.js";
 
@@ -36,7 +38,7 @@ export function parseState(origin: Origin): RuleState {
     origin,
     gid: parseInteger(values.get("gid") ?? "1", 1),
     sid: parseInteger(values.get("sid") ?? "", 1),
-    action: parseHeader(`${header.split(/\s/, 1)[0]} ip`, new Variables({}), [], "snort").action,
+    action: parseHeader(`${header.split(/\s/, 1)[0]} ip`, new Variables({}), [], SNORT.header).action,
     isEnabled: parseChoice("state", values.get("enable") || "yes", ["yes", "no", "inherit"]) !== "no",
   };
 }

@@ -1,7 +1,7 @@
 // `xbits`, and the flowbits that depend on them. They span flows, so they must be given matches in the capture's order.
 
 import { ScanLoss } from "../detect/losses.js";
-import { isBitTest, type SharedBit } from "../rules/suricata/traits.js";
+import { isBitTest, type SharedBit } from "../rules/dialects/suricata/traits.js";
 import type { Alert } from "./alert.js";
 import { Tracker } from "./tracker.js";
 

@@ -6,15 +6,21 @@ import {
   type Pdu,
   readCapture,
 } from "../../src/capture/index.js";
+import { BUFFERS } from "../../src/protocols/registry.js";
 import { type Frame, pcap } from "../support/index.js";
 
 const HTTP_BUFFERS =
   "method uri raw_uri raw_request version stat_code stat_msg raw_status header raw_header cookie raw_cookie true_ip client_body raw_body trailer raw_trailer";
 
+const SECTIONS = ["head", "body", "trailer", "raw message", "raw remainder"];
+
 function copyMessage(message) {
   if (message?.protocol !== "http") return message && copyFields(message, Object.keys(message));
-  const buffers = HTTP_BUFFERS.split(" ").map((name) => [name, message.buffer(name)?.toString()]);
-  return { section: message.section, ...Object.fromEntries(buffers) };
+  const buffers = HTTP_BUFFERS.split(" ").map((name) => [
+    name,
+    BUFFERS.get(`http_${name}`).read(message, {}, {})?.toString(),
+  ]);
+  return { section: SECTIONS[message.kind - 1], ...Object.fromEntries(buffers) };
 }
 
 const copyFields = (from, names: string[]) =>

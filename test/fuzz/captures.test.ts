@@ -3,7 +3,8 @@ import fc from "fast-check";
 import { expect } from "vitest";
 import { CaptureError, readCapture } from "../../src/capture/index.js";
 import { FORMATS, lineOf } from "../../src/events/formats.js";
-import { BUFFERS, NUMBERS } from "../../src/rules/suricata/fields.js";
+import { NUMBERS } from "../../src/protocols/registry.js";
+import { STICKY_BUFFERS } from "../../src/rules/dialects/suricata/fields.js";
 import { loadRules } from "../../src/scan/index.js";
 import { copyEvent } from "../capture/observe.js";
 import { compress, lacksCompressors } from "../support/compress.js";
@@ -27,8 +28,8 @@ import { fuzz, mutated, oneMutated } from "./mutate.js";
 
 /** Fields are parsed when a rule asks for them, so these ask for all. */
 const ASKING = [
-  ...Object.keys(BUFFERS).map((name) => `${name}; bsize:>=0;`),
-  ...Object.keys(NUMBERS).flatMap((name) => (/^(?:dns|tcp|icmpv6)\./.test(name) ? `${name}:>=0;` : [])),
+  ...[...STICKY_BUFFERS.keys()].map((name) => `${name}; bsize:>=0;`),
+  ...[...NUMBERS.keys()].flatMap((name) => (/^(?:dns|tcp|icmpv6)\./.test(name) ? `${name}:>=0;` : [])),
   "tls_cert_valid;",
 ];
 const text = ASKING.map((options, index) => `alert ip any any -> any any (${options} sid:${index + 1};)`).join("\n");

@@ -1,8 +1,8 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect } from "vitest";
-import { KEYWORDS as SNORT } from "../../src/rules/keywords/index.js";
-import { KEYWORDS as SURICATA } from "../../src/rules/suricata/keywords.js";
+import { KEYWORDS as SNORT } from "../../src/rules/dialects/snort/keywords.js";
+import { KEYWORDS as SURICATA } from "../../src/rules/dialects/suricata/keywords.js";
 import { LoadError, loadRules } from "../../src/scan/index.js";
 import { scratchFolder } from "../cli/run.js";
 import { tar } from "../support/archives.js";

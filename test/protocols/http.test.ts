@@ -1,11 +1,13 @@
 import { brotliCompressSync, constants, deflateRawSync, deflateSync, gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { readCapture } from "../../src/capture/index.js";
+import { BUFFERS } from "../../src/protocols/registry.js";
 import { counting, joined, observe } from "../capture/observe.js";
 import { bytes, Conversation, pcap } from "../support/index.js";
 
 const GET = "GET / HTTP/1.1\r\n\r\n";
 const connect = () => new Conversation({ serverPort: 8123 }).open();
+const read = (message, name, part) => BUFFERS.get(name).read(message, {}, { part });
 const messagesOf = ({ pdus }) => pdus.map((pdu) => pdu.message);
 const response = (headers, body) => bytes(`HTTP/1.1 200 OK\r\n${headers}Content-Length: ${body.length}\r\n\r\n`, body);
 const chunked = (body, size) =>
@@ -92,9 +94,9 @@ describe("heads", () => {
     const found = [];
     const pdu = ({ message }) => {
       for (const part of ["scheme", "host", "port", "path", "query", "fragment"]) {
-        found.push(`${message.uriPart(part, true)} ${message.uriPart(part, false)}`);
+        found.push(`${read(message, "http_raw_uri", part)} ${read(message, "http_uri", part)}`);
       }
-      found.push(`${message.field("header", "accept")}`, `${message.field("raw_header", "accept")}`);
+      found.push(`${read(message, "http_header", "accept")}`, `${read(message, "http_raw_header", "accept")}`);
     };
     await readCapture(pcap(connect().send(request).frames), { packet() {}, pdu });
     expect(found).toEqual([

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { TlsState, TlsVersion } from "../../src/capture/index.js";
+import { TlsState, TlsVersion } from "../../src/protocols/tls/session.js";
 import { counting, observe } from "../capture/observe.js";
 import { bytes, Conversation, ethernet, ip, u16, u16le, u32, u32le, udp } from "../support/index.js";
 

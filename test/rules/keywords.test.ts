@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { KEYWORDS } from "../../src/rules/keywords/index.js";
+import { KEYWORDS } from "../../src/rules/dialects/snort/keywords.js";
 import { load, parse, withOptions } from "./load.js";
 
 const layout = (rule) =>

@@ -1,8 +1,7 @@
 /** The one `Packet` that the decoder fills in, and the flow tracker completes, for each record in turn. */
 
-import type { Message } from "../../protocols/messages.js";
 import { Address } from "../address.js";
-import type { Flow, Packet, Service } from "../events.js";
+import type { Flow, Message, Packet, Service } from "../events.js";
 import { Span } from "../span.js";
 import { Encapsulation } from "./encapsulation.js";
 

@@ -1,21 +1,20 @@
 /** One direction of a TCP connection: holds its ordered bytes until a parser takes them, and sends out the PDUs. */
 
-import type { Message } from "../../protocols/messages.js";
+import { ByteQueue } from "../byte-queue.js";
+import type { DecodedPacket } from "../decode/packet.js";
+import type { Message } from "../events.js";
+import { type Service, TcpFlag } from "../events.js";
+import { Loss } from "../losses.js";
 import {
   LOST,
   MAX_PDU,
   OVERLAP,
   type PduDraft,
   RESTARTED,
+  SEARCH_DEPTH,
   type Stream,
   type StreamParser,
-} from "../../protocols/parser.js";
-import { probeConnection } from "../../protocols/probes.js";
-import { recogniseStream, SEARCH_DEPTH } from "../../protocols/recognise.js";
-import { ByteQueue } from "../byte-queue.js";
-import type { DecodedPacket } from "../decode/packet.js";
-import { type Service, TcpFlag } from "../events.js";
-import { Loss } from "../losses.js";
+} from "../parsing.js";
 import { Chunks } from "./chunks.js";
 import type { Connection } from "./connection.js";
 import type { FlowContext } from "./context.js";
@@ -174,6 +173,10 @@ export class Channel implements Stream, OrderedSink {
     return this.data.length < MAX_PDU ? 0 : this.deliver(MAX_PDU) - OVERLAP;
   }
 
+  waitFor(): number {
+    return 0;
+  }
+
   deliver(length: number, message?: Message): number {
     const { position } = this;
     this.draft(length).message = message;
@@ -195,7 +198,7 @@ export class Channel implements Stream, OrderedSink {
     pdu.nanoseconds = this.nanoseconds;
     pdu.payload.set(bytes, start, start + length);
     pdu.raw.set(bytes, start, start + length);
-    pdu.fileData = pdu.fileName = pdu.message = undefined;
+    pdu.fileData = pdu.message = undefined;
     pdu.streamStart = this.position;
     pdu.streamEnd = this.position + length;
     pdu.repeated = Math.min(length, Math.max(0, this.delivered - this.position));
@@ -221,9 +224,13 @@ export class Channel implements Stream, OrderedSink {
   }
 
   private search(): void {
-    const recognise = this.context.forSuricata ? probeConnection : recogniseStream;
-    const protocol = recognise(this.data, this.seen, this.toServer, this.connection.flow);
-    if (protocol) this.connection.adopt(protocol, this);
+    const protocol = this.context.protocols.recogniseStream(
+      this.data,
+      this.seen,
+      this.toServer,
+      this.connection.flow.serverPort,
+    );
+    if (protocol > 0) this.connection.adopt(protocol, this);
     else if (this.data.length >= SEARCH_DEPTH) this.searching = false;
   }
 

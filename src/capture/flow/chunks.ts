@@ -3,8 +3,8 @@
  * A chunk ends where a parser finds the end of something, or where the other side starts to talk.
  */
 
-import { MAX_PDU } from "../../protocols/parser.js";
 import { ByteQueue } from "../byte-queue.js";
+import { MAX_PDU } from "../parsing.js";
 import type { Channel } from "./channel.js";
 
 /** A chunk that goes on from the last starts with this much of it. */

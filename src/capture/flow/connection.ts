@@ -1,11 +1,9 @@
 /** Follows a TCP connection: its handshake and close, its service, and which of its two channels gets each segment. */
 
-import type { Conversation, Protocol } from "../../protocols/parser.js";
-import { PARSERS } from "../../protocols/parsers.js";
-import { serviceOfPort } from "../../protocols/recognise.js";
 import type { DecodedPacket } from "../decode/packet.js";
 import { type Service, TcpFlag } from "../events.js";
 import { Loss } from "../losses.js";
+import type { Conversation } from "../parsing.js";
 import { Channel } from "./channel.js";
 import type { FlowContext } from "./context.js";
 import type { TrackedFlow } from "./flow.js";
@@ -34,10 +32,10 @@ export class Connection implements Conversation {
   ) {
     this.request = new Channel(this, true, context);
     this.response = new Channel(this, false, context);
-    const byPort = context.forSuricata ? undefined : serviceOfPort(flow);
+    const byPort = context.protocols.tcpPorts.get(flow.serverPort);
     const control = context.announced.claim(flow) as TrackedFlow | undefined;
     this.sharedTransfer = control?.connection?.transfer;
-    const service = control ? "ftp-data" : byPort;
+    const service = control ? context.protocols.list.findIndex((one) => one?.service === "ftp-data") : byPort;
     if (service) this.speak(service);
   }
 
@@ -122,7 +120,7 @@ export class Connection implements Conversation {
   }
 
   /** `finder` recognised the protocol. Whatever the other side has said came earlier, and is parsed first. */
-  adopt(protocol: Protocol, finder: Channel): void {
+  adopt(protocol: number, finder: Channel): void {
     this.speak(protocol);
     this.unconfirmed = finder;
     this.peerOf(finder).parse();
@@ -142,9 +140,9 @@ export class Connection implements Conversation {
     this.context.announced.announce(this.flow, port);
   }
 
-  private speak(protocol: Protocol): void {
-    this.flow.service = protocol === "socks" ? undefined : protocol;
-    const parsers = PARSERS[protocol]?.(this.context);
+  private speak(protocol: number): void {
+    this.flow.service = this.context.protocols.list[protocol]?.service;
+    const parsers = this.context.protocols.list[protocol]?.stream?.(this.context);
     this.request.use(parsers?.toServer);
     this.response.use(parsers?.toClient);
   }

@@ -1,8 +1,12 @@
 /** What all the flows of one partition share. */
+
+import { protocolsFor } from "../../protocols/parsers.js";
+import { POLICIES } from "../../rules/dialects/index.js";
 import type { BufferPool } from "../byte-queue.js";
 import type { TrafficListener } from "../events.js";
 import type { Limits } from "../limits.js";
 import type { Losses } from "../losses.js";
+import type { Protocols } from "../parsing.js";
 import { AnnouncedPorts } from "./announced.js";
 import { OutgoingPdu } from "./pdu.js";
 
@@ -22,6 +26,7 @@ export class FlowContext {
   readonly chunk = new OutgoingPdu();
   readonly announced = new AnnouncedPorts();
   readonly forSuricata: boolean;
+  readonly protocols: Protocols;
   /** Open at present. */
   flows = 0;
 
@@ -33,6 +38,7 @@ export class FlowContext {
     private readonly position: Position,
   ) {
     this.forSuricata = listener.chunk !== undefined;
+    this.protocols = protocolsFor(POLICIES[this.forSuricata ? "suricata" : "snort"].parsing, listener);
   }
 
   get packetNumber(): number {

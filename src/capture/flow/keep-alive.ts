@@ -3,7 +3,7 @@
  * is followed, that is a repeat like any other. But where it is the first thing captured, it looks like the first byte
  * of whatever is sent next, and only that can tell which it is.
  */
-import { recogniseStream } from "../../protocols/recognise.js";
+import { opensProtocol } from "../../protocols/recognition/snort.js";
 import { Span } from "../span.js";
 
 /** Too few to reach the version of a request line, by which a request is recognised whatever comes before it. */
@@ -17,8 +17,7 @@ const PATIENCE = 64;
  */
 export function startsWithKeepAlive(data: Span, toServer: boolean, hasParser: boolean): boolean | undefined {
   const { bytes, start, end, length } = data;
-  const showsProtocol = (from: number, to: number): boolean =>
-    recogniseStream(new Span(bytes, from, to), 0, toServer) !== undefined;
+  const showsProtocol = (from: number, to: number): boolean => opensProtocol(new Span(bytes, from, to), toServer);
   if (length === 1) return undefined;
   if (showsProtocol(start, Math.min(end, start + OPENING_BYTES))) return false;
   // A second lone byte means a sender that writes a byte at a time.

@@ -1,9 +1,9 @@
 /** The one `Pdu` that is filled in for each delivery. */
 
-import type { Message } from "../../protocols/messages.js";
-import type { PduDraft } from "../../protocols/parser.js";
 import type { Address } from "../address.js";
+import type { Message } from "../events.js";
 import { type Flow, IpProtocol, type Pdu, type Service } from "../events.js";
+import type { PduDraft } from "../parsing.js";
 import { Span } from "../span.js";
 
 export class OutgoingPdu implements Pdu, PduDraft {
@@ -18,7 +18,6 @@ export class OutgoingPdu implements Pdu, PduDraft {
   readonly payload = new Span();
   readonly raw = new Span();
   fileData: Span | undefined = undefined;
-  fileName: string | undefined = undefined;
   message: Message | undefined = undefined;
   streamStart = 0;
   streamEnd = 0;

@@ -1,8 +1,5 @@
 /** Sorts packets into flows, tells the listener of them, and ends flows that are idle or in the way. */
 
-import { DATAGRAM_PARSERS } from "../../protocols/parsers.js";
-import { probeDatagram } from "../../protocols/probes.js";
-import { isFromClient, recogniseDatagram, serviceOfPort } from "../../protocols/recognise.js";
 import { BufferPool } from "../byte-queue.js";
 import type { DecodedPacket } from "../decode/packet.js";
 import { type Flow, IpProtocol, TcpFlag, type TrafficListener } from "../events.js";
@@ -84,7 +81,7 @@ export class FlowTracker {
       flow.connection.receive(packet);
       flow.expiresAt = now + (flow.connection.isOpen ? limits.tcpTimeout : limits.datagramTimeout);
     } else {
-      describeDatagram(packet, flow, context.forSuricata);
+      describeDatagram(packet, flow, context);
       flow.expiresAt = now + (flow.established ? limits.answeredTimeout : limits.datagramTimeout);
       listener.packet(packet);
     }
@@ -105,7 +102,12 @@ export class FlowTracker {
     // Suricata has a flow for any packet, but data shows better than a bare acknowledgement which side is the client.
     const opens = isSyn || packet.payload.length > 0 || (context.forSuricata && tcpFlags & TcpFlag.fin);
     if (isTcp && (tcpFlags & TcpFlag.rst || !opens)) return undefined;
-    packet.toServer = isSyn ? !(tcpFlags & TcpFlag.ack) : isFromClient(packet, context.forSuricata);
+    packet.toServer = isSyn
+      ? !(tcpFlags & TcpFlag.ack)
+      : ((isTcp || packet.transport === "udp"
+          ? context.protocols.isFromClient?.(packet.payload, packet.protocol, packet.sourcePort, packet.destinationPort)
+          : undefined) ??
+        (!isTcp || packet.sourcePort > packet.destinationPort));
     const flow = newFlow(packet, partition, this.table.newest);
     this.table.add(flow, packet, now);
     this.flowCount++;
@@ -165,16 +167,18 @@ function canHaveFlow({ transport, protocol, isFragment }: DecodedPacket): boolea
   return transport !== "none" || !(isFragment || protocol === IpProtocol.tcp || protocol === IpProtocol.udp);
 }
 
-function describeDatagram(packet: DecodedPacket, flow: TrackedFlow, forSuricata: boolean): void {
+function describeDatagram(packet: DecodedPacket, flow: TrackedFlow, context: FlowContext): void {
   if (!packet.toServer) flow.established = true;
   packet.established = flow.established;
   if (packet.transport !== "udp") return;
   if (flow.unnamed) {
-    flow.service = forSuricata
-      ? probeDatagram(packet, flow)
-      : (serviceOfPort(flow) ?? recogniseDatagram(packet.payload, packet.toServer));
+    const { list, recogniseDatagram } = context.protocols;
+    flow.service = list[recogniseDatagram(packet.payload, packet.toServer, flow.serverPort)]?.service;
     flow.unnamed = packet.payload.length === 0;
   }
   packet.service = flow.service;
-  if (flow.service) packet.message = DATAGRAM_PARSERS[flow.service]?.(packet.payload);
+  if (flow.service)
+    packet.message = context.protocols.list
+      .find((one) => one?.service === flow.service)
+      ?.datagram?.(packet.payload, context);
 }

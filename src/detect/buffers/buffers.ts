@@ -1,18 +1,9 @@
 // Finds the bytes that a rule's buffer keyword stands for.
-import {
-  concat,
-  type HttpBuffer,
-  type HttpSection,
-  type Pdu,
-  type Snort2Buffer,
-  type Span,
-  type Traffic,
-  type UriPart,
-} from "../../capture/index.js";
+import { concat, type Pdu, type Span, type Traffic } from "../../capture/index.js";
+import { type FieldBuffer, fieldOf, isFieldBuffer } from "../../rules/dialects/suricata/fields.js";
 import type { BufferChoice } from "../../rules/rule.js";
-import { type FieldBuffer, fieldOf, isFieldBuffer } from "../../rules/suricata/fields.js";
 import { getOrMake } from "../memo.js";
-import { fieldReader, joinedFieldReader } from "./suricata.js";
+import { fieldReader, finderOf, joinedFieldReader } from "./suricata.js";
 import { compileTransform, UNFINISHED } from "./transforms.js";
 
 /** Undefined where the traffic has no such buffer. */
@@ -67,7 +58,9 @@ function newReader(choice: BufferChoice): BufferReader {
       return instances.length > 1 ? concat(instances) : instances[0];
     };
   }
-  if (choice.snort2) return snort2Reader(choice.name.replace("http_", "") as Snort2Buffer);
+  if (choice.snort2 && choice.name === "payload") {
+    return (traffic) => (traffic.message?.protocol === "http" ? traffic.message.withHead : wholePayloadOf(traffic));
+  }
   switch (choice.name) {
     case "pkt_data":
       return ({ payload }) => payload;
@@ -77,36 +70,11 @@ function newReader(choice: BufferChoice): BufferReader {
       return ({ raw }) => raw;
     case "file_data":
       return ({ fileData }) => unlessEmpty(fileData);
-    case "sip_header":
-      return ({ message }) => (message?.protocol === "sip" ? unlessEmpty(message.header) : undefined);
-    case "sip_body":
-      return ({ message }) => (message?.protocol === "sip" ? unlessEmpty(message.body) : undefined);
-    case "dce_stub_data":
-      return ({ message }) => (message?.protocol === "dcerpc" ? message.stub : undefined);
     case "base64_data":
       throw new Error("base64_data is made by a rule, not found in traffic");
-    default: {
-      const read = httpReader(choice.name.slice("http_".length) as HttpBuffer, choice);
-      return ({ message }) => (message?.protocol === "http" ? read(message) : undefined);
-    }
+    default:
+      return finderOf(choice.name, choice) as BufferReader;
   }
-}
-
-function snort2Reader(name: Snort2Buffer): BufferReader {
-  return (traffic) => {
-    if (traffic.message?.protocol === "http") return traffic.message.snort2Buffer(name);
-    return name === "payload" ? wholePayloadOf(traffic) : undefined;
-  };
-}
-
-function httpReader(name: HttpBuffer, { part, request }: BufferChoice): (section: HttpSection) => Span | undefined {
-  if (part && (name === "uri" || name === "raw_uri")) {
-    return (section) => section.uriPart(part as UriPart, name === "raw_uri");
-  }
-  if (part && (name === "header" || name === "raw_header" || name === "trailer" || name === "raw_trailer")) {
-    return (section) => section.field(name, part, request);
-  }
-  return (section) => section.buffer(name, request);
 }
 
 export const unlessEmpty = (span: Span | undefined): Span | undefined => (span && span.length > 0 ? span : undefined);

@@ -6,7 +6,7 @@ import { codecOf, decompress } from "../../protocols/http/decompress.js";
 import { OVER_BUDGET, Searcher } from "../../regex/program/searcher.js";
 import { parsePattern } from "../../regex/syntax/parse.js";
 import { sequence } from "../../regex/syntax/tree.js";
-import type { PlainTransform, Transform } from "../../rules/suricata/traits.js";
+import type { PlainTransform, Transform } from "../../rules/dialects/suricata/traits.js";
 
 export type Transformer = (input: Span) => Span;
 type Of<Kind> = Extract<Transform, { kind: Kind }>;

@@ -1,8 +1,8 @@
 // Decides which traffic a rule is meant for, from everything that is known before a payload is read.
 import type { Packet } from "../../capture/index.js";
 import { impliedServices, withRelatedServices } from "../../protocols/services.js";
+import { isOfBody } from "../../rules/dialects/snort/snort2.js";
 import type { BufferName, Rule, Step, Test } from "../../rules/rule.js";
-import { isOfBody } from "../../rules/snort2.js";
 import { SURICATA_VIEWS, suricataScope } from "./suricata-scope.js";
 
 /**

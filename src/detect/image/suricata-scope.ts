@@ -1,7 +1,8 @@
 // Decides which traffic a Suricata rule is meant for.
+
+import { fieldOf } from "../../rules/dialects/suricata/fields.js";
+import type { Form } from "../../rules/dialects/suricata/traits.js";
 import type { Rule } from "../../rules/rule.js";
-import { fieldOf } from "../../rules/suricata/fields.js";
-import type { Form } from "../../rules/suricata/traits.js";
 import type { Scope, View } from "./scope.js";
 
 /**

@@ -87,7 +87,8 @@ export class Detector implements TrafficListener {
 export const DETECTORS = { snort: Detector, suricata: SuricataDetector } as const;
 
 function viewOf(pdu: Pdu): View {
-  if (pdu.message?.protocol === "http") return pdu.message.section;
+  if (pdu.message?.protocol === "http")
+    return (["head", "body", "trailer", "raw message", "raw remainder"] as const)[pdu.message.kind - 1];
   // The packet may have come before its flow counted as established, or before the other side's PDU set a bit.
   const stateMayDiffer = pdu.flow.midstream || (FlowState.of(pdu.flow)?.bits?.size ?? 0) > 0;
   return pdu.seenAsPacket && !pdu.message && !pdu.fileData && !stateMayDiffer ? "repeat" : "stream";

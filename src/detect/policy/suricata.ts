@@ -1,7 +1,8 @@
 // Runs Suricata's rules over what the capture layer delivers: on packets, on the raw stream and on transactions.
 import { IpProtocol, lossOf, type Packet, type Pdu, type TrafficListener } from "../../capture/index.js";
+import { MessageKind } from "../../protocols/records.generated.js";
+import { type Form, isBitTest, type Traits } from "../../rules/dialects/suricata/traits.js";
 import type { Rule } from "../../rules/rule.js";
-import { type Form, isBitTest, type Traits } from "../../rules/suricata/traits.js";
 import type { RuleFinder } from "../image/groups.js";
 import { namesUdpPorts } from "../image/ports.js";
 import type { View } from "../image/scope.js";
@@ -42,16 +43,14 @@ export class SuricataDetector implements TrafficListener {
 
   pdu(pdu: Pdu): void {
     const { message, fileData } = pdu;
-    if (fileData) SuricataFlow.ensure(pdu.flow).countPiece(pdu, message ? pdu.raw.length : fileData.length);
-    if (message?.protocol === "http") this.#inspect(pdu, message.section === "body" ? "body" : "head");
-    else if (message?.protocol === "ssl" ? message.isNews : (message ?? fileData)) this.#inspectMessage(pdu);
+    if (fileData)
+      SuricataFlow.ensure(pdu.flow).countPiece(pdu, message?.protocol === "http" ? pdu.raw.length : fileData.length);
+    if (message?.protocol === "http") this.#inspect(pdu, message.kind === MessageKind.Body ? "body" : "head");
+    else if (message && message.kind !== MessageKind.Unchanged) this.#inspectMessage(pdu);
     this.#conclude(pdu);
   }
 
   #inspectMessage(traffic: Packet | Pdu): void {
-    if (traffic.message?.protocol === "dns" && !traffic.message.sections.isWhole) {
-      this.countLoss(ScanLoss.damagedDns);
-    }
     this.#inspect(traffic, "message");
   }
 

@@ -1,12 +1,10 @@
 // Compiles the conditions that only Suricata's rules have.
 import { u16be, u32 } from "../../capture/bytes.js";
 import { type Packet, type Pdu, TcpFlag } from "../../capture/index.js";
-import { eventTest } from "../../protocols/http/events.js";
+import { EVENTS, NUMBERS } from "../../protocols/registry.js";
+import type { Quantifier } from "../../rules/dialects/suricata/traits.js";
 import type { CounterComparison, Test } from "../../rules/rule.js";
-import type { FieldNumber } from "../../rules/suricata/fields.js";
-import type { Quantifier } from "../../rules/suricata/traits.js";
 import { within } from "../buffers/fields.js";
-import { handshakeOf } from "../buffers/suricata.js";
 import { hasMark, type Side, SuricataFlow } from "../state/suricata.js";
 import type { Predicate } from "./tests.js";
 
@@ -39,21 +37,16 @@ function ofBothSides(name: keyof Pick<Side, "packets" | "bytes" | "streamSize">)
 
 const streamSizes = ofBothSides("streamSize");
 
-export const READERS: Readonly<Record<FieldNumber, Reader>> = {
-  "dns.opcode": ({ message }) => (message?.protocol === "dns" ? (message.flags >> 11) & 15 : undefined),
-  "dns.rcode": ({ message }) => (message?.protocol === "dns" ? message.flags & 15 : undefined),
-  "dns.rrtype": ({ message, toServer }) =>
-    message?.protocol === "dns"
-      ? message.sections[toServer ? "queries" : "answers"].map(({ type }) => type)
+const PROTOCOL_READERS = [...NUMBERS].map(([name, { read, protocol }]): [string, Reader] => [
+  name,
+  (traffic) =>
+    traffic.message && traffic.message.protocol === protocol
+      ? (read?.(traffic.message, traffic, "") as number)
       : undefined,
-  "tls.version": (traffic) => handshakeOf(traffic)?.version,
-  "tls.cert_chain_len": (traffic) => handshakeOf(traffic)?.chain.length || undefined,
-  "tls.cert_notbefore": (traffic) => handshakeOf(traffic)?.certificate?.notBefore,
-  "tls.cert_notafter": (traffic) => handshakeOf(traffic)?.certificate?.notAfter,
-  "tls.cert_valid"(traffic) {
-    const certificate = handshakeOf(traffic)?.certificate;
-    return certificate && Number(traffic.seconds <= certificate.notAfter);
-  },
+]);
+
+export const READERS: Readonly<Record<string, Reader>> = {
+  ...Object.fromEntries(PROTOCOL_READERS),
   "tcp.mss": tcpOption(2, 2),
   "tcp.wscale": tcpOption(3, 1),
   "icmpv6.mtu": (traffic) =>
@@ -107,7 +100,7 @@ export function compileSuricataTest(
         return COMPARISONS[test.operator](value, state?.counter(test.value) ?? 0);
       };
     case "event":
-      return eventTest(test.event);
+      return ({ message }) => message?.protocol === "http" && EVENTS.get(test.event)?.holds(message) === true;
     case "mark":
       return (traffic) => hasMark(traffic, test.name);
     case "service":

@@ -1,5 +1,6 @@
 // Compiles the conditions of a rule that read no buffer: header fields, flow state and what parsers found.
-import { type Packet, type Pdu, TlsState, TlsVersion } from "../../capture/index.js";
+import type { Packet, Pdu } from "../../capture/index.js";
+import { TlsState, TlsVersion } from "../../protocols/tls/session.js";
 import type { Test } from "../../rules/rule.js";
 import { transportOf } from "../../scan/alert.js";
 import { FIELDS, valueTest, within } from "../buffers/fields.js";

@@ -1,7 +1,7 @@
 // What Suricata's rules can know of a flow and of its transactions, beyond flowbits.
 import { type Flow, type Packet, type Pdu, TcpFlag, type Traffic } from "../../capture/index.js";
+import type { CounterChange } from "../../rules/dialects/suricata/traits.js";
 import type { Operand } from "../../rules/rule.js";
-import type { CounterChange } from "../../rules/suricata/traits.js";
 import { FlowState } from "./flow-state.js";
 
 const MAX_COUNT = 0xffff_ffff;
@@ -15,8 +15,6 @@ export class Side {
   bytes = 0;
   /** How far its sequence numbers have moved. */
   streamSize = 0;
-  /** Stands for the file that it is sending, other than by HTTP. */
-  file: { name: string | undefined } | undefined = undefined;
   /** Where in its body or file the latest piece starts, and ends. */
   pieceStart = 0;
   pieceEnd = 0;
@@ -64,8 +62,6 @@ export class SuricataFlow extends FlowState {
 
   countPiece(pdu: Pdu, length: number): void {
     const side = this.sender(pdu);
-    const goesOn = pdu.service === "netbios-ssn" && pdu.fileName !== undefined && pdu.fileName === side.file?.name;
-    if (pdu.repeated === 0 && !goesOn) side.file = { name: pdu.fileName };
     side.pieceStart = pdu.repeated === 0 ? 0 : Math.max(1, side.pieceEnd - pdu.repeated);
     side.pieceEnd = side.pieceStart + length;
   }
@@ -82,12 +78,7 @@ export class SuricataFlow extends FlowState {
   }
 }
 
-/** An object that is the same for a request, its response and all their pieces. */
-function transactionOf(traffic: Traffic): object | undefined {
-  const { message } = traffic;
-  if (message?.protocol === "http") return message.request ?? message.head;
-  return message ?? SuricataFlow.of(traffic.flow)?.sender(traffic).file;
-}
+const transactionOf = ({ message }: Traffic): object | undefined => message?.transaction;
 
 const marks = new WeakMap<object, Set<string>>();
 

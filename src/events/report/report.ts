@@ -33,8 +33,11 @@ export class Report {
   ) as Overview["columns"];
   readonly #blocks: string[] = [];
   #unpacked: Particulars[] = [];
+  readonly #mostListed: number;
 
-  constructor(private readonly mostListed = MOST_LISTED) {}
+  constructor(mostListed = MOST_LISTED) {
+    this.#mostListed = mostListed;
+  }
 
   add(alert: Alert, capture: string): void {
     const id = `${alert.rule.gid}:${alert.rule.sid}`;
@@ -42,7 +45,7 @@ export class Report {
       index: this.#rules.size,
       rule: { ...alert.rule, alerts: 0 },
     }));
-    if (rule.alerts++ > 0 && this.#columns.rule.length >= this.mostListed) return;
+    if (rule.alerts++ > 0 && this.#columns.rule.length >= this.#mostListed) return;
 
     const intern = (text: string): number => getOrMake(this.#texts, text, () => this.#texts.size);
     const row: Record<Column, number> = {

@@ -1,6 +1,6 @@
 /** How long the parts of an HTTP/1 message are: a body by what its head says, and a chunk by its size line. */
 import { CR, hexValue, isBlank, LF } from "../../capture/bytes.js";
-import { MAX_PDU } from "../parser.js";
+import { MAX_PDU } from "../../capture/parsing.js";
 import type { Head } from "./head.js";
 import { encodingField } from "./lenient.js";
 

@@ -1,78 +1,32 @@
-/** The start line and headers of a request or a response. A head owns its bytes, since later sections refer to it. */
-import { beforeLineBreak, isBlank, isWhitespace, startsWith, startsWithWord } from "../../capture/bytes.js";
-import { Span } from "../../capture/span.js";
-import { Fields } from "./fields.js";
-import { splitLooseRequestLine, splitRequestLine, VERSION_LENGTH } from "./request-line.js";
+/** The head of a request or a response, with each engine's view of it. */
+import { isBlank, isWhitespace, startsWithWord } from "../../capture/bytes.js";
+import type { Span } from "../../capture/span.js";
+import { Transaction } from "../message.js";
+import { HeadParts } from "./head-parts.js";
+import { VERSION_LENGTH } from "./request-line.js";
 import { Snort2Head } from "./snort2.js";
 import { SuricataHead } from "./suricata.js";
-import { Uri } from "./uri.js";
 
-export class Head {
-  readonly line: Span;
-  readonly fields: Fields;
-  version: Span | undefined = undefined;
-  method: Span | undefined = undefined;
-  target: Span | undefined = undefined;
-  statusCode: Span | undefined = undefined;
-  reason: Span | undefined = undefined;
-  trailer: Fields | undefined = undefined;
-  private parsedUri: Uri | undefined = undefined;
-  private normalised: SuricataHead | undefined = undefined;
-  private forSnort2: Snort2Head | undefined = undefined;
+/** A head owns its bytes, since later sections refer to it. */
+export class Head extends HeadParts {
+  #transaction: Transaction | undefined = undefined;
+  #normalised: SuricataHead | undefined = undefined;
+  #forSnort2: Snort2Head | undefined = undefined;
 
-  constructor(
-    readonly bytes: Uint8Array,
-    lineLength: number,
-    isRequest: boolean,
-    isLenient = false,
-  ) {
-    this.line = new Span(bytes, 0, beforeLineBreak(bytes, 0, lineLength));
-    this.fields = new Fields(bytes, lineLength, bytes.length, isRequest ? "cookie" : "set-cookie");
-    if (isRequest) {
-      const { method, target, version } = (isLenient ? splitLooseRequestLine : splitRequestLine)(this.line);
-      this.method = method;
-      this.target = target;
-      this.version = version;
-    } else if (lineLength > 0) this.splitStatusLine();
-  }
-
-  get uri(): Uri | undefined {
-    if (this.target) this.parsedUri ??= new Uri(this.target, this.hasMethod("CONNECT"));
-    return this.parsedUri;
+  /** The one that it starts, as a request does, and a response to none that was seen. */
+  get transaction(): Transaction {
+    this.#transaction ??= new Transaction();
+    return this.#transaction;
   }
 
   get suricata(): SuricataHead {
-    if (!this.normalised || this.normalised.trailer !== this.trailer) this.normalised = new SuricataHead(this);
-    return this.normalised;
+    if (!this.#normalised || this.#normalised.trailer !== this.trailer) this.#normalised = new SuricataHead(this);
+    return this.#normalised;
   }
 
   get snort2(): Snort2Head {
-    this.forSnort2 ??= new Snort2Head(this);
-    return this.forSnort2;
-  }
-
-  get announcesBody(): boolean {
-    const length = this.fields.text("content-length");
-    if (this.fields.value("transfer-encoding") || length !== "") return !/^0+$/.test(length);
-    return !this.method && !/^(?:1..|[23]04)$/.test(String(this.statusCode));
-  }
-
-  hasMethod(name: string): boolean {
-    return this.method?.length === name.length && startsWith(this.bytes, 0, name.length, name);
-  }
-
-  private splitStatusLine(): void {
-    const { bytes, line } = this;
-    let at = 0;
-    const word = (): Span => {
-      while (at < line.end && isBlank(bytes[at])) at++;
-      const start = at;
-      while (at < line.end && !isWhitespace(bytes[at])) at++;
-      return new Span(bytes, start, at);
-    };
-    this.version = word();
-    this.statusCode = word();
-    if (at + 1 < line.end) this.reason = new Span(bytes, at + 1, line.end);
+    this.#forSnort2 ??= new Snort2Head(this);
+    return this.#forSnort2;
   }
 }
 

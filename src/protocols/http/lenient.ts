@@ -37,7 +37,7 @@ function mayNameEncoding(bytes: Uint8Array): boolean {
   return matched === IN_BOTH_NAMES.length;
 }
 
-/** A field's values in lower case, even where NULs, a lone CR or indentation hide it from `Fields`. */
+/** A field's values in lower case, even where NULs, a lone CR or indentation hide it from `HeaderBlock`. */
 export function encodingField({ bytes, fields }: Head, name: keyof typeof ENCODING_FIELDS): string {
   if (!isIrregular(bytes)) return fields.text(name);
   if (!mayNameEncoding(bytes)) return "";

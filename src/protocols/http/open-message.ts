@@ -1,12 +1,14 @@
 /** An HTTP/1 message whose head has been delivered: takes its body, whole or in chunks, and its trailer. */
 import { CR, endOfHead, hexValue, indexOf, isWhitespace, LF } from "../../capture/bytes.js";
 import { Loss } from "../../capture/losses.js";
-import { firstLine } from "../lines.js";
-import { LOST, MAX_PDU, type Resources, type Stream } from "../parser.js";
+import { LOST, MAX_PDU, type Stream } from "../../capture/parsing.js";
+import { firstLine } from "../common/lines.js";
+import type { ParserContext } from "../policy.js";
+import { MessageKind } from "../records.generated.js";
 import { Body } from "./body.js";
-import { Fields } from "./fields.js";
 import { type BodyLength, chunkSize, MAX_HEAD, UNTIL_CLOSE } from "./framing.js";
 import type { Head } from "./head.js";
+import { HeaderBlock } from "./header-block.js";
 import type { RawMessage } from "./raw-message.js";
 import { isSpace } from "./request-line.js";
 import { Section, sendWithoutPayload } from "./section.js";
@@ -22,7 +24,7 @@ export class OpenMessage {
   #expects: "content" | "chunk size" | "chunk" | "trailer";
   #body: Body | undefined;
   readonly #raw: RawMessage | undefined;
-  readonly #resources: Resources;
+  readonly #context: ParserContext;
 
   constructor(
     readonly head: Head,
@@ -31,13 +33,13 @@ export class OpenMessage {
     /** That this is a body at all is a guess, which the start of another message ends. */
     public isGuess: boolean,
     raw: RawMessage | undefined,
-    resources: Resources,
+    context: ParserContext,
   ) {
     this.#expects = length === "chunked" ? "chunk size" : "content";
     this.remaining = length === "chunked" ? 0 : length;
     this.#raw = raw;
-    this.#resources = resources;
-    resources.pool.bytesInUse += head.bytes.length;
+    this.#context = context;
+    context.pool.bytesInUse += head.bytes.length;
   }
 
   get hasBegun(): boolean {
@@ -74,8 +76,9 @@ export class OpenMessage {
   close(stream: Stream): void {
     if (this.#body) this.#body.close();
     // Suricata's `absent` holds of a body that was announced and never came.
-    else if (this.#resources.forSuricata) sendWithoutPayload(stream, 0, new Section("body", this.head, this.request));
-    this.#resources.pool.bytesInUse -= this.head.bytes.length;
+    else if (this.#context.policy.reportsMissingBodies)
+      sendWithoutPayload(stream, 0, new Section(MessageKind.Body, this.head, this.request));
+    this.#context.pool.bytesInUse -= this.head.bytes.length;
   }
 
   #takeContent(stream: Stream): number {
@@ -85,7 +88,7 @@ export class OpenMessage {
     const isLast = this.#expects === "content" && length === this.remaining;
     this.#raw?.add(length);
     if (isLast) this.#raw?.close();
-    this.#body ??= new Body(stream, this.head, this.request, this.#resources);
+    this.#body ??= new Body(stream, this.head, this.request, this.#context);
     this.#body.add(length, isLast);
     this.#advance(length);
     return length;
@@ -100,14 +103,14 @@ export class OpenMessage {
 
   #takeChunkSize(stream: Stream): number {
     const { bytes, start, end, length } = stream.data;
-    const isLenient = this.#resources.forSuricata;
+    const isLenient = this.#context.policy.isLenientWithHttp;
     if (isLenient ? isSpace(bytes[start]) : isWhitespace(bytes[start])) return 1;
     const lineEnd = indexOf(bytes, LF, start + stream.seen, end);
     if (lineEnd < 0 && hexValue(bytes[start]) >= 0 && length < MAX_PDU) return 0;
     const size = lineEnd < 0 ? -1 : chunkSize(bytes, start, isLenient ? lineEnd : start);
     if (size < 0) {
       // Clients differ on what to make of broken chunking, so all that follows is taken for body.
-      this.#resources.losses.add(Loss.brokenChunks);
+      this.#context.losses.add(Loss.brokenChunks);
       this.#expects = "content";
       this.remaining = UNTIL_CLOSE;
       this.isGuess = isLenient;
@@ -135,7 +138,7 @@ export class OpenMessage {
 
   #deliverTrailer(stream: Stream, length: number): void {
     const { bytes, start } = stream.data;
-    this.head.trailer = new Fields(bytes.slice(start, start + length), 0, length, "cookie");
-    sendWithoutPayload(stream, length, new Section("trailer", this.head, this.request));
+    this.head.trailer = new HeaderBlock(bytes.slice(start, start + length), 0, length, "cookie");
+    sendWithoutPayload(stream, length, new Section(MessageKind.Trailer, this.head, this.request));
   }
 }

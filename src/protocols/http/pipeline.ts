@@ -1,43 +1,46 @@
 /** The requests of a connection that still wait for their responses. */
 import { Loss } from "../../capture/losses.js";
-import type { Resources } from "../parser.js";
+import type { ParserContext } from "../policy.js";
 import type { Head } from "./head.js";
 
 const MAX_PIPELINE = 100;
 
 export class Pipeline {
-  private readonly requests: Head[] = [];
+  readonly #requests: Head[] = [];
   /** Requests that came after those, when there was no room. Their responses must pair with nothing. */
-  private forgotten = 0;
+  #forgotten = 0;
   /** The latest request, if it was answered with a redirection or an error. */
   refused: Head | undefined = undefined;
+  readonly #context: ParserContext;
 
-  constructor(private readonly resources: Resources) {}
+  constructor(context: ParserContext) {
+    this.#context = context;
+  }
 
   get oldest(): Head | undefined {
-    return this.requests[0];
+    return this.#requests[0];
   }
 
   add(request: Head): void {
     this.refused = undefined;
-    if (this.forgotten > 0 || this.requests.length === MAX_PIPELINE) {
-      this.forgotten++;
-      this.resources.losses.add(Loss.pipeline);
+    if (this.#forgotten > 0 || this.#requests.length === MAX_PIPELINE) {
+      this.#forgotten++;
+      this.#context.losses.add(Loss.pipeline);
       return;
     }
-    this.requests.push(request);
-    this.resources.pool.bytesInUse += request.bytes.length;
+    this.#requests.push(request);
+    this.#context.pool.bytesInUse += request.bytes.length;
   }
 
   answer(isRefusal = false): void {
-    const request = this.requests.shift();
-    if (isRefusal && this.requests.length === 0) this.refused = request;
-    if (request) this.resources.pool.bytesInUse -= request.bytes.length;
-    else if (this.forgotten > 0) this.forgotten--;
+    const request = this.#requests.shift();
+    if (isRefusal && this.#requests.length === 0) this.refused = request;
+    if (request) this.#context.pool.bytesInUse -= request.bytes.length;
+    else if (this.#forgotten > 0) this.#forgotten--;
   }
 
   clear(): void {
     while (this.oldest) this.answer();
-    this.forgotten = 0;
+    this.#forgotten = 0;
   }
 }

@@ -3,7 +3,9 @@
  * Snort 2's rules search, where Snort 3's get each section apart and decoded.
  */
 import { ByteQueue } from "../../capture/byte-queue.js";
-import { MAX_PDU, OVERLAP, type Resources, type Stream } from "../parser.js";
+import { MAX_PDU, OVERLAP, type Stream } from "../../capture/parsing.js";
+import type { ParserContext } from "../policy.js";
+import { MessageKind } from "../records.generated.js";
 import type { Head } from "./head.js";
 import { Section } from "./section.js";
 
@@ -18,7 +20,7 @@ export class RawMessage {
   #request: Head | undefined;
   #isHeadDelivered = false;
 
-  constructor(stream: Stream, head: Head, request: Head | undefined, { pool }: Resources) {
+  constructor(stream: Stream, head: Head, request: Head | undefined, { pool }: ParserContext) {
     this.#stream = stream;
     this.#held = new ByteQueue(pool);
     this.#head = head;
@@ -50,7 +52,11 @@ export class RawMessage {
     if (length === this.#repeated) return;
     const pdu = this.#stream.draft(0);
     pdu.raw.set(bytes, start, end);
-    pdu.message = new Section(this.#isHeadDelivered ? "raw remainder" : "raw message", this.#head, this.#request);
+    pdu.message = new Section(
+      this.#isHeadDelivered ? MessageKind.RawRemainder : MessageKind.RawMessage,
+      this.#head,
+      this.#request,
+    );
     pdu.streamStart = this.#streamEnd - length;
     pdu.streamEnd = this.#streamEnd;
     pdu.repeated = this.#repeated;

@@ -42,12 +42,14 @@ export function splitLooseRequestLine(line: Span): RequestLine {
 export const promisesFields = (line: Span): boolean =>
   endsWithVersion(line) || mentionsVersion(line) || splitLooseRequestLine(line).version !== undefined;
 
-const METHODS = `get put post head trace options connect delete patch propfind proppatch mkcol copy move lock unlock
+/** Those that Suricata knows HTTP by. */
+export const METHODS =
+  `get put post head trace options connect delete patch propfind proppatch mkcol copy move lock unlock
   checkout uncheckout checkin update label report mkworkspace mkactivity merge invalid version-control baseline-control`.split(
-  /\s+/,
-);
+    /\s+/,
+  );
 
-/** By one of the methods that Suricata knows HTTP by, in any case, and a blank. */
+/** By one of `METHODS`, in any case, and a blank. */
 export const startsWithMethod = ({ bytes, start, end }: Span): boolean =>
   METHODS.some((name) => startsWithWord(bytes, start, end - 1, name) && isBlank(bytes[start + name.length]));
 

@@ -1,103 +1,73 @@
-/** The buffers that rules see of one section of an HTTP message. */
-
+/** One section of an HTTP message: its head (start line and headers), a piece of its body, or its trailer. */
+import type { Stream } from "../../capture/parsing.js";
 import { concat, Span } from "../../capture/span.js";
-import type { HttpBuffer, HttpSection, Snort2Buffer, UriPart } from "../messages.js";
-import type { Stream } from "../parser.js";
+import { boundaryOf, fileNameOf } from "../common/mime.js";
+import type { MessageBase, Transaction } from "../message.js";
+import { MessageKind } from "../records.generated.js";
 import type { Head } from "./head.js";
 import { decodeEscapes } from "./normalise.js";
 
-const present = (span: Span | undefined): Span | undefined => (span && span.length > 0 ? span : undefined);
-
-export class Section implements HttpSection {
+/** Later sections still offer the head's buffers, and a response offers its request's. */
+export class Section implements MessageBase {
   readonly protocol = "http";
-  private clientBody: Span | undefined = undefined;
-  private withHead: Span | undefined = undefined;
+  /** A piece of the body, free of chunking and decompressed; and the same narrowed to a byte a character. */
+  rawBody: Span | undefined = undefined;
+  body: Span | undefined = undefined;
+  /** No piece of the body came before this one. */
+  followsHead = true;
+  /** The name of a file in a form upload. */
+  uploadName: string | undefined = undefined;
+  #clientBody: Span | undefined = undefined;
+  #withHead: Span | undefined = undefined;
 
   /** For a request, `head` is `request`. */
   constructor(
-    readonly section: HttpSection["section"],
+    readonly kind: MessageKind,
     readonly head: Head,
     readonly request: Head | undefined,
-    private readonly rawBody?: Span,
-    private readonly body?: Span,
-    private readonly followsHead = true,
   ) {}
 
-  buffer(name: HttpBuffer, ofRequest = false): Span | undefined {
-    return present(this.find(name, ofRequest ? this.request : this.head));
+  get transaction(): Transaction {
+    return (this.request ?? this.head).transaction;
   }
 
-  snort2Buffer(name: Snort2Buffer): Span | undefined {
-    const { head, request, rawBody } = this;
-    switch (name) {
-      case "uri":
-        return present(request?.snort2.uri);
-      case "header":
-        return present(head.snort2.header);
-      case "raw_header":
-        return present(head.snort2.rawHeader);
-      case "cookie":
-        return present(head.fields.cookie);
-      case "client_body":
-        return head === request ? present(rawBody) : undefined;
-      case "payload":
-        this.withHead ??= this.followsHead ? concat([new Span(head.bytes), rawBody ?? ""]) : rawBody;
-        return this.withHead;
-    }
+  get revision(): Head {
+    return this.head;
   }
 
-  uriPart(part: UriPart, raw: boolean): Span | undefined {
-    const uri = this.request?.uri;
-    return present(raw ? uri?.rawParts[part] : uri?.parts[part]);
+  get isRequest(): boolean {
+    return this.head === this.request;
   }
 
-  field(name: Parameters<HttpSection["field"]>[0], field: string, ofRequest = false): Span | undefined {
-    const head = ofRequest ? this.request : this.head;
-    const fields = name.endsWith("header") ? head?.fields : head?.trailer;
-    return present(name.startsWith("raw") ? fields?.rawValue(field) : fields?.value(field));
+  get awaitsBody(): boolean {
+    return this.kind !== MessageKind.Body && this.head.announcesBody;
   }
 
-  private find(name: HttpBuffer, head: Head | undefined): Span | undefined {
-    const { request } = this;
-    switch (name) {
-      case "uri":
-        return request?.uri?.normalised;
-      case "raw_uri":
-        return request?.target;
-      case "method":
-        return request?.method;
-      case "raw_request":
-        return request?.line;
-      case "header":
-        return head?.fields.normalised;
-      case "raw_header":
-        return head?.fields.raw;
-      case "cookie":
-        return head?.fields.decodedCookie;
-      case "raw_cookie":
-        return head?.fields.cookie;
-      case "version":
-        return head?.version;
-      case "stat_code":
-        return this.head.statusCode;
-      case "stat_msg":
-        return this.head.reason;
-      case "raw_status":
-        return this.head === request ? undefined : this.head.line;
-      case "true_ip":
-        return (
-          request && lastAddress(request.fields.value("x-forwarded-for") ?? request.fields.value("true-client-ip"))
-        );
-      case "client_body":
-        if (this.body && this.head === request) this.clientBody ??= decodeEscapes(this.body);
-        return this.clientBody;
-      case "raw_body":
-        return this.rawBody;
-      case "trailer":
-        return head?.trailer?.normalised;
-      case "raw_trailer":
-        return head?.trailer?.raw;
-    }
+  /** A body that is no form goes by the name that its head gives it, or else by the path that was asked for. */
+  get fileName(): string | undefined {
+    const { head, request, isRequest, uploadName } = this;
+    if (uploadName !== undefined) return uploadName;
+    if (isRequest && boundaryOf(head.fields.text("content-type"))) return undefined;
+    const given = isRequest ? undefined : fileNameOf(String(head.fields.value("content-disposition")));
+    return given ?? request?.suricata.uri?.toString().split("?", 1)[0];
+  }
+
+  /** A request's `body`, with escapes decoded. */
+  get clientBody(): Span | undefined {
+    if (this.body && this.isRequest) this.#clientBody ??= decodeEscapes(this.body);
+    return this.#clientBody;
+  }
+
+  /** Snort 2's payload: a piece of the body, the first of them after its head. */
+  get withHead(): Span | undefined {
+    this.#withHead ??= this.followsHead ? concat([new Span(this.head.bytes), this.rawBody ?? ""]) : this.rawBody;
+    return this.#withHead;
+  }
+}
+
+declare module "../message.js" {
+  interface Messages {
+    http: Section;
   }
 }
 
@@ -107,11 +77,4 @@ export function sendWithoutPayload(stream: Stream, length: number, section: Sect
   pdu.payload.end = pdu.payload.start;
   pdu.message = section;
   stream.send();
-}
-
-function lastAddress(list: Span | undefined): Span | undefined {
-  if (!list) return undefined;
-  let start = list.end;
-  while (start > list.start && list.bytes[start - 1] !== 0x2c && list.bytes[start - 1] !== 0x20) start--;
-  return new Span(list.bytes, start, list.end);
 }

@@ -2,7 +2,7 @@
 import { indexOf } from "../../capture/bytes.js";
 import { concat, Span } from "../../capture/span.js";
 import { bestFit, codePointOf } from "./best-fit.js";
-import type { Head } from "./head.js";
+import type { HeadParts } from "./head-parts.js";
 import { decodePercents } from "./normalise.js";
 import { Uri } from "./uri.js";
 
@@ -12,11 +12,11 @@ const COOKIE_VALUES = { request: /^(cookie[ \t]*:[ \t]*).*/gim, response: /^(set
 const WIDE_ESCAPE = /%u([\da-f]{4})|%[cd][\da-f]%[89ab][\da-f]|%e[\da-f](?:%[89ab][\da-f]){2}/gi;
 
 export class Snort2Head {
-  readonly #head: Head;
+  readonly #head: HeadParts;
   #header: Span | undefined;
   #uri: Span | undefined;
 
-  constructor(head: Head) {
+  constructor(head: HeadParts) {
     this.#head = head;
   }
 

@@ -1,9 +1,8 @@
 /** Tells the start of a request from bytes that only stand where one could: more of a body, or debris. */
 import { isBlank } from "../../capture/bytes.js";
+import { SEARCH_DEPTH, type Stream } from "../../capture/parsing.js";
 import { Span } from "../../capture/span.js";
-import { firstLine } from "../lines.js";
-import type { Stream } from "../parser.js";
-import { SEARCH_DEPTH } from "../recognise.js";
+import { firstLine } from "../common/lines.js";
 import { canStartMessage } from "./head.js";
 import { isSurelyRequestLine, startsWithMethod } from "./request-line.js";
 

@@ -1,8 +1,8 @@
 /** The parts of an HTTP head that Suricata normalises in its own way. Each is made on first use. */
 import { indexOf, isWhitespace, toLower } from "../../capture/bytes.js";
 import { concat, Span } from "../../capture/span.js";
-import type { Fields } from "./fields.js";
-import type { Head } from "./head.js";
+import type { HeadParts } from "./head-parts.js";
+import type { HeaderBlock } from "./header-block.js";
 import { hostOfTarget, normaliseTarget } from "./suricata-uri.js";
 
 const [SLASH, COLON, BRACKET] = [0x2f, 0x3a, 0x5d];
@@ -13,22 +13,22 @@ export interface HeaderField {
 }
 
 export class SuricataHead {
-  private byName: Map<string, HeaderField> | undefined = undefined;
-  private normalisedUri: Span | undefined = undefined;
-  private block: Span | undefined = undefined;
-  private nameList: Span | undefined = undefined;
+  #byName: Map<string, HeaderField> | undefined = undefined;
+  #normalisedUri: Span | undefined = undefined;
+  #block: Span | undefined = undefined;
+  #nameList: Span | undefined = undefined;
 
   /** Once it has come, its fields count among the head's. */
-  readonly trailer: Fields | undefined;
+  readonly trailer: HeaderBlock | undefined;
 
-  constructor(readonly head: Head) {
+  constructor(readonly head: HeadParts) {
     this.trailer = head.trailer;
   }
 
   /** By their names in lower case. The values of a repeated field are joined at its first place. */
   get fields(): ReadonlyMap<string, HeaderField> {
-    this.byName ??= readFields(this.head.fields.lines().concat(this.trailer?.lines() ?? []));
-    return this.byName;
+    this.#byName ??= readFields(this.head.fields.lines().concat(this.trailer?.lines() ?? []));
+    return this.#byName;
   }
 
   value(name: string): Span | undefined {
@@ -38,17 +38,22 @@ export class SuricataHead {
   /** Every field as `Name: value` on a line of its own, but for cookies. */
   get header(): Span {
     const cookie = this.head.method ? "cookie" : "set-cookie";
-    this.block ??= concat(this.lines(cookie));
-    return this.block;
+    this.#block ??= concat(this.#lines(cookie));
+    return this.#block;
+  }
+
+  /** Each as `Name: value`. */
+  get eachField(): Span[] {
+    return [...this.fields.values()].map(({ name, value }) => concat([name, ": ", value]));
   }
 
   get names(): Span {
-    this.nameList ??= concat(["\r\n", ...[...this.fields.values()].flatMap(({ name }) => [name, "\r\n"]), "\r\n"]);
-    return this.nameList;
+    this.#nameList ??= concat(["\r\n", ...[...this.fields.values()].flatMap(({ name }) => [name, "\r\n"]), "\r\n"]);
+    return this.#nameList;
   }
 
   get start(): Span {
-    return concat([this.head.line, "\r\n", ...this.lines(), "\r\n"]);
+    return concat([this.head.line, "\r\n", ...this.#lines(), "\r\n"]);
   }
 
   get rawHeader(): Span {
@@ -77,11 +82,11 @@ export class SuricataHead {
 
   get uri(): Span | undefined {
     const { target } = this.head;
-    if (target) this.normalisedUri ??= this.head.hasMethod("CONNECT") ? target : normaliseTarget(target);
-    return this.normalisedUri;
+    if (target) this.#normalisedUri ??= this.head.hasMethod("CONNECT") ? target : normaliseTarget(target);
+    return this.#normalisedUri;
   }
 
-  private lines(without?: string): (Span | string)[] {
+  #lines(without?: string): (Span | string)[] {
     const parts: (Span | string)[] = [];
     for (const [key, { name, value }] of this.fields) if (key !== without) parts.push(name, ": ", value, "\r\n");
     return parts;

@@ -1,9 +1,10 @@
 /** A request's target, in its parts, raw and normalised. */
 import { indexOf } from "../../capture/bytes.js";
 import { Span } from "../../capture/span.js";
-import type { UriPart } from "../messages.js";
 import { appendUriPart, decodeEscapes, needsNormalising } from "./normalise.js";
 
+export const URI_PARTS = ["scheme", "host", "port", "path", "query", "fragment"] as const;
+export type UriPart = (typeof URI_PARTS)[number];
 type Parts = Partial<Record<UriPart, Span>>;
 
 const SEPARATORS = { path: 0, query: 0x3f, fragment: 0x23 } as const;
@@ -18,17 +19,17 @@ export class Uri {
   constructor(raw: Span, isAuthority: boolean) {
     const { bytes, start, end } = raw;
     const absolute = bytes[start] === 0x2f || isAuthority ? null : ABSOLUTE.exec(raw.toString());
-    if (isAuthority) this.splitAuthority(raw);
+    if (isAuthority) this.#splitAuthority(raw);
     if (absolute) {
       const [opening, scheme] = absolute;
       this.rawParts.scheme = new Span(bytes, start, start + scheme.length);
       this.parts.scheme = new Span(new TextEncoder().encode(scheme.toLowerCase()));
-      this.splitAuthority(new Span(bytes, start + scheme.length + 3, start + opening.length - 1));
-      this.normalised = this.splitPath(new Span(bytes, start + opening.length - 1, end));
-    } else this.normalised = bytes[start] === 0x2f && !isAuthority ? this.splitPath(raw) : raw;
+      this.#splitAuthority(new Span(bytes, start + scheme.length + 3, start + opening.length - 1));
+      this.normalised = this.#splitPath(new Span(bytes, start + opening.length - 1, end));
+    } else this.normalised = bytes[start] === 0x2f && !isAuthority ? this.#splitPath(raw) : raw;
   }
 
-  private splitAuthority({ bytes, start, end }: Span): void {
+  #splitAuthority({ bytes, start, end }: Span): void {
     const colon = indexOf(bytes, 0x3a, Math.max(start, indexOf(bytes, 0x5d, start, end)), end);
     this.rawParts.host = new Span(bytes, start, colon < 0 ? end : colon);
     this.parts.host = decodeEscapes(this.rawParts.host);
@@ -36,7 +37,7 @@ export class Uri {
   }
 
   /** Returns the normalised whole. */
-  private splitPath(target: Span): Span {
+  #splitPath(target: Span): Span {
     const { bytes, start, end } = target;
     const { rawParts, parts } = this;
     const hash = indexOf(bytes, SEPARATORS.fragment, start, end);

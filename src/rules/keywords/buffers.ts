@@ -1,34 +1,10 @@
 // Keywords that choose which buffer payload options read, and base64 decoding, which makes one.
+import { BUFFERS } from "../../protocols/registry.js";
 import type { Family, Keyword } from "../draft.js";
 import { RuleError } from "../errors.js";
-import type { BufferName, HttpBufferName } from "../rule.js";
+import type { BufferName } from "../rule.js";
 import { expectNoValue, parseName } from "../values.js";
 import { Arguments } from "./arguments.js";
-
-const URI_PARTS = ["scheme", "host", "port", "path", "query", "fragment"];
-
-/** Each with the parts that Snort 3 can ask of it. */
-const HTTP_BUFFERS: Readonly<Record<HttpBufferName, string[]>> = {
-  http_method: [],
-  http_uri: URI_PARTS,
-  http_raw_uri: URI_PARTS,
-  http_raw_request: [],
-  http_version: [],
-  http_stat_code: [],
-  http_stat_msg: [],
-  http_raw_status: [],
-  http_header: ["field"],
-  http_raw_header: ["field"],
-  http_cookie: [],
-  http_raw_cookie: [],
-  http_true_ip: [],
-  http_client_body: [],
-  http_raw_body: [],
-  http_trailer: ["field"],
-  http_raw_trailer: ["field"],
-};
-
-const OTHER_BUFFERS = ["raw_data", "file_data", "sip_header", "sip_body", "dce_stub_data"] as const;
 
 /** Snort 3 accepts and ignores these: it works out from the buffers when to run a rule. */
 const TIMING = ["with_header", "with_body", "with_trailer"];
@@ -37,8 +13,7 @@ const TIMING = ["with_header", "with_body", "with_trailer"];
 export const isContentModifierBuffer = (keyword: string): boolean =>
   /^http_(?:(?:raw_)?(?:uri|header|cookie)|method|client_body|stat_code|stat_msg)$/.test(keyword);
 
-function httpBuffer(name: HttpBufferName): Keyword {
-  const parts = HTTP_BUFFERS[name];
+function bufferWithParts(name: BufferName, parts: readonly string[]): Keyword {
   return (draft, value) => {
     if (draft.surroundings.syntax === "snort2" && isContentModifierBuffer(name)) {
       expectNoValue(value);
@@ -58,9 +33,14 @@ function plainBuffer(name: BufferName): Keyword {
   };
 }
 
+const PROTOCOL_BUFFERS = [...BUFFERS]
+  .filter(([, { engine }]) => engine === "snort")
+  .map(([name, { parts }]) => [name, parts ? bufferWithParts(name, parts) : plainBuffer(name)]);
+
 export const bufferKeywords: Family = {
-  ...Object.fromEntries(Object.keys(HTTP_BUFFERS).map((name) => [name, httpBuffer(name as HttpBufferName)])),
-  ...Object.fromEntries(OTHER_BUFFERS.map((name) => [name, plainBuffer(name)])),
+  ...Object.fromEntries(PROTOCOL_BUFFERS),
+  raw_data: plainBuffer("raw_data"),
+  file_data: plainBuffer("file_data"),
   pkt_data(draft, value) {
     expectNoValue(value);
     draft.select(draft.packetData());
@@ -74,8 +54,8 @@ export const bufferKeywords: Family = {
     draft.add({
       kind: "base64_decode",
       offset: args.integer("offset", 0),
-      limit: args.integer("bytes", 0, draft.isSuricata ? 0 : 1) || Number.POSITIVE_INFINITY,
-      strict: draft.isSuricata,
+      limit: args.integer("bytes", 0, draft.semantics.hasStrictBase64 ? 0 : 1) || Number.POSITIVE_INFINITY,
+      strict: draft.semantics.hasStrictBase64,
       relative: args.flag("relative"),
     });
   },

@@ -20,7 +20,7 @@ const offsetOf = (draft: Draft, text: string): Operand => draft.operand(text, -6
 
 function numberSource(draft: Draft, size: string, offset: string, args: Arguments, fewestBytes = 1): NumberSource {
   const format = formatOf(args);
-  const [isText, wide] = [typeof format === "number", draft.isSuricata];
+  const [isText, wide] = [typeof format === "number", draft.semantics.hasWideNumbers];
   return {
     size: wide ? wideSize(draft, size, isText, fewestBytes) : parseInteger(size, fewestBytes, isText ? 10 : 4),
     wide,
@@ -56,13 +56,13 @@ export const byteKeywords: Family = {
     }
     draft.add({
       kind: "byte_test",
-      read: numberSource(draft, size, draft.isSuricata ? withOctal(offset) : offset, args),
+      read: numberSource(draft, size, draft.semantics.hasOctalOffsets ? withOctal(offset) : offset, args),
       operator: parseChoice("operator", operator || "=", ["=", "<", ">", "<=", ">=", "&", "^"]),
       negated,
       value: draft.operand(
         withOctal(operand),
         0,
-        draft.isSuricata && operator !== "&" ? Number.MAX_SAFE_INTEGER : MAX_UINT32,
+        draft.semantics.hasWideNumbers && operator !== "&" ? Number.MAX_SAFE_INTEGER : MAX_UINT32,
       ),
     });
   },
@@ -109,10 +109,10 @@ export const byteKeywords: Family = {
     const args = new Arguments(value, ["offset"], ["relative", "rawbytes"]);
     const [negated, offset] = splitNegation(args.positional[0]);
     const relative = args.flag("relative");
-    const counts = relative && draft.isSuricata;
+    const counts = relative && draft.semantics.isdataatCounts;
     draft.add(
       { kind: "isdataat", offset: draft.operand(offset, 0, MAX_UINT32), relative, negated, counts },
-      args.flag("rawbytes") && !draft.isSuricata ? { name: "raw_data" } : undefined,
+      args.flag("rawbytes") && draft.semantics.hasRawData ? { name: "raw_data" } : undefined,
     );
   },
   bufferlen(draft, value) {

@@ -27,7 +27,7 @@ function placement(field: "offset" | "depth", relative: boolean): Modifier {
     }
     content.relative = relative;
     content[field] = draft.operand(
-      draft.isSuricata ? withOctal(value) : value,
+      draft.semantics.hasOctalOffsets ? withOctal(value) : value,
       field === "offset" ? -MAX_OFFSET : 0,
       MAX_OFFSET,
     );
@@ -51,8 +51,7 @@ const MODIFIERS: Readonly<Record<string, Modifier>> = {
   },
   fast_pattern(content, value, draft) {
     content.fastPattern = true;
-    // Snort 2 never checks an "only" content again after its caseless prefilter has found it.
-    if (value === "only") content.caseless ||= !draft.isSuricata;
+    if (value === "only") content.caseless ||= draft.semantics.fastPatternOnlyIsCaseless;
     else for (const number of splitList(value)) fastPatternPart(content, number, draft);
   },
 };
@@ -63,7 +62,7 @@ export function addContent(draft: Draft, value: string, buffer?: BufferChoice): 
   const [negated, quoted] = splitNegation(value);
   const [text, rest] = splitQuoted(quoted);
   if (rest !== "" && !rest.startsWith(",")) throw missingSemicolon(rest);
-  const bytes = parseBytes(draft.isSuricata ? withDigitsPaired(text) : text);
+  const bytes = parseBytes(draft.semantics.pairsHexDigits ? withDigitsPaired(text) : text);
   const content: Content = {
     kind: "content",
     bytes,

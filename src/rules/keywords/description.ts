@@ -44,7 +44,7 @@ export const descriptionKeywords: Family = {
       return metadata.get(item) as [string, string];
     });
     draft.rule.metadata = draft.rule.metadata.concat(items);
-    if (draft.isSuricata) return;
+    if (!draft.semantics.readsMetadata) return;
     for (const [key, text] of items) {
       if (key === "service") addService(draft, text);
       // Such a rule has no conditions of its own, and would alert on everything.

@@ -17,8 +17,8 @@ const direction =
 
 const property =
   (name: FlowProperty, expected: boolean): FlowOption =>
-  ({ rule, isSuricata }) => {
-    const property = isSuricata && name === "established" ? "underway" : name;
+  ({ rule, semantics }) => {
+    const property = name === "established" ? semantics.established : name;
     if (rule.tests.some((test) => test.kind === "flow" && test.property === property && test.expected !== expected)) {
       throw new RuleError(`a packet cannot be both ${name} and not`);
     }
@@ -45,7 +45,7 @@ export const flowKeywords: Family = {
     if (value === "") throw new RuleError("expected a direction or a state");
     for (const word of splitList(value)) lookUp("option", word, FLOW_OPTIONS)(draft);
   },
-  flowbits({ rule, isSuricata }, value) {
+  flowbits({ rule, semantics }, value) {
     // Snort 2 allows a group after the names. Only operations that are refused here would read it.
     const [word = "", list = "", ...group] = splitList(value);
     const operation = parseChoice("operation", word, ["set", "unset", "toggle", "isset", "isnotset", "noalert"]);
@@ -58,13 +58,17 @@ export const flowKeywords: Family = {
     const names = list.split(/[&|]/).map((name) => parseBitName(name.trim()));
     const need = list.includes("|") ? "any" : "all";
     if (need === "any" && list.includes("&")) throw new RuleError('"&" and "|" cannot be mixed');
-    if (!isSuricata && group.length > 0 && /^(?:all|any)$/.test(list))
+    if (semantics.hasBitGroups && group.length > 0 && /^(?:all|any)$/.test(list))
       throw new RuleError("groups of bits are not supported", "unsupported");
 
     if (operation === "isset" || operation === "isnotset") {
-      // To Suricata, "isnotset,a|b" asks that either is clear; to Snort, that neither is set.
       const negated = operation === "isnotset";
-      rule.tests.push({ kind: "flowbits", names, need: isSuricata && negated ? "all" : need, negated });
+      rule.tests.push({
+        kind: "flowbits",
+        names,
+        need: semantics.isnotsetWantsEither && negated ? "all" : need,
+        negated,
+      });
     } else {
       if (need === "any") throw new RuleError(`"${operation}" joins names with "&", not "|"`);
       for (const name of names) rule.changes.push({ operation, name });

@@ -39,7 +39,7 @@ function numericField(field: NumericField, max: number): Keyword {
 function parseBits(
   text: string,
   letters: Readonly<Record<string, number>>,
-  isSuricata = false,
+  negated: BitsMode = "none",
 ): { mode: BitsMode; bits: number } {
   let [mode, bits]: [BitsMode, number] = ["exactly", 0];
   for (const letter of text.replace(/\s/g, "")) {
@@ -47,7 +47,7 @@ function parseBits(
     else bits |= lookUp("flag", letter, letters);
   }
   if (!/\w/.test(text)) throw new RuleError(`expected flag letters, found ${quote(text)}`);
-  return { mode: isSuricata && mode === "none" ? "not all" : mode, bits };
+  return { mode: mode === "none" ? negated : mode, bits };
 }
 
 export const packetKeywords: Family = {
@@ -61,13 +61,18 @@ export const packetKeywords: Family = {
     );
     numericField("ip_proto", 255)(draft, numeric);
   },
-  flags({ rule, isSuricata }, value) {
+  flags({ rule, semantics }, value) {
     const [, wanted, mask] = /^([^,]*)(?:,(.*))?$/s.exec(value) ?? [];
     const ignored = mask === undefined ? 0 : parseBits(mask, TCP_FLAGS).bits;
-    rule.tests.push({ kind: "bits", field: "flags", ...parseBits(wanted, TCP_FLAGS, isSuricata), ignored });
+    rule.tests.push({ kind: "bits", field: "flags", ...parseBits(wanted, TCP_FLAGS, semantics.negatedBits), ignored });
   },
-  fragbits({ rule, isSuricata }, value) {
-    rule.tests.push({ kind: "bits", field: "fragbits", ...parseBits(value, FRAGMENT_BITS, isSuricata), ignored: 0 });
+  fragbits({ rule, semantics }, value) {
+    rule.tests.push({
+      kind: "bits",
+      field: "fragbits",
+      ...parseBits(value, FRAGMENT_BITS, semantics.negatedBits),
+      ignored: 0,
+    });
   },
   ipopts({ rule }, value) {
     rule.tests.push({ kind: "ip option", option: lookUp("option", value, IP_OPTIONS) });

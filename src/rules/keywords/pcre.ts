@@ -18,38 +18,6 @@ const ENGINE_FLAGS: Readonly<Record<string, string>> = {
   O: "",
 };
 
-/** Snort 2 names the buffer in a flag. */
-const BUFFER_FLAGS: Readonly<Record<string, BufferName>> = {
-  B: "raw_data",
-  C: "http_cookie",
-  D: "http_raw_header",
-  H: "http_header",
-  I: "http_raw_uri",
-  K: "http_raw_cookie",
-  M: "http_method",
-  P: "http_client_body",
-  S: "http_stat_code",
-  U: "http_uri",
-  Y: "http_stat_msg",
-};
-
-const SURICATA_BUFFER_FLAGS: Readonly<Record<string, BufferName>> = {
-  B: "payload",
-  C: "http.cookie",
-  D: "http.header.raw",
-  H: "http.header",
-  I: "http.uri.raw",
-  M: "http.method",
-  P: "http.request_body",
-  Q: "http.response_body",
-  S: "http.stat_code",
-  U: "http.uri",
-  V: "http.user_agent",
-  W: "http.host",
-  Y: "http.stat_msg",
-  Z: "http.host.raw",
-};
-
 /** Suricata can store what groups captured, for its logs. No keyword that loads here reads it. */
 const CAPTURE_NAMES = /(?: (?:flow|pkt|alert):[^/]+|(?:,\s*(?:flow|pkt|alert)\s*:\s*[^,]+)+)$/;
 
@@ -73,7 +41,7 @@ function splitDelimited(text: string): [source: string, flags: string] {
 
 function addPattern(draft: Draft, source: string, letters: string, negated: boolean): void {
   const step: Pcre = { kind: "pcre", source: source.replaceAll("\n", ""), flags: "", negated, relative: false };
-  const bufferFlags = draft.isSuricata ? SURICATA_BUFFER_FLAGS : BUFFER_FLAGS;
+  const bufferFlags = draft.semantics.pcreBuffers;
   let buffer: BufferName | undefined;
   for (const letter of new Set(letters)) {
     if (letter === "R") step.relative = true;
@@ -99,7 +67,11 @@ export const pcreKeywords: Family = {
   pcre(draft, value) {
     const [negated, quoted] = splitNegation(value);
     const text = unquote(quoted).trim();
-    addPattern(draft, ...splitDelimited(draft.isSuricata ? text.replace(CAPTURE_NAMES, "") : text), negated);
+    addPattern(
+      draft,
+      ...splitDelimited(draft.semantics.pcreNamesCaptures ? text.replace(CAPTURE_NAMES, "") : text),
+      negated,
+    );
   },
   regex(draft, value) {
     const [negated, quoted] = splitNegation(value);

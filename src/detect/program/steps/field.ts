@@ -1,7 +1,7 @@
 // Points a segment's steps at one of Suricata's buffers, which may be absent, come in pieces, or be there several times.
-import { MAX_PDU } from "../../../protocols/parser.js";
+import { MAX_PDU } from "../../../capture/parsing.js";
+import { type FieldBuffer, fieldOf } from "../../../rules/dialects/suricata/fields.js";
 import type { BufferChoice } from "../../../rules/rule.js";
-import { type FieldBuffer, fieldOf } from "../../../rules/suricata/fields.js";
 import { instancesReader } from "../../buffers/buffers.js";
 import { UNFINISHED } from "../../buffers/transforms.js";
 import { SuricataFlow } from "../../state/suricata.js";
@@ -23,8 +23,7 @@ export function compileField(
     const instances = read(traffic);
     if (instances.length === 0) {
       const { message } = traffic;
-      const isToCome =
-        isBody && message?.protocol === "http" && message.section !== "body" && message.head.announcesBody;
+      const isToCome = isBody && message?.protocol === "http" && message.awaitsBody;
       return buffer.absent !== undefined && !isToCome && rest();
     }
     if (buffer.absent === "only") return false;

@@ -1,5 +1,5 @@
 // Compiles a chain into one function. Each step is a closure that calls the next, so a retry is just a loop.
-import { isFieldBuffer } from "../../../rules/suricata/fields.js";
+import { isFieldBuffer } from "../../../rules/dialects/suricata/fields.js";
 import { MAX_UINT32 } from "../../../rules/values.js";
 import { bufferReader, carriesPayload, unlessEmpty } from "../../buffers/buffers.js";
 import { within } from "../../buffers/fields.js";

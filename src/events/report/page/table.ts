@@ -34,8 +34,10 @@ export class AlertTable {
   /** Places among the chosen alerts. */
   #first = 0;
   #current = 0;
+  readonly #alerts: Alerts;
 
-  constructor(private readonly alerts: Alerts) {
+  constructor(alerts: Alerts) {
+    this.#alerts = alerts;
     const headings = (Object.keys(HEADINGS) as SortKey[]).map((key) => this.#heading(key));
     const table = element(
       "table",
@@ -53,7 +55,7 @@ export class AlertTable {
   }
 
   #heading(key: SortKey): HTMLElement {
-    const { alerts } = this;
+    const alerts = this.#alerts;
     const sort = (): void => alerts.choose({}, { key, descending: alerts.sort.key === key && !alerts.sort.descending });
     const heading = element("th", { class: key, scope: "col" }, button({}, sort, HEADINGS[key]));
     alerts.onChange(() => {
@@ -64,7 +66,7 @@ export class AlertTable {
   }
 
   #showPage(first: number): void {
-    const { chosen, count } = this.alerts;
+    const { chosen, count } = this.#alerts;
     const end = Math.min(first + PAGE, chosen.length);
     this.#first = first;
     this.#openers = [];
@@ -81,7 +83,7 @@ export class AlertTable {
   }
 
   #row(alert: number, place: number): HTMLElement {
-    const { alerts } = this;
+    const alerts = this.#alerts;
     const [rule, subject] = [alerts.ruleOf(alert), alerts.text("subject", alert)];
     const opener = element("button", { type: "button", "aria-expanded": "false", tabindex: -1 }, messageOf(rule));
     const endpoint = (side: "source" | "destination"): HTMLElement =>
@@ -112,12 +114,12 @@ export class AlertTable {
     if (opener.ariaExpanded === `${open}`) return;
     opener.ariaExpanded = `${open}`;
     const row = opener.closest("tr");
-    if (open) row?.after(wideRow("opened", particulars(this.alerts, this.alerts.chosen[this.#current])));
+    if (open) row?.after(wideRow("opened", particulars(this.#alerts, this.#alerts.chosen[this.#current])));
     else row?.nextElementSibling?.remove();
   }
 
   #moveTo(place: number): HTMLButtonElement {
-    this.#current = Math.max(0, Math.min(place, this.alerts.chosen.length - 1));
+    this.#current = Math.max(0, Math.min(place, this.#alerts.chosen.length - 1));
     const first = this.#current - (this.#current % PAGE);
     if (first !== this.#first) this.#showPage(first);
     for (const [at, opener] of this.#openers.entries()) opener.tabIndex = first + at === this.#current ? 0 : -1;

@@ -58,8 +58,10 @@ export class Timeline {
   #bars: Bars;
   /** The bar under the pointer or the keyboard's cursor. */
   #pointed: number | undefined;
+  readonly #alerts: Alerts;
 
-  constructor(private readonly alerts: Alerts) {
+  constructor(alerts: Alerts) {
+    this.#alerts = alerts;
     const legend = LEVELS.map((name, level) => span("key", span(`swatch level-${level}`), name));
     this.element = card("timeline", "Timeline (UTC)", box("legend", this.#readout, ...legend), this.#frame);
     this.#bars = barsOf(alerts);
@@ -72,7 +74,7 @@ export class Timeline {
   }
 
   draw(): void {
-    this.#bars = barsOf(this.alerts);
+    this.#bars = barsOf(this.#alerts);
     this.#plot.setData(this.#series());
     this.#point(undefined);
   }
@@ -145,7 +147,7 @@ export class Timeline {
   #narrow(first: number, last: number): void {
     const { starts, step, origin } = this.#bars;
     this.#plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
-    if (starts.length > 0) this.alerts.choose({ period: { step, first: origin + first, last: origin + last } });
+    if (starts.length > 0) this.#alerts.choose({ period: { step, first: origin + first, last: origin + last } });
   }
 
   #onKey(event: KeyboardEvent): void {

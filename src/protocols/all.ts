@@ -1,0 +1,24 @@
+// Every protocol, a line each.
+export { cip } from "./cip/index.js";
+export { dceHttpProxy, dceHttpServer } from "./dce-http/index.js";
+export { dcerpc } from "./dcerpc/index.js";
+export { dnp3 } from "./dnp3/index.js";
+export { dns } from "./dns/index.js";
+export { ftp, ftpData } from "./ftp/index.js";
+export { gtp } from "./gtp/index.js";
+export { http } from "./http/index.js";
+export { http2 } from "./http2/index.js";
+export { iec104 } from "./iec104/index.js";
+export { imap } from "./imap/index.js";
+export { modbus } from "./modbus/index.js";
+export { netflow } from "./netflow/index.js";
+export { opcua } from "./opcua/index.js";
+export { pop3 } from "./pop3/index.js";
+export { sip } from "./sip/index.js";
+export { smb } from "./smb/index.js";
+export { smtp } from "./smtp/index.js";
+export { socks } from "./socks/index.js";
+export { ssh } from "./ssh/index.js";
+export { sunrpc } from "./sunrpc/index.js";
+export { telnet } from "./telnet/index.js";
+export { tls } from "./tls/index.js";

@@ -1,0 +1,51 @@
+/** What rules read of an SSH connection, and what its log says. */
+import { eveText } from "../common/text.js";
+import type { BufferField, Buffers } from "../define.js";
+import { type MessageBase, Transaction } from "../message.js";
+import { MessageKind } from "../records.generated.js";
+
+export interface SshSide {
+  version?: string;
+  software?: string;
+  /** Those that it offers, as HASSH lists them, and the digest of that. */
+  algorithms?: string;
+  hassh?: string;
+}
+
+/** What the two sides have said so far. */
+export class SshSession implements MessageBase {
+  readonly protocol = "ssh";
+  readonly kind = MessageKind.Fields;
+  readonly transaction = new Transaction();
+  readonly client: SshSide = {};
+  readonly server: SshSide = {};
+  revision = 0;
+}
+
+declare module "../message.js" {
+  interface Messages {
+    ssh: SshSession;
+  }
+}
+
+const ofSender = (name: keyof SshSide): BufferField<SshSession> => ({
+  engine: "suricata",
+  read: ({ client, server }, { toServer }) => (toServer ? client : server)[name],
+});
+
+export const buffers = {
+  "ssh.proto": ofSender("version"),
+  "ssh.software": ofSender("software"),
+  "ssh.hassh": { ...ofSender("hassh"), side: "to_server", aliases: ["ssh-hassh"] },
+  "ssh.hassh.string": { ...ofSender("algorithms"), side: "to_server", aliases: ["ssh-hassh-string"] },
+  "ssh.hassh.server": { ...ofSender("hassh"), side: "to_client", aliases: ["ssh-hassh-server"] },
+  "ssh.hassh.server.string": { ...ofSender("algorithms"), side: "to_client", aliases: ["ssh-hassh-server-string"] },
+} satisfies Buffers<SshSession>;
+
+const describeSide = ({ version, software }: SshSide): object | undefined =>
+  version === undefined ? undefined : { proto_version: eveText(version), software_version: eveText(software) };
+
+export const log = ({ client, server }: SshSession): Record<string, unknown> => ({
+  client: describeSide(client),
+  server: describeSide(server),
+});
