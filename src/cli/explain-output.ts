@@ -26,7 +26,6 @@ export interface ExplainOptions extends RuleOptions {
   dot?: boolean;
 }
 
-
 /** `/etc/passwd` is bare, since "passwd" is no list of flags. */
 const DELIMITED = /^(?:\d+:)?\/(.*)\/([imsxu]*)$/s;
 

@@ -78,3 +78,8 @@ function newReader(choice: BufferChoice): BufferReader {
 }
 
 export const unlessEmpty = (span: Span | undefined): Span | undefined => (span && span.length > 0 ? span : undefined);
+
+/** Whether it is one of Suricata's that comes in pieces, after the head of its message. */
+export const isBody = ({ name }: BufferChoice): boolean => fieldOf(name)?.isBody === true;
+
+export { isFieldBuffer };
