@@ -4,7 +4,9 @@ import { basename, dirname, join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { readCapture } from "../dist/capture/index.js";
 import { readPatternFiles } from "../dist/cli/pattern-file.js";
+import { protocolsFor } from "../dist/protocols/parsers.js";
 import { parsePattern } from "../dist/regex/syntax/parse.js";
+import { POLICIES } from "../dist/rules/dialects/index.js";
 import { below, many, word } from "./made-up.js";
 
 export const nameOf = (path) => basename(path).replace(/\..*/, "");
@@ -53,6 +55,7 @@ export function readLines(path) {
 export async function readPayloads(paths) {
   const records = [];
   const flows = new Map();
+  const { parsing, capture: policy } = POLICIES.snort;
   for (const path of paths) {
     const packet = ({ flow, toServer, raw }) => {
       if (!flow || raw.end === raw.start) return;
@@ -60,7 +63,7 @@ export async function readPayloads(paths) {
       if (!flows.has(key)) flows.set(key, flows.size);
       records.push(encodeRecord(flows.get(key), raw.bytes.subarray(raw.start, raw.end)));
     };
-    await readCapture(path, { packet, pdu() {} });
+    await readCapture(path, { packet, pdu() {} }, { protocols: protocolsFor(parsing), policy });
   }
   return trafficOf("captures", Buffer.concat(records));
 }

@@ -74,11 +74,12 @@ export function madeUpScenes() {
 export function sceneOf(path) {
   const frames = [];
   const reader = new CaptureReader(({ linkType, bytes, start, end }) => {
-    const frame = Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start);
+    const frame = Buffer.from(bytes.subarray(start, end));
     if (linkType === ETHERNET && frame.length >= TRANSPORT && frame.readUInt16BE(IP - 2) === IPV4) frames.push(frame);
   }, DEFAULT_LIMITS.recordBytes);
   const stored = readFileSync(path);
   reader.write(stored[0] === 0x1f ? gunzipSync(stored) : stored);
+  reader.close();
   return frames;
 }
 

@@ -8,13 +8,6 @@ const LAYERS = "regex hardware memory capture protocols rules detect scan events
 
 /** Each is a fault that is yet to be mended. */
 const KNOWN: string[] = [
-  "capture/flow/context.ts -> protocols/parsers.ts",
-  "capture/flow/context.ts -> rules/dialects/index.ts",
-  "capture/flow/keep-alive.ts -> protocols/recognition/snort.ts",
-  "capture/flow/chunks.ts -> capture/flow/channel.ts",
-  "capture/flow/channel.ts -> capture/flow/connection.ts",
-  "capture/flow/flow.ts -> capture/flow/connection.ts",
-  "capture/flow/reuse.ts -> capture/flow/connection.ts",
   "detect/image/groups.ts -> scan/alert.ts",
   "detect/policy/snort.ts -> scan/alert.ts",
   "detect/program/tests.ts -> scan/alert.ts",

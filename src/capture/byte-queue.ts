@@ -1,57 +1,63 @@
-/** Growable byte buffers, drawn from a pool that recycles them and knows how much memory is in use. */
+/**
+ * The bytes that a parser holds. They lie in the scanner's memory, so that rules can search them where they are.
+ * A queue must be cleared when its parser closes, and bytes that it has dropped may be overwritten at once.
+ */
+import type { Heap } from "../memory/heap.js";
 import { NO_BYTES, Span } from "./span.js";
+import { LEAST_ROOM } from "./stream-records.generated.js";
 
-const SMALLEST_CLASS = 8;
-const SLAB_BYTES = 1 << 15;
-const SPARE_BYTES_PER_CLASS = 2 << 20;
-
+/** Draws on a heap, and keeps the account of one partition of the flows. */
 export class BufferPool {
+  readonly #heap: Heap;
+  readonly #account: { bytesInUse: number };
+  /** All of the memory. */
+  readonly bytes: Uint8Array;
+
+  constructor(heap: Heap, account = { bytesInUse: 0 }) {
+    this.#heap = heap;
+    this.#account = account;
+    this.bytes = heap.memory.u8;
+  }
+
   /** Bytes lent out, plus whatever their holders add for memory that they got elsewhere. */
-  bytesInUse = 0;
-
-  /** `spare` holds buffers by the logarithm of their size. */
-  constructor(private readonly spare: Uint8Array[][] = Array.from({ length: 32 }, () => [])) {}
-
-  /** A pool that keeps its own account, and recycles the same buffers. */
-  sibling(): BufferPool {
-    return new BufferPool(this.spare);
+  get bytesInUse(): number {
+    return this.#account.bytesInUse;
   }
 
-  take(atLeast: number): Uint8Array {
-    const sizeClass = Math.max(SMALLEST_CLASS, 32 - Math.clz32(atLeast - 1));
-    this.bytesInUse += 1 << sizeClass;
-    return this.spare[sizeClass].pop() ?? this.allocate(sizeClass);
+  set bytesInUse(bytes: number) {
+    this.#account.bytesInUse = bytes;
   }
 
-  give(buffer: Uint8Array): void {
-    this.bytesInUse -= buffer.length | 0;
-    const spare = this.spare[31 - Math.clz32(buffer.length)];
-    if ((spare.length + 1) * buffer.length <= SPARE_BYTES_PER_CLASS) spare.push(buffer);
+  /** Gives the address of a block. */
+  take(room: number): number {
+    this.#account.bytesInUse += room;
+    return this.#heap.allocate(room);
   }
 
-  /** An `ArrayBuffer` costs far more than a view, so small buffers are made several to one. */
-  private allocate(sizeClass: number): Uint8Array {
-    const size = 1 << sizeClass;
-    const slab = new ArrayBuffer(Math.max(size, SLAB_BYTES));
-    for (let at = size; at < slab.byteLength; at += size) this.spare[sizeClass].push(new Uint8Array(slab, at, size));
-    return new Uint8Array(slab, 0, size);
+  give(block: number, room: number): void {
+    this.#account.bytesInUse -= room;
+    this.#heap.free(block);
   }
 }
 
 /** Bytes go in at the back and are dropped from the front. An empty queue holds no memory. */
 export class ByteQueue extends Span {
-  private owned = false;
+  readonly #pool: BufferPool;
+  /** Its own block, or 0 while it is empty or only points at another's bytes. */
+  #block = 0;
+  #room = 0;
 
-  constructor(private readonly pool: BufferPool) {
+  constructor(pool: BufferPool) {
     super();
+    this.#pool = pool;
   }
 
   append(bytes: Uint8Array, start: number, end: number): void {
     const count = end - start;
     if (count === 0) return;
-    const isFull = !this.owned || this.end + count > this.bytes.length;
-    if (isFull) this.moveTo(this.pool.take(this.length + (this.length >> 1) + count));
-    copy(bytes, start, end, this.bytes, this.end);
+    const isFull = this.#block === 0 || this.end + count > this.#block + this.#room;
+    if (isFull) this.#moveToRoomFor(this.length + (this.length >> 1) + count);
+    copyBytes(bytes, start, end, this.bytes, this.end);
     this.end += count;
   }
 
@@ -62,7 +68,7 @@ export class ByteQueue extends Span {
   }
 
   keep(): void {
-    if (!this.owned && this.length > 0) this.moveTo(this.pool.take(this.length));
+    if (this.#block === 0 && this.length > 0) this.#moveToRoomFor(this.length);
   }
 
   drop(count: number): void {
@@ -71,24 +77,24 @@ export class ByteQueue extends Span {
   }
 
   clear(): void {
-    if (this.owned) this.pool.give(this.bytes);
-    this.owned = false;
+    if (this.#block !== 0) this.#pool.give(this.#block, this.#room);
+    this.#block = 0;
     this.set(NO_BYTES, 0, 0);
   }
 
-  private moveTo(buffer: Uint8Array): void {
-    const length = this.length;
-    copy(this.bytes, this.start, this.end, buffer, 0);
+  #moveToRoomFor(count: number): void {
+    const { length } = this;
+    const room = Math.max(LEAST_ROOM, 1 << (32 - Math.clz32(count - 1)));
+    const block = this.#pool.take(room);
+    copyBytes(this.bytes, this.start, this.end, this.#pool.bytes, block);
     this.clear();
-    this.set(buffer, 0, length);
-    this.owned = true;
+    this.set(this.#pool.bytes, block, block + length);
+    this.#block = block;
+    this.#room = room;
   }
 }
 
-// `set` needs a view of the source, which costs about as much as a loop over this many bytes.
-const SHORT_COPY = 40;
-
-function copy(from: Uint8Array, start: number, end: number, to: Uint8Array, at: number): void {
-  if (end - start > SHORT_COPY) to.set(from.subarray(start, end), at);
-  else for (let index = start; index < end; index++) to[at + index - start] = from[index];
+export function copyBytes(from: Uint8Array, start: number, end: number, to: Uint8Array, at: number): void {
+  if (from === to) to.copyWithin(at, start, end);
+  else if (start < end) to.set(from.subarray(start, end), at);
 }

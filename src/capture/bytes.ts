@@ -15,15 +15,6 @@ export const u16 = (bytes: Uint8Array, at: number, littleEndian: boolean): numbe
 export const u32 = (bytes: Uint8Array, at: number, littleEndian: boolean): number =>
   (littleEndian ? i32le(bytes, at) : i32be(bytes, at)) >>> 0;
 
-let viewed: Uint8Array = new Uint8Array(0);
-let latestView: DataView = new DataView(viewed.buffer);
-
-/** For the headers of every packet: a view checks its bounds once for a word, and an array for each byte. */
-export function viewOf(bytes: Uint8Array): DataView {
-  if (bytes !== viewed) [viewed, latestView] = [bytes, new DataView(bytes.buffer, bytes.byteOffset, bytes.length)];
-  return latestView;
-}
-
 export const isBlank = (byte: number): boolean => byte === SPACE || byte === TAB;
 export const isWhitespace = (byte: number): boolean => isBlank(byte) || byte === CR || byte === LF;
 export const toLower = (byte: number): number => (byte >= 65 && byte <= 90 ? byte | 32 : byte);

@@ -8,38 +8,48 @@
 import type { Address } from "./address.js";
 import type { Span } from "./span.js";
 
-/** The protocols add the type of their `message` to it. */
-// biome-ignore lint/suspicious/noEmptyInterface: other files add to it
-export interface Parsed {}
-
-/** All that the capture layer knows of a message. */
-interface AnyMessage {
-  /** Above 0. It goes into the `message` of a record. */
-  readonly kind: number;
-  /** Its number is 0 until it is first sent, and then counts from 1 in its flow. */
-  readonly transaction: { number: number };
+/** A listener in WebAssembly. It gets the addresses of the records of assembly/records.ts. assembly/host.ts says when. */
+export interface RecordListener {
+  onFlowStart(flow: number): void;
+  onPacket(packet: number): void;
+  onChunk(chunk: number, beforePdu: number): void;
+  onPdu(pdu: number): void;
+  onFlowEnd(flow: number): void;
 }
 
-export type Message = Parsed extends { message: infer Known extends AnyMessage } ? Known : AnyMessage;
-
+/** A listener in JavaScript, which gets those records as objects. */
 export interface TrafficListener {
-  /** Every IP packet, before any PDU that it completes. Of a tunnel's outer layers, only UDP; with `chunk`, all. */
+  /** Before the flow's first packet. */
+  flowStart?(flow: Flow): void;
+  /** Every IP packet, before any PDU that it completes. The policy says which outer layers of a tunnel count. */
   packet(packet: Packet): void;
   /** Reassembled TCP data, in stream order for each direction. */
   pdu(pdu: Pdu): void;
   /**
-   * A listener that has this gets Suricata's view: also the TCP stream as it was sent, in chunks, and the fields of TLS,
-   * SSH and DNS over TCP. With `beforePdu`, a PDU that ends in the chunk follows at once.
+   * The TCP stream as it was sent, if the policy asks for that. With `beforePdu`, a PDU that ends in the chunk follows
+   * at once.
    */
   chunk?(chunk: Pdu, beforePdu: boolean): void;
-  /** While this is true, each HTTP/1 message that starts also comes as it was sent, in sections named "raw". */
-  readonly wantsRawHttp?: boolean;
   /** The flow closed, timed out or was evicted, or the capture ended. Its last PDU has been delivered. */
   flowEnd?(flow: Flow): void;
 }
 
-/** Application protocols, under the names that Snort's `service` option uses. */
+/** The name of an application protocol. */
 export type Service = string;
+
+/** All that this layer knows of what a parser finds. */
+export interface NumberedMessage {
+  /** Above 0. */
+  readonly kind: number;
+  /** Its `number` is 0 until the first of its messages is delivered. */
+  readonly transaction: { number: number };
+}
+
+/** The layer above adds a `message`, which has the type of its messages. */
+// biome-ignore lint/suspicious/noEmptyInterface: another file adds to it
+export interface Parsed {}
+
+export type Message = Parsed extends { message: infer Known extends NumberedMessage } ? Known : NumberedMessage;
 
 /** A conversation on one network, such as a VLAN: TCP, UDP and SCTP by addresses and ports, others by addresses alone. */
 export interface Flow {
@@ -122,7 +132,7 @@ export interface Packet extends Traffic {
   readonly frameLength: number;
   /** It holds nothing but another IP packet, which comes next. */
   readonly isTunnel: boolean;
-  /** In Snort's view, those of the UDP tunnel around it. Otherwise zero. */
+  /** Those of the UDP tunnel around it, unless the policy passes on every layer. Otherwise zero. */
   readonly tunnelSourcePort: number;
   readonly tunnelDestinationPort: number;
 
@@ -170,7 +180,7 @@ export interface Pdu extends Traffic {
   readonly repeated: number;
   /** The payload is exactly that of one packet, already delivered as "inspect" under the same service. */
   readonly seenAsPacket: boolean;
-  /** For a listener that takes chunks, the latest in this direction. */
+  /** If the policy asks for chunks, the latest in this direction. */
   readonly chunk: Span | undefined;
 }
 

@@ -40,5 +40,3 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   answeredTimeout: 30,
   fragmentTimeout: 60,
 };
-
-export const SURICATA_LIMITS: Readonly<Limits> = { ...DEFAULT_LIMITS, tcpTimeout: 600, answeredTimeout: 300 };

@@ -43,6 +43,7 @@ export const Loss = {
   damagedHandshake: "TLS hellos and certificates that are damaged, cut short or too long",
   smbNames: "names of SMB files forgotten because a connection had opened too many",
   longCall: "DCE/RPC calls too long to join",
+  fault: "packets at which the scanner failed, and ended their flow",
 } as const;
 
 export const lossOf = (reason: string, detail: string | number): string => reason.replace("*", `${detail}`);

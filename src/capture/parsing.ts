@@ -5,18 +5,11 @@ import type { Limits } from "./limits.js";
 import type { Losses } from "./losses.js";
 import type { Span } from "./span.js";
 
-/** Data that shows no boundary is cut at this size, and the next PDU repeats the last `OVERLAP` bytes. */
-export const MAX_PDU = 32768;
-export const OVERLAP = 1024;
-/** Each direction of a connection is searched this far for its protocol. */
-export const SEARCH_DEPTH = 8192;
+export { LOST, MAX_PDU, NEVER, OVERLAP, RESTARTED, SEARCH_DEPTH } from "./stream-records.generated.js";
 
 /** A protocol's place in `Protocols.list`, from 1 to 255. It is also the number of its service in the records. */
 export type ProtocolNumber = number;
 export const NO_PROTOCOL: ProtocolNumber = 0;
-/** From `recogniseStream`: no bytes that follow these can show a protocol, so there is no use in asking again
- * until the front of the data moves, as it does at a gap. */
-export const NEVER: ProtocolNumber = -1;
 
 /** The protocols of one scan. */
 export interface Protocols {
@@ -24,14 +17,14 @@ export interface Protocols {
   readonly list: readonly (ProtocolParsers | undefined)[];
   /** What a TCP connection to each of these ports speaks, whatever its bytes. */
   readonly tcpPorts: ReadonlyMap<number, ProtocolNumber>;
-  /** Asked when a stream of no known protocol has new bytes. `seen` of them have been searched before, in vain. */
+  /** Asked when a stream of no known protocol has new bytes. `seen` of them have been searched before, in vain. It may give `NEVER`. */
   recogniseStream(data: Span, seen: number, toServer: boolean, serverPort: number): ProtocolNumber;
   /** Asked at a UDP flow's packets until one has had a payload. */
   recogniseDatagram(payload: Span, toServer: boolean, serverPort: number): ProtocolNumber;
   /** Whether the bytes open some protocol, on any port. It tells a keep-alive's byte from a stream's first. */
   opensProtocol(data: Span, toServer: boolean): boolean;
   /**
-   * Which side sent the first packet of a TCP or UDP flow that has no handshake, where its payload shows that.
+   * Which side sent the first packet of a flow with ports that has no handshake, where its payload shows that.
    * Otherwise it is the side with the higher port in TCP, and the sender in any other.
    */
   isFromClient?(payload: Span, ipProtocol: number, sourcePort: number, destinationPort: number): boolean | undefined;
@@ -44,11 +37,6 @@ export interface ProtocolParsers {
   stream?(resources: Resources): ParserPair;
   datagram?(payload: Span, resources: Resources): Message | undefined;
 }
-
-/** From `take`: these bytes are not of the protocol. They and what follows go as plain bytes. */
-export const LOST = -1;
-/** From `take`: the parser has called `changeProtocol`, and these bytes are for the next one. */
-export const RESTARTED = -2;
 
 /** Cuts one direction of a connection into PDUs. */
 export interface StreamParser {

@@ -12,6 +12,6 @@ export interface CapturePolicy {
   readonly removesUrgentBytes: boolean;
   /** A FIN of no known connection opens a flow, as a SYN or data does. */
   readonly opensFlowAtFin: boolean;
-  /** An ICMP error's payload starts with the packet that it quotes. Otherwise it starts after that packet's IP header. */
+  /** An ICMP error's payload starts with the packet that it quotes, not after its IP header. decode/transport.ts has more. */
   readonly icmpPayloadHasQuote: boolean;
 }

@@ -8,6 +8,9 @@ import { DETECTORS } from "../detect/policy/snort.js";
 import type { CompiledRule, Outcome } from "../detect/program/compiled-rule.js";
 import type { Evaluator } from "../detect/program/probe.js";
 import { hasMark } from "../detect/state/suricata.js";
+import { protocolsFor } from "../protocols/parsers.js";
+import type { Demand } from "../protocols/policy.js";
+import { POLICIES } from "../rules/dialects/index.js";
 import type { LoadedRules } from "../rules/load.js";
 import type { Rule } from "../rules/rule.js";
 import { describeRule, sightingOf } from "../scan/alert.js";
@@ -72,10 +75,10 @@ export class Diagnoser implements RuleFinder, Evaluator {
       const isAlert = rates.admits(rule, { rule: describeRule(rule), ...sightingOf(traffic) });
       if (isAlert && this.#subjects.has(rule)) this.#alerts++;
     };
-    const { skipped, warnings } = await readCapture(
-      source,
-      new DETECTORS[this.loaded.dialect](this, countLoss, report, this),
-    );
+    const detector = new DETECTORS[this.loaded.dialect](this, countLoss, report, this);
+    const { parsing, capture: policy } = POLICIES[this.loaded.dialect];
+    const protocols = protocolsFor(parsing, detector as Demand);
+    const { skipped, warnings } = await readCapture(source, detector, { protocols, policy });
     for (const [reason, count] of Object.entries(skipped)) countLoss(reason, count);
     this.#warnings.push(...warnings.map((warning) => `${name}: ${warning}`));
   }

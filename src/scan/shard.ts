@@ -2,15 +2,20 @@
 import {
   CaptureFeed,
   type CaptureSummary,
+  type Flow,
   type Limits,
   type Packet,
   type Pdu,
   type Share,
   WHOLE,
 } from "../capture/index.js";
+import { openSpareHeap } from "../capture/spare-heap.js";
 import type { Revision } from "../detect/image/revision.js";
 import { DETECTORS, type Report } from "../detect/policy/snort.js";
 import { Probe, type RuleCost } from "../detect/program/probe.js";
+import { protocolsFor } from "../protocols/parsers.js";
+import type { Demand } from "../protocols/policy.js";
+import { POLICIES } from "../rules/dialects/index.js";
 import type { Rule } from "../rules/rule.js";
 import { Abridger } from "./abridge.js";
 import { type Sighting, sightingOf } from "./alert.js";
@@ -45,6 +50,7 @@ export class Shard {
   /** The capture has proved damaged, and further bytes are ignored. */
   isStopped = false;
   readonly #detector: InstanceType<(typeof DETECTORS)[keyof typeof DETECTORS]>;
+  readonly #heap = openSpareHeap();
   readonly #feed: CaptureFeed;
   readonly #losses: Record<string, number> = {};
   readonly #probe: Probe | undefined;
@@ -65,7 +71,10 @@ export class Shard {
     this.#abridger = rulebook.keepsDetailsWhole ? undefined : new Abridger(countLoss);
     this.#detector = new DETECTORS[rulebook.dialect](rulebook.index, countLoss, report, this.#probe);
     this.#homeNet = rulebook.homeNet && new HomeNetWatch(rulebook.homeNet);
-    this.#feed = new CaptureFeed(this.#detector, { shard: share, limits, onFlow: (flow) => this.#homeNet?.see(flow) });
+    const listener = Object.assign(this.#detector, { flowStart: (flow: Flow) => this.#homeNet?.see(flow) });
+    const { parsing, capture: policy } = POLICIES[rulebook.dialect];
+    const protocols = protocolsFor(parsing, this.#detector as Demand);
+    this.#feed = new CaptureFeed(this.#heap, listener, { protocols, policy, shard: share, limits });
   }
 
   /** The one by which its candidates are numbered. */
@@ -88,18 +97,20 @@ export class Shard {
 
   /** For live traffic, every so many `seconds`: inspects what waits in flows that have gone quiet. */
   tick(seconds: number): Batch {
-    this.#feed.analyser.tick(seconds);
+    this.#feed.tick(seconds);
     return { ...this.#batch(), totals: this.soFar() };
   }
 
   /** `cutShort` is why the bytes stopped early, if they did. */
   end(cutShort?: string): Batch {
     const totals = this.#totalsWith(this.#feed.end(cutShort));
-    return { ...this.#batch(), totals };
+    const last = { ...this.#batch(), totals };
+    this.#heap.close();
+    return last;
   }
 
   soFar(): Totals {
-    return this.#totalsWith({ ...this.#feed.analyser.totals(), warnings: [] });
+    return this.#totalsWith({ ...this.#feed.totals(), warnings: [] });
   }
 
   #totalsWith(totals: CaptureSummary): Totals {
@@ -115,12 +126,12 @@ export class Shard {
     const sighting = this.#sighting;
     const evidence = this.#probe?.evidenceFor(rule);
     if (evidence) sighting.evidence = evidence;
-    this.#candidates.push({ step: this.#feed.analyser.position.step, rule: this.#rulebook.numberOf(rule), sighting });
+    this.#candidates.push({ step: this.#feed.step, rule: this.#rulebook.numberOf(rule), sighting });
   }
 
   #batch(): Batch {
     const candidates = this.#candidates;
     this.#candidates = [];
-    return { candidates, step: this.#feed.analyser.position.step };
+    return { candidates, step: this.#feed.step };
   }
 }

@@ -15,6 +15,7 @@ export class Backlog {
     const reader = new CaptureReader(({ seconds, nanoseconds }) => {
       this.#latest = seconds * 1e3 + nanoseconds / 1e6;
     }, DEFAULT_LIMITS.recordBytes);
+    output.once("close", () => reader.close());
     output.on("data", (chunk: Uint8Array) => {
       this.#chunks++;
       try {

@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { CaptureReader, TrafficAnalyser } from "../../src/capture/index.js";
+import { CaptureFeed } from "../../src/capture/index.js";
+import { Heap } from "../../src/memory/heap.js";
 import { CLIENT, Conversation, ethernet, ip, pcap, SERVER, START_TIME, udp } from "../support/index.js";
-import { copyEvent, counting, joined, observe } from "./observe.js";
+import { copyEvent, counting, feedOptions, joined, observe } from "./observe.js";
 
 const connect = (endpoints = {}) => new Conversation({ serverPort: 7000, ...endpoints }).open();
 const at = (seconds, frames) => frames.map((frame) => ({ frame, time: START_TIME + seconds }));
@@ -172,14 +173,14 @@ describe("flows", () => {
       pdu: (pdu) => events.push(copyEvent(pdu).payload),
       flowEnd: () => events.push("end"),
     };
-    const analyser = new TrafficAnalyser(listener);
-    new CaptureReader((record) => analyser.add(record), 65536).write(pcap(connect().send("waiting", 2).frames));
-    analyser.tick(1);
+    const feed = new CaptureFeed(new Heap(), listener, feedOptions());
+    feed.write(pcap(connect().send("waiting", 2).frames));
+    feed.tick(1);
     expect(events).toEqual([]);
-    analyser.tick(1);
-    analyser.tick(1);
+    feed.tick(1);
+    feed.tick(1);
     expect(events).toEqual(["waiting"]);
-    analyser.tick(200);
+    feed.tick(200);
     expect(events).toEqual(["waiting", "end"]);
   });
 });

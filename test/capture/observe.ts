@@ -1,13 +1,20 @@
 /** Runs a capture and keeps a plain copy of every event, since the events themselves are reused. */
-import {
-  type CaptureOptions,
-  type CaptureSource,
-  type Packet,
-  type Pdu,
-  readCapture,
-} from "../../src/capture/index.js";
+import * as capture from "../../src/capture/index.js";
+import { protocolsFor } from "../../src/protocols/parsers.js";
 import { BUFFERS } from "../../src/protocols/registry.js";
+import { POLICIES } from "../../src/rules/dialects/index.js";
 import { type Frame, pcap } from "../support/index.js";
+
+/** Traffic is seen as Snort sees it, unless another dialect is named. */
+type CaptureOptions = Partial<capture.CaptureOptions> & { dialect?: "snort" | "suricata"; wantsRawHttp?: boolean };
+
+export function feedOptions({ dialect = "snort", wantsRawHttp, ...options }: CaptureOptions = {}) {
+  const { parsing, capture: policy } = POLICIES[dialect];
+  return { protocols: protocolsFor(parsing, { wantsRawHttp }), policy, ...options };
+}
+
+export const readCapture = (source: capture.CaptureSource, listener, options?: CaptureOptions) =>
+  capture.readCapture(source, listener, feedOptions(options));
 
 const HTTP_BUFFERS =
   "method uri raw_uri raw_request version stat_code stat_msg raw_status header raw_header cookie raw_cookie true_ip client_body raw_body trailer raw_trailer";
@@ -31,14 +38,14 @@ const COMMON =
 const OF_PACKETS =
   "transport isTunnel disposition ttl tos ipId ipFlags fragmentOffset isFragment defragmented ipOptions ipPayload tcpFlags tcpSeq tcpAck tcpWindow icmpType icmpCode icmpId icmpSeq";
 
-export const copyEvent = (event: Packet | Pdu) => ({
+export const copyEvent = (event: capture.Packet | capture.Pdu) => ({
   ...copyFields(event, `${COMMON} ${event.kind === "pdu" ? "repeated seenAsPacket" : OF_PACKETS}`.split(" ")),
   vlan: event.vlan,
   flow: event.flow?.id,
   message: copyMessage(event.message),
 });
 
-export async function observeFile(source: CaptureSource, options?: CaptureOptions) {
+export async function observeFile(source: capture.CaptureSource, options?: CaptureOptions) {
   const events = [];
   const keep = (event) => void events.push(copyEvent(event));
   const flowEnd = ({ id, midstream, service }) => void events.push({ kind: "end", flow: id, midstream, service });

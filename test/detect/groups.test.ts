@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { readCapture } from "../../src/capture/index.js";
 import { RuleIndex } from "../../src/detect/image/groups.js";
 import { loadRules } from "../../src/scan/index.js";
+import { readCapture } from "../capture/observe.js";
 import { load } from "../rules/load.js";
 import { Conversation, ethernet, icmp, ip, pcap, tcp, udp } from "../support/index.js";
 import { datagram, matches, sids } from "./scan.js";

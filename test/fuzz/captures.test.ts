@@ -1,12 +1,12 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect } from "vitest";
-import { CaptureError, readCapture } from "../../src/capture/index.js";
+import { CaptureError } from "../../src/capture/index.js";
 import { FORMATS, lineOf } from "../../src/events/formats.js";
 import { NUMBERS } from "../../src/protocols/registry.js";
 import { STICKY_BUFFERS } from "../../src/rules/dialects/suricata/fields.js";
 import { loadRules } from "../../src/scan/index.js";
-import { copyEvent } from "../capture/observe.js";
+import { copyEvent, readCapture } from "../capture/observe.js";
 import { compress, lacksCompressors } from "../support/compress.js";
 import { linkFrames, tunnels } from "../support/encapsulations.js";
 import {

@@ -1,8 +1,7 @@
 import { brotliCompressSync, constants, deflateRawSync, deflateSync, gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { readCapture } from "../../src/capture/index.js";
 import { BUFFERS } from "../../src/protocols/registry.js";
-import { counting, joined, observe } from "../capture/observe.js";
+import { counting, joined, observe, readCapture } from "../capture/observe.js";
 import { bytes, Conversation, pcap } from "../support/index.js";
 
 const GET = "GET / HTTP/1.1\r\n\r\n";

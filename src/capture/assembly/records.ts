@@ -36,8 +36,8 @@ export class Flow {
   vlans: Vlans;
   /** The listener's own. It starts as 0, and the listener frees what it points at in `onFlowEnd`. */
   state: usize;
-  /** Where JavaScript keeps its objects for this flow, or 0 if it has none. */
-  handle: i32;
+  /** How many its parsers have begun. */
+  transactions: u32;
   clientPort: u16;
   serverPort: u16;
   /** The IP protocol number. */
@@ -48,9 +48,11 @@ export class Flow {
   established: bool;
   /** TCP picked up without its handshake. */
   midstream: bool;
+  /** JavaScript keeps objects for it, and must hear of its end. */
+  hasObjects: bool;
 }
 
-export enum TrafficKind {
+export const enum TrafficKind {
   Packet = 0,
   Pdu = 1,
   /** A `Pdu` that holds a piece of the TCP stream as it was sent. */
@@ -58,7 +60,7 @@ export enum TrafficKind {
 }
 
 /** Which transport header was decoded. */
-export enum Transport {
+export const enum Transport {
   /** The payload is the IP payload. */
   None = 0,
   Tcp = 1,
@@ -68,7 +70,7 @@ export enum Transport {
   Sctp = 4,
 }
 
-export enum Disposition {
+export const enum Disposition {
   /** Run rules on it. */
   Inspect = 0,
   /** Its payload goes to a protocol parser, and will come as PDUs. */
@@ -107,7 +109,7 @@ export class Traffic {
   fileDataLength: i32;
   /** The number that the protocols give to this kind of message, or 0 if no parser found one. */
   message: i32;
-  /** The number that the protocols give to its transaction, or 0 if it is part of none. */
+  /** The number of its message's transaction, from 1 in each flow, or 0 if it has no message. */
   transaction: u32;
   /** Zero unless the transport is TCP, UDP or SCTP. */
   sourcePort: u16;
@@ -189,7 +191,7 @@ export class Pdu extends Traffic {
   seenAsPacket: bool;
 }
 
-export enum IpProtocol {
+export const enum IpProtocol {
   Icmp = 1,
   Tcp = 6,
   Udp = 17,
@@ -197,13 +199,13 @@ export enum IpProtocol {
   Sctp = 132,
 }
 
-export enum IpFlag {
+export const enum IpFlag {
   MoreFragments = 1,
   DontFragment = 2,
   Reserved = 4,
 }
 
-export enum TcpFlag {
+export const enum TcpFlag {
   Fin = 1,
   Syn = 2,
   Rst = 4,

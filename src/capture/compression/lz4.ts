@@ -6,6 +6,7 @@ import lz4js from "lz4js";
 import xxhash, { type XXHash } from "xxhash-wasm";
 import { BufferPool, ByteQueue } from "../byte-queue.js";
 import { u32 } from "../bytes.js";
+import { openSpareHeap } from "../spare-heap.js";
 import { type FrameDecoder, isSkippable, Magic, UnsupportedFrame } from "./frames.js";
 
 const Flag = { blockChecksums: 0x10, contentSize: 0x08, checksum: 0x04, dictionary: 0x01 } as const;
@@ -25,7 +26,8 @@ type CreateHash = () => XXHash<number>;
 export const openLz4 = async (): Promise<FrameDecoder> => new Lz4Decoder((await xxhash()).create32);
 
 class Lz4Decoder implements FrameDecoder {
-  readonly #input = new ByteQueue(new BufferPool());
+  readonly #heap = openSpareHeap();
+  readonly #input = new ByteQueue(new BufferPool(this.#heap));
   readonly #reader: Reader;
   #wanted: number;
   #isInFrame = false;
@@ -49,6 +51,10 @@ class Lz4Decoder implements FrameDecoder {
       this.#wanted = step;
     }
     input.keep();
+  }
+
+  close(): void {
+    this.#heap.close();
   }
 
   *#readFrames(createHash: CreateHash): Reader {

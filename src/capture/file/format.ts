@@ -1,29 +1,22 @@
-/** What the readers of pcap and pcapng have in common. */
-import { NO_BYTES } from "../span.js";
+/** What reading pcap and pcapng gives: records, or damage. */
 
-/** One captured frame. A reader reuses it for the next. */
-export class CaptureRecord {
-  linkType = 0;
-  seconds = 0;
-  nanoseconds = 0;
-  bytes = NO_BYTES;
-  start = 0;
-  end = 0;
+/** One captured frame. It and its bytes are reused for the next. */
+export interface CaptureRecord {
+  readonly linkType: number;
+  readonly seconds: number;
+  readonly nanoseconds: number;
+  readonly bytes: Uint8Array;
+  readonly start: number;
+  readonly end: number;
 }
 
 export type RecordSink = (record: CaptureRecord) => void;
 
-/** A file format, as a series of units: headers, records or blocks. */
-export interface Format {
-  /** The size of the unit at `at`; or, if too little of it is there to tell, the size that would tell. */
-  sizeOf(bytes: Uint8Array, at: number, end: number): number;
-  read(bytes: Uint8Array, at: number, end: number): void;
-}
-
 /** Damage past which no record can be found. What came before it stands. */
 export class DamagedCapture extends Error {}
 
-export function checkSize(size: number, limit: number): number {
-  if (size > limit) throw new DamagedCapture(`a record claims ${size} bytes, over the limit of ${limit}`);
-  return size;
+/** Throws any other error on. */
+export function describeDamage(error: unknown): string {
+  if (error instanceof DamagedCapture) return error.message;
+  throw error;
 }

@@ -1,7 +1,8 @@
 /** Writes records of any link types as one section of pcapng. */
 
 import type { CaptureRecord } from "./format.js";
-import { Block, BYTE_ORDER_MAGIC, Option } from "./pcapng.js";
+import { Option } from "./headers.js";
+import { Block, BYTE_ORDER_MAGIC } from "./records.generated.js";
 
 /** What an enhanced packet block holds besides its packet, padding included. */
 export const PACKET_OVERHEAD = 36;
@@ -16,14 +17,14 @@ export class PcapngWriter {
 
   constructor() {
     // Version 1.0, of unknown length.
-    this.#addWords(Block.section, [BYTE_ORDER_MAGIC, 1, -1, -1]);
+    this.#addWords(Block.Section, [BYTE_ORDER_MAGIC, 1, -1, -1]);
   }
 
   add({ linkType, seconds, nanoseconds, bytes, start, end }: CaptureRecord): void {
     const id = this.#interfaces.get(linkType) ?? this.#addInterface(linkType);
     const length = end - start;
     const padded = (length + 3) & ~3;
-    const body = this.#addBlock(Block.enhancedPacket, 20 + padded);
+    const body = this.#addBlock(Block.EnhancedPacket, 20 + padded);
     // A double is too coarse for the low half of the count of nanoseconds, but tells the high half once that is known.
     const low = (Math.imul(seconds, 1e9) + nanoseconds) >>> 0;
     const high = Math.round((seconds * 1e9 + nanoseconds - low) / 2 ** 32);
@@ -48,7 +49,7 @@ export class PcapngWriter {
     const id = this.#interfaces.size;
     this.#interfaces.set(linkType, id);
     // No snap length, and one option of one byte.
-    this.#addWords(Block.interface, [linkType, 0, Option.resolution | (1 << 16), NANOSECONDS, Option.end]);
+    this.#addWords(Block.Interface, [linkType, 0, Option.resolution | (1 << 16), NANOSECONDS, Option.end]);
     return id;
   }
 

@@ -81,6 +81,8 @@ export class CaptureSeries implements AsyncIterable<Uint8Array> {
       reader.end();
     } catch (error) {
       file.warnings.push(`reading stopped after packet ${file.packets}: ${reasonOf(error)}`);
+    } finally {
+      reader.close();
     }
   }
 }
@@ -156,6 +158,8 @@ async function startOf(path: string): Promise<number> {
   } catch (error) {
     // Damage is reported when the file's turn comes.
     if (!(reader.isCapture && error instanceof DamagedCapture)) throw error;
+  } finally {
+    reader.close();
   }
   return start ?? 0;
 }

@@ -1,5 +1,5 @@
 // Suricata's dialect.
-import { SURICATA_LIMITS } from "../../../capture/limits.js";
+import { DEFAULT_LIMITS } from "../../../capture/limits.js";
 import type { BufferName } from "../../rule.js";
 import type { DialectPolicy } from "../policy.js";
 import { arrangeRules, type SuricataRule } from "./arrange.js";
@@ -28,7 +28,7 @@ const PCRE_BUFFERS: Readonly<Record<string, BufferName>> = {
 export const SURICATA: DialectPolicy = {
   name: "suricata",
   capture: {
-    limits: SURICATA_LIMITS,
+    limits: { ...DEFAULT_LIMITS, tcpTimeout: 600, answeredTimeout: 300 },
     deliversChunks: true,
     passesEveryLayer: true,
     removesUrgentBytes: true,
