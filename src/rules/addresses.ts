@@ -18,6 +18,10 @@ export const ADDRESSES: Domain = {
   noun: "address",
   max: IPV4_BASE + 0xffff_ffffn,
   parse(text) {
+    if (isIPv4(text)) {
+      const address = IPV4_BASE + BigInt(ipv4Value(text));
+      return [address, address];
+    }
     const [first, last, ...more] = text.split("-");
     if (last !== undefined && more.length === 0) {
       if (isIPv4(first) !== isIPv4(last)) throw new RuleError(`the range ${quote(text)} mixes IPv4 and IPv6`);
@@ -55,7 +59,19 @@ function ordered(text: string, low: bigint, high: bigint): [bigint, bigint] {
   return [low, high];
 }
 
-const ipv4Value = (text: string): number => text.split(".").reduce((sum, byte) => sum * 256 + Number(byte), 0);
+const [DOT, ZERO] = [0x2e, 0x30];
+
+/** Of a well-formed address. Reputation lists hold tens of thousands. */
+function ipv4Value(text: string): number {
+  let value = 0;
+  let byte = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === DOT) value = 256 * (value + byte);
+    byte = code === DOT ? 0 : 10 * byte + code - ZERO;
+  }
+  return value + byte;
+}
 
 export function parseAddress(text: string): bigint {
   if (isIPv4(text)) return IPV4_BASE + BigInt(ipv4Value(text));

@@ -4,7 +4,7 @@ import type { Classification } from "./defaults.js";
 import type { RuleSemantics } from "./dialects/semantics.js";
 import type { Traits, Transform } from "./dialects/suricata/traits.js";
 import { quote, RuleError } from "./errors.js";
-import type { BufferChoice, Content, Interval, Operand, Rule, Step, Syntax } from "./rule.js";
+import type { BufferChoice, Content, Inspection, Interval, Operand, Rule, Step, Syntax } from "./rule.js";
 import { parseInteger } from "./values.js";
 
 /** Reads one option's value into the draft, or throws a RuleError. */
@@ -18,8 +18,8 @@ export interface Surroundings {
   /** Undefined where neither the rule nor its file gives it away. */
   syntax: Syntax | undefined;
   classifications: ReadonlyMap<string, Classification>;
-  /** Metadata by its text. Thousands of rules repeat the same few items, and share one copy of each. */
-  metadata: Map<string, Rule["metadata"][number]>;
+  /** Metadata by its text. Thousands of rules repeat the same few lists and items, and share one copy of each. */
+  metadata: { lists: Map<string, Rule["metadata"]>; items: Map<string, Rule["metadata"][number]> };
   datasets: Datasets;
   warn(message: string): void;
 }
@@ -34,7 +34,7 @@ interface PlacedStep {
 
 export class Draft {
   readonly #steps: PlacedStep[] = [];
-  readonly #variables = new Set<string>();
+  #variables: Set<string> | undefined = undefined;
   #selection: BufferChoice;
   /** From `priority`, which outranks the classification's wherever it stands. */
   priority?: number;
@@ -85,10 +85,11 @@ export class Draft {
   add(step: Step, own?: BufferChoice): void {
     // In Suricata, an option that has no way to name a buffer goes on in that of the option before it.
     const follows =
-      this.semantics.resumesBuffers && isRelative(step) && step.kind !== "content" && step.kind !== "pcre";
+      this.semantics.resumesBuffers && step.kind !== "content" && step.kind !== "pcre" && isRelative(step);
     const before = follows ? this.#steps.findLast((placed) => placed.step?.kind !== "bufferlen") : undefined;
     this.#steps.push({ step, selection: this.#selection, own: own ?? before?.own });
-    if ("name" in step) this.#variables.add(step.name);
+    if (step.kind === "byte_extract" || step.kind === "byte_math")
+      this.#variables = (this.#variables ?? new Set()).add(step.name);
   }
 
   has(kind: Step["kind"]): boolean {
@@ -112,7 +113,7 @@ export class Draft {
 
   operand(text: string, min: number, max: number): Operand {
     if (!/^[a-z_]/i.test(text)) return parseInteger(text, min, max);
-    if (this.#variables.has(text)) return text;
+    if (this.#variables?.has(text)) return text;
     throw new RuleError(`${quote(text)} is neither a number nor stored by an earlier byte_extract or byte_math`);
   }
 
@@ -124,25 +125,34 @@ export class Draft {
   finish(): Rule {
     const { rule } = this;
     for (const { step, selection, own } of this.#steps) {
-      const buffer = own ?? selection;
-      // A relative step goes on from the last one in its own buffer, whatever other buffers came between.
-      const candidates = step && isRelative(step) ? rule.inspections : rule.inspections.slice(-1);
-      let inspection = candidates.findLast((open) => this.#continues(open.buffer, buffer, own !== undefined));
-      if (
-        !step &&
-        this.semantics.resumesBuffers &&
-        this.#steps.some((other) => other.step && other.selection === selection && !other.own)
-      )
-        continue;
-      if (!inspection) {
-        inspection = { buffer, steps: [] };
-        rule.inspections.push(inspection);
-      }
+      if (!step && this.semantics.resumesBuffers && this.#isRead(selection)) continue;
+      const inspection = this.#inspectionFor(
+        own ?? selection,
+        own !== undefined,
+        step !== undefined && isRelative(step),
+      );
       if (step) inspection.steps.push(step);
     }
-    if (this.#variables.size > 0) checkVariableOrder(rule);
+    if (this.#variables) checkVariableOrder(rule);
     rule.priority = this.priority ?? rule.priority;
     return rule;
+  }
+
+  #isRead(selection: BufferChoice): boolean {
+    for (const placed of this.#steps) if (placed.step && placed.selection === selection && !placed.own) return true;
+    return false;
+  }
+
+  /** A relative step goes on from the last one in its own buffer, whatever other buffers came between. */
+  #inspectionFor(buffer: BufferChoice, isOwn: boolean, isRelative: boolean): Inspection {
+    const { inspections } = this.rule;
+    for (let index = inspections.length - 1; index >= 0; index--) {
+      if (this.#continues(inspections[index].buffer, buffer, isOwn)) return inspections[index];
+      if (!isRelative) break;
+    }
+    const inspection = { buffer, steps: [] };
+    inspections.push(inspection);
+    return inspection;
   }
 
   /** Naming a buffer again starts it afresh in Snort. In Suricata it goes on, unless a message has several. */

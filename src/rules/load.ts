@@ -113,7 +113,7 @@ class Loader {
   readonly #states = new Map<string, RuleState>();
   /** Thousands of rules share a few headers, and so share their ranges too. */
   readonly #headers = new Map<string, ParsedHeader>();
-  readonly #metadata: Surroundings["metadata"] = new Map();
+  readonly #metadata: Surroundings["metadata"] = { lists: new Map(), items: new Map() };
   readonly #syntaxes = new Map<RuleFile, Syntax | undefined>();
   readonly #rules = new Map<string, Rule>();
   readonly #skipped: RuleNote[] = [];
@@ -210,8 +210,14 @@ class Loader {
     if (file.assumedEncoding && text.options.some(matchesNonAscii)) {
       warn(`the file was read as ${file.assumedEncoding} and its text matches as UTF-8; write other bytes in hex`);
     }
-    const [classifications, metadata, datasets] = [this.#classifications, this.#metadata, this.#datasets];
-    const surroundings = { semantics, syntax, classifications, metadata, datasets, warn };
+    const surroundings = {
+      semantics,
+      syntax,
+      classifications: this.#classifications,
+      metadata: this.#metadata,
+      datasets: this.#datasets,
+      warn,
+    };
     const header =
       this.#headers.get(text.header) ?? parseHeader(text.header, this.variables, this.#services, policy.header);
     this.#headers.set(text.header, header);
@@ -222,11 +228,14 @@ class Loader {
   #keepNewest(rule: Rule): void {
     const id = idOf(rule);
     const earlier = this.#rules.get(id);
+    if (!earlier) {
+      this.#rules.set(id, rule);
+      return;
+    }
     const stays = ({ rev }: Rule): boolean =>
       this.#policy.semantics.keepsLaterDuplicate ? rev > rule.rev : rev >= rule.rev;
-    const [kept, dropped] = earlier && stays(earlier) ? [earlier, rule] : [rule, earlier];
+    const [kept, dropped] = stays(earlier) ? [earlier, rule] : [rule, earlier];
     this.#rules.set(id, kept);
-    if (!dropped) return;
     const failure = new RuleError(`duplicate sid: rev ${kept.rev} at ${kept.file}:${kept.line} is used`, "duplicate");
     const isReplaced = kept.action === "pass" && (kept.rev > dropped.rev || kept.text === dropped.text);
     this.#skipRule(dropped, failure, isReplaced);

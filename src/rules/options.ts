@@ -26,6 +26,9 @@ const UP_TO_SEMICOLON = /(?:[^;\\]|\\.)*/sy;
 const END_OF_OPTION = /\s*[;)]/y;
 const CLOSING = /\)+\s*;?\s*(?:#.*)?$/y;
 
+/** Nearly every option is like this: in lower case, with no stray spaces, and a string or no quote at all. */
+const PLAIN_OPTION = /([a-z\d_.-]+)(?::(!?"[^"\\]*(?:\\.[^"\\]*)*"|[\w<>=$-][^;\\]*(?<!\s)))?; *(?=[a-z)])/y;
+
 export function splitRule(text: string): RuleText {
   if (text.length > MAX_RULE_LENGTH)
     throw new RuleError(`the rule is longer than ${MAX_RULE_LENGTH} characters`, "limit");
@@ -38,6 +41,13 @@ export function splitRule(text: string): RuleText {
   while (text[at] !== ")") {
     if (at >= text.length) throw new RuleError('the closing ")" is missing');
     if (options.length === MAX_OPTIONS) throw new RuleError(`the rule has more than ${MAX_OPTIONS} options`, "limit");
+    PLAIN_OPTION.lastIndex = at;
+    const plain = PLAIN_OPTION.exec(text);
+    if (plain) {
+      options.push({ keyword: plain[1], value: plain[2] ?? "" });
+      at = PLAIN_OPTION.lastIndex;
+      continue;
+    }
     const nameEnd = skip(KEYWORD, text, at);
     if (nameEnd === at) throw new RuleError(`expected "keyword:value;" at ${quote(text.slice(at))}`);
     const keyword = text.slice(at, nameEnd).toLowerCase();
@@ -46,7 +56,7 @@ export function splitRule(text: string): RuleText {
     options.push({ keyword, value: text.slice(start, end).trimEnd() });
     at = skip(BETWEEN_OPTIONS, text, end);
   }
-  if (skip(CLOSING, text, at) === at) {
+  if (at + 1 < text.length && skip(CLOSING, text, at) === at) {
     throw new RuleError(`unexpected text after the closing ")": ${quote(text.slice(at + 1).trim())}`);
   }
   return { header: text.slice(0, open), options };

@@ -99,6 +99,7 @@ const LIKE_AN_OPTION = /(?:^|\s)([\w.-]+)\s*:\s*(?:!?\s*"|\d+$)/g;
 function refuseHiddenOption(value: string, dialect: Dialect): void {
   if (!value.includes(":")) return;
   const rest = value.startsWith('"') ? splitQuoted(value)[1] : value;
+  if (!rest.includes(":")) return;
   for (const { 1: name, index } of rest.matchAll(LIKE_AN_OPTION)) {
     if (hasKeyword(name.toLowerCase(), dialect)) throw missingSemicolon(rest.slice(index).trim());
   }

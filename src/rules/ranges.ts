@@ -4,11 +4,14 @@ import type { Ranges } from "./rule.js";
 export type RangeSet = Ranges<bigint>;
 
 export function union(sets: readonly RangeSet[]): RangeSet {
-  const merged: [bigint, bigint][] = [];
-  for (const [low, high] of sets.flat().sort(([a], [b]) => (a < b ? -1 : 1))) {
+  const ranges: RangeSet[number][] = [];
+  for (const set of sets) for (const range of set) ranges.push(range);
+  ranges.sort((a, b) => (a[0] < b[0] ? -1 : 1));
+  const merged: RangeSet[number][] = [];
+  for (const range of ranges) {
     const last = merged.at(-1);
-    if (!last || low > last[1] + 1n) merged.push([low, high]);
-    else if (high > last[1]) last[1] = high;
+    if (!last || range[0] > last[1] + 1n) merged.push(range);
+    else if (range[1] > last[1]) merged[merged.length - 1] = [last[0], range[1]];
   }
   return merged;
 }

@@ -208,7 +208,7 @@ export interface Rule extends Header {
   /** Which end of the packet is under attack, if the rule says. */
   target?: "source" | "destination";
   references: string[];
-  metadata: [key: string, value: string][];
+  metadata: readonly (readonly [key: string, value: string])[];
 
   /** In Snort's dialect, whose behaviour it gets. Undefined where neither the rule nor its file gives it away. */
   syntax: Syntax | undefined;

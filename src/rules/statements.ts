@@ -23,7 +23,7 @@ export function splitStatements(text: string): Statement[] {
       statements.push({ line, text: piece });
       open = isRule ? statements.at(-1) : undefined;
     }
-    if (CLOSES_RULE.test(piece)) open = undefined;
+    if (piece.endsWith(";)") || CLOSES_RULE.test(piece)) open = undefined;
   }
   return statements;
 }
@@ -36,7 +36,7 @@ const BLOCK_COMMENTS = [
 /** Comments leave empty lines, so that the others keep their numbers. */
 function linesWithoutBlockComments(text: string): string[] {
   // Files that were joined under DOS have a Ctrl-Z between them.
-  const lines = text.replaceAll("\x1a", "").split(/\r\r\n|\r?\n|\r/);
+  const lines = text.replaceAll("\x1a", "").split(text.includes("\r") ? /\r\r\n|\r?\n|\r/ : "\n");
   for (const { opens, closes } of BLOCK_COMMENTS) {
     // A comment that never ends is left in to be reported, or it would hide the rest of the file.
     let start = -1;
@@ -53,10 +53,12 @@ function linesWithoutBlockComments(text: string): string[] {
 }
 
 /** Joins lines that end with a backslash, and drops `#` lines. Trimming also drops byte-order marks. */
-function* joinContinuedLines(lines: string[]): Generator<Statement> {
+function joinContinuedLines(lines: string[]): Statement[] {
+  const joined: Statement[] = [];
   let start: Statement | undefined;
   let inString = false;
-  for (const [index, raw] of lines.entries()) {
+  for (let index = 0; index < lines.length; index++) {
+    const raw = lines[index];
     const trimmed = raw.trim();
     if (start ? !inString && trimmed.startsWith("#") : trimmed === "" || trimmed.startsWith("#")) continue;
     // Indentation may part two words, but is no part of a string.
@@ -66,11 +68,14 @@ function* joinContinuedLines(lines: string[]): Generator<Statement> {
       start.text += piece.slice(0, -1);
       inString = inString !== hasOddQuotes(piece);
     } else {
-      yield { line: start.line, text: start.text + piece };
-      [start, inString] = [undefined, false];
+      start.text += piece;
+      joined.push(start);
+      start = undefined;
+      inString = false;
     }
   }
-  if (start) yield start;
+  if (start) joined.push(start);
+  return joined;
 }
 
 const hasOddQuotes = (text: string): boolean => text.replace(/\\.|[^"]/gs, "").length % 2 === 1;

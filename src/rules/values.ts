@@ -5,11 +5,15 @@ import type { Interval } from "./rule.js";
 export const MAX_UINT32 = 0xffff_ffff;
 
 export function parseInteger(text: string, min = 0, max = MAX_UINT32): number {
-  const found = /^\s*([+-]?)(0x[\da-f]+|\d+)\s*$/i.exec(text);
-  if (!found) throw new RuleError(`expected a number, found ${quote(text)}`);
-  const value = found[1] === "-" ? 0 - Number(found[2]) : Number(found[2]);
+  const value = /^\d+$/.test(text) ? Number(text) : parseSignedOrHex(text);
   if (value < min || value > max) throw new RuleError(`${text.trim()} is not between ${min} and ${max}`);
   return value;
+}
+
+function parseSignedOrHex(text: string): number {
+  const found = /^\s*([+-]?)(0x[\da-f]+|\d+)\s*$/i.exec(text);
+  if (!found) throw new RuleError(`expected a number, found ${quote(text)}`);
+  return found[1] === "-" ? 0 - Number(found[2]) : Number(found[2]);
 }
 
 export const equalTo = (value: number): Interval => ({ low: value, high: value, negated: false });
@@ -41,7 +45,7 @@ export function parseInterval(text: string, max = MAX_UINT32): Interval {
 }
 
 export function parseChoice<T extends string>(what: string, word: string, choices: readonly T[]): T {
-  const choice = choices.find((known) => known === word.toLowerCase());
+  const choice = choices[choices.indexOf(word.toLowerCase() as T)];
   if (choice === undefined) throw unknown(what, word, choices);
   return choice;
 }
@@ -53,7 +57,7 @@ export function lookUp<T>(what: string, word: string, table: Readonly<Record<str
 }
 
 export function splitList(text: string): string[] {
-  return text.match(/[^,\s](?:[^,]*[^,\s])?/g) ?? [];
+  return text === "" ? [] : (text.match(/[^,\s](?:[^,]*[^,\s])?/g) ?? []);
 }
 
 /** `count 5` as its name and the rest. */
@@ -69,12 +73,14 @@ export function splitNegation(text: string): [negated: boolean, rest: string] {
 /** What stands between the quotes that open `text`, escapes and all, and what follows them. */
 export function splitQuoted(text: string): [inside: string, rest: string] {
   if (!text.startsWith('"')) throw new RuleError(`expected a quoted string, found ${quote(text)}`);
-  let end = 1;
+  const firstQuote = text.indexOf('"', 1);
+  let end = firstQuote > 0 && text[firstQuote - 1] !== "\\" ? firstQuote : 1;
   while (end < text.length && text[end] !== '"') end += text[end] === "\\" ? 2 : 1;
   return [text.slice(1, end), text.slice(end + 1).trim()];
 }
 
-export const unquote = (text: string): string => text.replace(/^"(.*)"$/s, "$1");
+export const unquote = (text: string): string =>
+  text.length >= 2 && text.startsWith('"') && text.endsWith('"') ? text.slice(1, -1) : text;
 
 /** Text for people, such as a message. Quotes inside it need no backslash. */
 export function parseText(value: string): string {

@@ -1,7 +1,7 @@
 // Address and port lists, with their nesting, negation and variables, resolved to ranges.
 import { ADDRESSES, type Domain, PORTS } from "./addresses.js";
 import { quote, RuleError, unknown } from "./errors.js";
-import { complement, type RangeSet, subtract, union } from "./ranges.js";
+import { type RangeSet, subtract, union } from "./ranges.js";
 import type { Endpoint } from "./rule.js";
 
 /** A list is what it includes, or everything where it only excludes, less what it excludes at any depth. */
@@ -65,7 +65,7 @@ export class Variables {
       const hint = text.includes("$") ? ' (is a negated variable "any"? set it with --var)' : "";
       throw new RuleError(`${quote(text)} matches no ${domain.noun}${hint}`);
     }
-    return complement(set, domain.max).length === 0 ? "any" : set;
+    return set[0][0] === 0n && set[0][1] === domain.max ? "any" : set;
   }
 
   /** `within` lists the variables and brackets that lead here. */
@@ -73,8 +73,9 @@ export class Variables {
     if (within.length > MAX_NESTING) throw new RuleError(`lists nest deeper than ${MAX_NESTING}`, "limit");
     const items = splitItems(text);
     if (items.length === 0) throw new RuleError(`a list holds no ${domain.noun}`);
+    if (items.length === 1) return this.#parseItem(items[0], domain, within);
     const lists = items.map((item) => this.#parseItem(item, domain, within));
-    const included = lists.flatMap((list) => (list.included ? [list.included] : []));
+    const included = lists.map((list) => list.included).filter((set) => set !== undefined);
     return {
       included: included.length > 0 ? union(included) : undefined,
       excluded: union(lists.map((list) => list.excluded)),
@@ -109,16 +110,22 @@ function flatten({ included, excluded }: List, { max }: Domain): RangeSet {
   return subtract(included ?? [[0n, max]], excluded, max);
 }
 
+const DELIMITER = /[[\],\s]|$/g;
+const BRACKET = /[[\]]|$/g;
+
 /** Splits at the commas and spaces outside brackets. */
 export function splitItems(text: string): string[] {
   const items: string[] = [];
   let depth = 0;
   let start = 0;
   for (let at = 0; at <= text.length; at++) {
-    const char = text[at] ?? ",";
+    const next = depth === 0 ? DELIMITER : BRACKET;
+    next.lastIndex = at;
+    at = next.exec(text)?.index ?? text.length;
+    const char = text[at];
     if (char === "[") depth++;
     else if (char === "]" && --depth < 0) break;
-    else if (depth === 0 && (char === "," || char.trim() === "")) {
+    else if (depth === 0 && char !== "]") {
       const item = text.slice(start, at).trim();
       if (item.endsWith("!") && at < text.length) continue;
       if (item !== "") items.push(item);

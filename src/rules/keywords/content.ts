@@ -1,6 +1,6 @@
 // `content` and its modifiers, which Snort 3 lists after commas and Snort 2 writes as options of their own.
 import type { Draft, Family, Keyword } from "../draft.js";
-import { quote, RuleError } from "../errors.js";
+import { RuleError } from "../errors.js";
 import type { BufferChoice, Content } from "../rule.js";
 import {
   expectNoValue,
@@ -14,6 +14,7 @@ import {
   splitQuoted,
   withOctal,
 } from "../values.js";
+import { parseBytes } from "./content-bytes.js";
 
 const MAX_OFFSET = 2 ** 31 - 1;
 
@@ -62,7 +63,7 @@ export function addContent(draft: Draft, value: string, buffer?: BufferChoice): 
   const [negated, quoted] = splitNegation(value);
   const [text, rest] = splitQuoted(quoted);
   if (rest !== "" && !rest.startsWith(",")) throw missingSemicolon(rest);
-  const bytes = parseBytes(draft.semantics.pairsHexDigits ? withDigitsPaired(text) : text);
+  const bytes = parseBytes(text, draft.semantics.pairsHexDigits);
   const content: Content = {
     kind: "content",
     bytes,
@@ -74,15 +75,19 @@ export function addContent(draft: Draft, value: string, buffer?: BufferChoice): 
     atEnd: false,
     fastPattern: false,
   };
+  if (rest !== "") applyInlineModifiers(content, rest, draft);
+  checkWindow(content);
+  draft.add(content, buffer);
+}
+
+function applyInlineModifiers(content: Content, list: string, draft: Draft): void {
   let [width, endian] = ["8", "big"];
-  for (const [name, argument] of splitList(rest).map(splitArgument)) {
+  for (const [name, argument] of splitList(list).map(splitArgument)) {
     if (name === "width") width = parseChoice("width", argument, ["8", "16", "32"]);
     else if (name === "endian") endian = parseChoice("byte order", argument, ["big", "little"]);
     else lookUp("modifier", name, INLINE_MODIFIERS)(content, argument, draft);
   }
-  if (width !== "8") content.bytes = widen(bytes, Number(width) / 8, endian === "little");
-  checkWindow(content);
-  draft.add(content, buffer);
+  if (width !== "8") content.bytes = widen(content.bytes, Number(width) / 8, endian === "little");
 }
 
 function checkWindow({ depth, bytes }: Content): void {
@@ -96,39 +101,6 @@ function widen(bytes: Uint8Array, size: number, littleEndian: boolean): Uint8Arr
   for (const [index, byte] of bytes.entries()) wide[index * size + (littleEndian ? 0 : size - 1)] = byte;
   return wide;
 }
-
-const PIECE = /\|([^|]*)(\|?)|\\x([\da-fA-F]{1,2})|\\(.)|\n|\P{ASCII}+/gsu;
-const ESCAPES: Readonly<Record<string, string>> = { a: "\x07", b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
-
-/** Text, `|0d 0a|` runs and backslash escapes. Text beyond ASCII stands for its UTF-8 bytes. */
-function parseBytes(text: string): Uint8Array {
-  const latin1 = text.replace(PIECE, decodePiece);
-  if (latin1 === "") throw new RuleError("the string is empty");
-  const bytes = new Uint8Array(latin1.length);
-  for (let at = 0; at < bytes.length; at++) bytes[at] = latin1.charCodeAt(at);
-  return bytes;
-}
-
-/** Suricata pairs hex digits across spaces, where Snort takes a lone one for a byte. */
-function withDigitsPaired(text: string): string {
-  if (!/[| ,][\da-f][ ,]/i.test(text)) return text;
-  return text.replace(/\\.|\|[^|]*\|/gs, (piece) => {
-    const joined = piece.replace(/[ ,]/g, "");
-    return piece.startsWith("|") && joined.length % 2 === 0 ? joined : piece;
-  });
-}
-
-/** Gives a character for each byte. */
-function decodePiece(piece: string, run?: string, closed?: string, code?: string, escaped?: string): string {
-  if (code) return fromHex(code);
-  if (run === undefined)
-    return Buffer.from(escaped ? (ESCAPES[escaped] ?? escaped) : piece.replace("\n", "")).toString("latin1");
-  if (!closed) throw new RuleError('a "|" opens hex bytes and none closes them; write a literal one as |7C|');
-  if (/[^\da-f\s,]/i.test(run)) throw new RuleError(`expected hex bytes between the bars, found ${quote(run)}`);
-  return run.match(/\w\w?/g)?.map(fromHex).join("") ?? "";
-}
-
-const fromHex = (digits: string): string => String.fromCharCode(Number.parseInt(digits, 16));
 
 function asOption(modify: Modifier): Keyword {
   return (draft, value) => {

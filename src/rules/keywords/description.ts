@@ -1,11 +1,26 @@
 // Keywords that identify and describe a rule. None is a condition, apart from `service`.
-import type { Draft, Family } from "../draft.js";
+import type { Draft, Family, Surroundings } from "../draft.js";
 import { RuleError, unknown } from "../errors.js";
+import type { Rule } from "../rule.js";
 import { parseChoice, parseInteger, parseName, parseText, splitArgument, splitList } from "../values.js";
 
 function addService({ rule }: Draft, name: string): void {
   const service = parseName(name).toLowerCase();
   if (!rule.services.includes(service)) rule.services.push(service);
+}
+
+function parseMetadata(value: string, { lists, items }: Surroundings["metadata"]): Rule["metadata"] {
+  let list = lists.get(value);
+  if (list) return list;
+  list = splitList(parseText(value)).map((text) => {
+    const known = items.get(text);
+    if (known) return known;
+    const item = splitArgument(text);
+    items.set(text, item);
+    return item;
+  });
+  lists.set(value, list);
+  return list;
 }
 
 /** For keywords that act on a live network or on a packet log. They do not change whether a rule matches. */
@@ -32,18 +47,16 @@ export const descriptionKeywords: Family = {
     const { classifications, warn } = surroundings;
     const known = classifications.get(parseName(value).toLowerCase());
     if (!known) warn(`${unknown("classtype", value, classifications.keys()).message}: priority 3 is assumed`);
-    [rule.priority, rule.category] = known ?? [3, value];
+    rule.priority = known?.[0] ?? 3;
+    rule.category = known?.[1] ?? value;
   },
   reference({ rule }, value) {
     rule.references.push(parseText(value));
   },
   metadata(draft, value) {
-    const { metadata } = draft.surroundings;
-    const items = splitList(parseText(value)).map((item) => {
-      if (!metadata.has(item)) metadata.set(item, splitArgument(item));
-      return metadata.get(item) as [string, string];
-    });
-    draft.rule.metadata = draft.rule.metadata.concat(items);
+    const { rule } = draft;
+    const items = parseMetadata(value, draft.surroundings.metadata);
+    rule.metadata = rule.metadata.length === 0 ? items : rule.metadata.concat(items);
     if (!draft.semantics.readsMetadata) return;
     for (const [key, text] of items) {
       if (key === "service") addService(draft, text);

@@ -9,16 +9,17 @@ export type SuricataRule = Rule & { suricata: Traits };
 /** `refuse` is told of each rule that is left out. */
 export function arrangeRules(rules: readonly SuricataRule[], refuse: (rule: Rule, reason: string) => void): Rule[] {
   const shared = sharedFlowbits(rules);
-  const arranged = rules.flatMap((rule) => {
+  const arranged: SuricataRule[] = [];
+  for (const rule of rules) {
     try {
-      const deferred = shared.size > 0 ? deferFlowbits(rule, shared) : rule;
-      return deferred.transactional ? splitTransactional(deferred) : [deferred];
+      const deferred = shared.size > 0 && usesFlowbits(rule) ? deferFlowbits(rule, shared) : rule;
+      if (deferred.transactional) arranged.push(...splitTransactional(deferred));
+      else arranged.push(deferred);
     } catch (error) {
       if (!(error instanceof RuleError)) throw error;
       refuse(rule, error.message);
-      return [];
     }
-  });
+  }
   return arranged
     .map((rule) => ({ rule, stage: stageOf(rule), priority: rule.priority, sid: rule.sid }))
     .sort((a, b) => a.stage - b.stage || a.priority - b.priority || a.sid - b.sid)
@@ -35,15 +36,18 @@ function stageOf({ tests, suricata: { counters, marks, sharedBits } }: SuricataR
 type FlowbitsTest = Extract<Test, { kind: "flowbits" }>;
 const isFlowbitsTest = (test: Test): test is FlowbitsTest => test.kind === "flowbits";
 
+const usesFlowbits = ({ tests, changes }: Rule): boolean => changes.length > 0 || tests.some(isFlowbitsTest);
+
 /**
  * Flows are scanned apart, so bits of hosts are only known where all matches come together in order. The flowbits that
  * such a match changes must be kept there too, and so on for those that depend on them.
  */
 function sharedFlowbits(rules: readonly SuricataRule[]): Set<string> {
   const shared = new Set<string>();
+  const withFlowbits = rules.filter(usesFlowbits);
   for (let known = -1; known < shared.size; ) {
     known = shared.size;
-    for (const { tests, changes, suricata } of rules) {
+    for (const { tests, changes, suricata } of withFlowbits) {
       const tested = tests.filter(isFlowbitsTest).filter(({ names }) => names.some((name) => shared.has(name)));
       for (const name of tested.flatMap(({ names }) => names)) shared.add(name);
       if (tested.length > 0 || suricata.sharedBits.some(isBitTest)) for (const { name } of changes) shared.add(name);

@@ -28,9 +28,9 @@ export function finishRule(rule: Rule, traits: Traits, { side, excludesAddresses
   }
   if (traits.sharedBits.some(isBitTest)) requireDeferrable(rule, traits);
 
-  const fields = [...rule.inspections.map(({ buffer }) => fieldOf(buffer.name)), ...rule.tests.map(fieldOfTest)];
-  const isTransaction = side !== undefined || fields.some((field) => field?.services);
-  if (isTransaction) narrowServices(rule, fields);
+  const lists = serviceListsOf(rule);
+  const isTransaction = side !== undefined || lists.length > 0;
+  if (isTransaction) narrowServices(rule, lists);
   if (!rule.transactional) rule.direction = directionOf(rule);
   else if (!isTransaction) throw new RuleError("=> needs keywords that read a request and its response");
 
@@ -51,8 +51,21 @@ export function requireDeferrable({ action }: Rule, { bypasses, counters, marks 
   }
 }
 
-function narrowServices(rule: Rule, fields: (Field | undefined)[]): void {
-  const lists = fields.flatMap((field) => (field?.services ? [field.services] : []));
+/** For each field of a protocol that the rule reads, the services that have it. */
+function serviceListsOf({ inspections, tests }: Rule): (readonly string[])[] {
+  const lists: (readonly string[])[] = [];
+  for (const { buffer } of inspections) {
+    const services = fieldOf(buffer.name)?.services;
+    if (services) lists.push(services);
+  }
+  for (const test of tests) {
+    const services = fieldOfTest(test)?.services;
+    if (services) lists.push(services);
+  }
+  return lists;
+}
+
+function narrowServices(rule: Rule, lists: (readonly string[])[]): void {
   const wanted = rule.protocol === "service" ? rule.services : lists[0];
   rule.services = wanted.filter((service) => lists.every((list) => list.includes(service)));
   if (rule.services.length === 0 || rule.protocol === "icmp") {
@@ -63,12 +76,16 @@ function narrowServices(rule: Rule, fields: (Field | undefined)[]): void {
   rule.protocol = "service";
 }
 
-function directionOf(rule: Rule): Rule["direction"] {
-  const sides = [rule.direction, ...rule.inspections.map(sideOf), ...rule.tests.map((test) => fieldOfTest(test)?.side)];
-  if (sides.includes("to_server") && sides.includes("to_client")) {
-    throw new RuleError("the rule looks at both a request and its response: write => for its direction");
-  }
-  return sides.find(Boolean);
+function directionOf({ direction, inspections, tests }: Rule): Rule["direction"] {
+  let agreed = direction;
+  for (const inspection of inspections) agreed = agreeOn(agreed, sideOf(inspection));
+  for (const test of tests) agreed = agreeOn(agreed, fieldOfTest(test)?.side);
+  return agreed;
+}
+
+function agreeOn(one: Field["side"], other: Field["side"]): Field["side"] {
+  if (!one || !other || one === other) return one ?? other;
+  throw new RuleError("the rule looks at both a request and its response: write => for its direction");
 }
 
 /** `only_stream`, `no_stream` and their protocols choose the rule's form, and are then no test. */
