@@ -8,15 +8,6 @@ const LAYERS = "regex hardware memory capture protocols rules detect scan events
 
 /** Each is a fault that is yet to be mended. */
 const KNOWN: string[] = [
-  "detect/image/groups.ts -> scan/alert.ts",
-  "detect/policy/snort.ts -> scan/alert.ts",
-  "detect/program/tests.ts -> scan/alert.ts",
-  "detect/image/suricata-scope.ts -> detect/image/scope.ts",
-  "detect/program/suricata-tests.ts -> detect/program/tests.ts",
-  "detect/policy/suricata.ts -> detect/policy/snort.ts",
-  "scan/rule-set.ts -> scan/index.ts",
-  "scan/scan.ts -> scan/index.ts",
-  "scan/merge.ts -> scan/index.ts",
   "regex/program/memo.ts -> regex/program/long-runs.ts",
   "regex/planner/plan.ts -> regex/planner/literals.ts",
   "regex/engine/tier.ts -> regex/engine/matcher.ts",

@@ -62,7 +62,7 @@ function viewOf(record, file) {
   const fields = fieldsOf(name, file);
   return `${commentOf(record)}
 export class ${name}View {
-  /** As \`offsetof<${name}>()\`. */
+  /** As \`offsetof<${name}>()\`, with no padding at the end: an array needs records that end in their widest field. */
   static readonly BYTES = ${fields.at(-1)?.end ?? 0};
   static readonly OFFSETS = { ${fields.map((field) => `${field.name}: ${field.offset}`).join(", ")} } as const;
   /** \`$at\` is the record's address. */

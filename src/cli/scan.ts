@@ -6,7 +6,7 @@ import { parseRules } from "../scan/rule-set.js";
 import { type Reporting, Rulebook } from "../scan/rulebook.js";
 import { Scan } from "../scan/scan.js";
 import { unlessAborted } from "../scan/unless-aborted.js";
-import { Crews } from "../scan/worker-pool.js";
+import { WorkerPools } from "../scan/worker-pool.js";
 import { type AlertOptions, withAlertOptions } from "./alert-options.js";
 import { watchForInterruption } from "./cut-short.js";
 import { causeOf, describeFailure, EXIT } from "./failure.js";
@@ -91,9 +91,9 @@ function reportingOf({ report, profile, wholeFields }: ScanOptions): Reporting {
 
 function onThisMachine(options: ScanOptions, threads: number, interruption: AbortSignal): Prepared {
   const rules = parseRules(options.rules, loadOptions(options));
-  const crews = new Crews(new Rulebook({ ...rules, ...reportingOf(options) }));
+  const pools = new WorkerPools(new Rulebook({ ...rules, ...reportingOf(options) }));
   const scan: Scanner["scan"] = (source, onAlert, onProgress) =>
-    new Scan(crews, threads, onAlert).run(source, onProgress, interruption);
+    new Scan(pools, threads, onAlert).run(source, onProgress, interruption);
   return { rules, scanner: { scan } };
 }
 

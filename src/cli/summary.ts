@@ -5,8 +5,8 @@ import { type RuleCost, sumCosts } from "../detect/program/probe.js";
 import { profileLines } from "../events/profile.js";
 import type { CaptureCounts, CutShort, ScanWarning, Trouble } from "../events/report/data.js";
 import { byteSize, counted, grouped, printableJson } from "../events/text.js";
-import type { HomeNetFinding } from "../scan/home-net.js";
 import type { RuleSet, ScanSummary } from "../scan/index.js";
+import type { HomeNetFinding } from "../scan/shard.js";
 import { claimOutput, writeOutput } from "./output-file.js";
 
 const NO_RULES = { loaded: 0, skipped: [] };

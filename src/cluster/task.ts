@@ -20,8 +20,12 @@ export interface Assignment {
 }
 
 /** Rejects with `CaptureError` if the bytes are no capture. */
-export async function runTask({ store, capture, task, rulebook, release }: Assignment): Promise<void> {
-  const shard = new Shard(rulebook, task.shard);
+export async function runTask(assignment: Assignment): Promise<void> {
+  const shard = new Shard(assignment.rulebook, assignment.task.shard);
+  await runShard(shard, assignment).finally(() => shard.close());
+}
+
+async function runShard(shard: Shard, { store, capture, task, release }: Assignment): Promise<void> {
   let held: Candidate[][] = [];
   let [heldCount, after, bytes, postedAt] = [0, 0, 0, performance.now()];
 

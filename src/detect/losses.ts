@@ -7,6 +7,8 @@ export const ScanLoss = {
   rulesNotLoaded: "rules that did not load",
   passedOver: "entries of folders that are not captures",
   overBudget: "evaluations of sid * that ran over budget",
+  flowState: "flowbits, counters and matches forgotten because flows held too many",
+  oldTransaction: "looks at a transaction whose bits and matches were forgotten",
   thresholdHosts: "threshold counts forgotten because too many hosts were tracked",
   xbitsHosts: "xbits forgotten because too many hosts were tracked",
   droppedFlow: "flows no longer inspected after a rule dropped them",

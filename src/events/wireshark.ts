@@ -1,5 +1,5 @@
 // The display filter that shows an alert's flow in Wireshark.
-import type { Sighting } from "../scan/alert.js";
+import type { AlertTraffic } from "../scan/alert.js";
 
 const TRANSPORTS: Readonly<Record<number, string>> = { 6: "tcp", 132: "sctp" };
 
@@ -10,7 +10,7 @@ export function wiresharkFilter({
   destinationPort,
   protocol,
   icmp,
-}: Sighting): string {
+}: AlertTraffic): string {
   const ip = source.includes(":") ? "ipv6" : "ip";
   const hosts = `${ip}.addr == ${source} && ${ip}.addr == ${destination}`;
   if (icmp) return `${hosts} && ${protocol === 1 ? "icmp" : "icmpv6"}`;

@@ -1,10 +1,9 @@
 // Keeps, for each flow, how close it came to a rule, and the full story of the few that came closest.
-import type { Packet, Pdu } from "../capture/index.js";
-import type { View } from "../detect/image/scope.js";
 import { wiresharkFilter } from "../events/wireshark.js";
-import { sightingOf } from "../scan/alert.js";
+import { describeTraffic } from "../scan/alert.js";
 import { type Finding, scoreOf } from "./examiner.js";
 import { VIEW_NAMES } from "./header.js";
+import type { Inspected } from "./inspected.js";
 
 /** A flow at the packet or PDU where it came closest. */
 export interface CloseFlow {
@@ -47,7 +46,7 @@ export class Closest {
     return close.flatMap(({ story }) => story ?? []);
   }
 
-  add(findings: readonly Finding[], capture: string, traffic: Packet | Pdu, view: View): void {
+  add(findings: readonly Finding[], capture: string, { traffic, view }: Inspected): void {
     const failed = findings.find(({ result }) => result === "fails")?.text ?? null;
     const best: Best = { score: scoreOf(findings), failed };
     // A packet of no flow stands for itself.
@@ -61,14 +60,14 @@ export class Closest {
     const others = this.#leaders.filter((leader) => leader !== earlier);
     this.#leaders = [...others, best].sort(byCloseness).slice(0, FLOWS_KEPT);
     if (!this.#leaders.includes(best)) return;
-    const sighting = sightingOf(traffic);
+    const described = describeTraffic(traffic);
     best.story = {
       capture,
-      packet: sighting.packet,
-      source: endpoint(sighting.source, sighting.sourcePort),
-      destination: endpoint(sighting.destination, sighting.destinationPort),
+      packet: described.packet,
+      source: endpoint(described.source, described.sourcePort),
+      destination: endpoint(described.destination, described.destinationPort),
       seenAs: VIEW_NAMES[view],
-      filter: wiresharkFilter(sighting),
+      filter: wiresharkFilter(described),
       failed,
       conditions: findings.map(({ text, result, found }) => ({ text, result, found: found?.() })),
     };

@@ -1,13 +1,12 @@
 // Tries every condition of one rule on one packet or PDU. Unlike a scan it goes on past a failure, so that traffic
 // with the right payload on the wrong port still counts as close.
-import type { Packet, Pdu } from "../capture/index.js";
-import { scopeOf, type View } from "../detect/image/scope.js";
-import { compileTest } from "../detect/program/tests.js";
+import { scopeOf } from "../detect/image/scope.js";
 import { type Trace, Tracer } from "../detect/program/trace.js";
 import type { Rule, Step } from "../rules/rule.js";
 import { showBuffer, showStep, showTest } from "../rules/show.js";
 import { foundForTest, missOf } from "./found.js";
 import { type Check, headerChecks } from "./header.js";
+import type { Inspected } from "./inspected.js";
 
 export interface Finding {
   text: string;
@@ -36,25 +35,26 @@ export class Examiner {
   readonly #tracer: Tracer;
   readonly #stepTexts: Map<Step, string>;
 
-  constructor(rule: Rule) {
+  /** `flowbits` are the names of all that any rule can set. */
+  constructor(rule: Rule, flowbits: ReadonlySet<string>) {
     this.#headers = headerChecks(rule, scopeOf(rule));
     this.#tests = rule.tests.map((test) => ({
       text: showTest(test),
-      holds: compileTest(test),
-      found: (traffic) => foundForTest(test, traffic),
+      holds: ({ conditions }) => conditions.holds(test),
+      found: (inspected) => foundForTest(test, inspected, flowbits),
     }));
     this.#tracer = new Tracer(rule);
     const placed = rule.inspections.flatMap(({ buffer, steps }) => steps.map((step) => ({ buffer, step })));
     this.#stepTexts = new Map(placed.map(({ buffer, step }) => [step, `${showBuffer(buffer)}; ${showStep(step)}`]));
   }
 
-  examine(traffic: Packet | Pdu, view: View, skip: number): Finding[] {
+  examine(inspected: Inspected): Finding[] {
     const run = ({ text, holds, found }: Check): Finding =>
-      holds(traffic, view)
+      holds(inspected)
         ? { text, result: "holds", score: WEIGHT.plain }
-        : { text, result: "fails", score: 0, found: () => found(traffic, view) };
+        : { text, result: "fails", score: 0, found: () => found(inspected) };
     const [header] = this.#headers.map((checks) => checks.map(run)).sort((a, b) => scoreOf(b) - scoreOf(a));
-    const steps = this.#tracer.trace(traffic, skip).flatMap((trace) => this.#findingsOf(trace));
+    const steps = this.#tracer.trace(inspected.evaluation).flatMap((trace) => this.#findingsOf(trace));
     return [...header, ...this.#tests.map(run), ...steps];
   }
 

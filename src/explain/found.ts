@@ -1,30 +1,26 @@
 // What traffic held in the place where a condition failed.
-import type { Packet, Pdu } from "../capture/index.js";
-import { ABSENT, FIELDS } from "../detect/buffers/fields.js";
-import { READERS } from "../detect/program/suricata-tests.js";
 import type { Attempt, Range, Tracer } from "../detect/program/trace.js";
-import { FlowState } from "../detect/state/flow-state.js";
-import { SuricataFlow } from "../detect/state/suricata.js";
 import { counted } from "../events/text.js";
 import { TlsState, TlsVersion } from "../protocols/tls/session.js";
 import type { Content, Test } from "../rules/rule.js";
 import { showBits, showBytes } from "../rules/show.js";
+import type { Inspected } from "./inspected.js";
 
 const BYTES_SHOWN = 48;
 /** A shorter start of a literal turns up by chance. */
 const TELLING_PREFIX = 3;
 
-export function foundForTest(test: Test, traffic: Packet | Pdu): string {
-  const { message, flow } = traffic;
+export function foundForTest(test: Test, { traffic, conditions }: Inspected, flowbits: ReadonlySet<string>): string {
+  const { message } = traffic;
   switch (test.kind) {
     case "field":
     case "bits": {
-      const value = FIELDS[test.field](traffic);
-      if (value === ABSENT) return `no ${test.field}`;
+      const value = conditions.field(test.field);
+      if (value === undefined) return `no ${test.field}`;
       return `${test.field} ${test.kind === "bits" ? showBits(test.field, value) : value}`;
     }
     case "flowbits": {
-      const bits = [...(FlowState.of(flow)?.bits ?? [])];
+      const bits = conditions.setBits(flowbits);
       return bits.length === 0 ? "no bit is set" : `set: ${bits.join(", ")}`;
     }
     case "flow":
@@ -32,9 +28,9 @@ export function foundForTest(test: Test, traffic: Packet | Pdu): string {
       if (test.property === "defragmented") return test.expected ? "not made of fragments" : "made of fragments";
       return test.expected ? "the flow is not established" : "the flow is established";
     case "number":
-      return `${test.name} ${[READERS[test.name](traffic) ?? []].flat().join(", ") || "is absent"}`;
+      return `${test.name} ${conditions.values(test).join(", ") || "is absent"}`;
     case "flowint":
-      return `${test.name} is ${SuricataFlow.of(flow)?.counter(test.name) ?? "not set"}`;
+      return `${test.name} is ${conditions.counter(test.name) ?? "not set"}`;
     case "service":
       return traffic.service ?? "no known service";
     case "event":

@@ -1,18 +1,19 @@
 // The conditions that a rule sets before any of its options: protocol, direction, addresses, ports and form.
-import { Address, type Packet, type Pdu } from "../capture/index.js";
+import { Address } from "../capture/index.js";
 import { hasPort } from "../detect/image/ports.js";
-import { fitsSituation, heedsPorts, type Scope, VIEWS, type View, viewsIn } from "../detect/image/scope.js";
-import { AddressTable } from "../detect/program/endpoints.js";
+import { fitsSituation, heedsPorts, type Scope, viewsIn } from "../detect/image/scope.js";
+import { VIEWS, type View } from "../detect/image/views.js";
 import { ADDRESSES, byFamily, IPV4_BASE } from "../rules/addresses.js";
 import type { Endpoint, Ranges, Rule } from "../rules/rule.js";
 import { transportOf } from "../scan/alert.js";
+import type { Inspected } from "./inspected.js";
 
 export interface Check {
   /** What must be so. */
   text: string;
-  holds(traffic: Packet | Pdu, view: View): boolean;
+  holds(inspected: Inspected): boolean;
   /** What is so. */
-  found(traffic: Packet | Pdu, view: View): string;
+  found(inspected: Inspected): string;
 }
 
 export const VIEW_NAMES: Readonly<Record<View, string>> = {
@@ -59,9 +60,9 @@ function protocolCheck(rule: Rule, scope: Scope): Check {
         : scope.byPorts
           ? `${services}, or ${transport} of no known service`
           : services,
-    holds: (traffic, view) =>
+    holds: ({ traffic, view }) =>
       fitsSituation(rule, anyWay, { transport: transportOf(traffic), service: traffic.service, toServer: true, view }),
-    found(traffic) {
+    found({ traffic }) {
       const name =
         transportOf(traffic) === "none" ? `IP protocol ${traffic.protocol}` : transportOf(traffic).toUpperCase();
       return `${name} of ${traffic.service ? `the service ${traffic.service}` : "no known service"}`;
@@ -71,9 +72,13 @@ function protocolCheck(rule: Rule, scope: Scope): Check {
 
 function directionChecks({ direction }: Scope): Check[] {
   if (!direction) return [];
-  const holds: Check["holds"] = ({ toServer }) => toServer === (direction === "to_server");
+  const holds: Check["holds"] = ({ traffic }) => traffic.toServer === (direction === "to_server");
   return [
-    { text: `flow:${direction}`, holds, found: ({ toServer }) => `sent by the ${toServer ? "client" : "server"}` },
+    {
+      text: `flow:${direction}`,
+      holds,
+      found: ({ traffic }) => `sent by the ${traffic.toServer ? "client" : "server"}`,
+    },
   ];
 }
 
@@ -84,8 +89,8 @@ function viewChecks(scope: Scope): Check[] {
   return [
     {
       text,
-      holds: ({ service }, view) => viewsIn(scope, service).includes(view),
-      found: (_, view) => VIEW_NAMES[view],
+      holds: ({ traffic, view }) => viewsIn(scope, traffic.service).includes(view),
+      found: ({ view }) => VIEW_NAMES[view],
     },
   ];
 }
@@ -94,11 +99,10 @@ function endpointChecks(side: "source" | "destination", endpoint: Endpoint, rule
   const { addresses, ports } = endpoint;
   const checks: Check[] = [];
   if (addresses !== "any") {
-    const table = new AddressTable(addresses);
     checks.push({
       text: `${side} ${showRanges(addresses, ADDRESSES.max, showNetworks)}`,
-      holds: (traffic) => table.has(traffic[side]),
-      found: (traffic) => `${traffic[side]}`,
+      holds: ({ conditions }) => conditions.hasAddress(side, addresses),
+      found: ({ traffic }) => `${traffic[side]}`,
     });
   }
   if (ports !== "any") {
@@ -106,8 +110,8 @@ function endpointChecks(side: "source" | "destination", endpoint: Endpoint, rule
     const waiver = heedsPorts(rule, scope, "a service") ? "" : ", unless the service is known";
     checks.push({
       text: `${side} port ${showRanges(wide, 65_535n, (low, high) => (low === high ? `${low}` : `${low}:${high}`))}${waiver}`,
-      holds: (traffic) => !heedsPorts(rule, scope, traffic.service) || hasPort(ports, traffic[`${side}Port`]),
-      found: (traffic) => `port ${traffic[`${side}Port`]}`,
+      holds: ({ traffic }) => !heedsPorts(rule, scope, traffic.service) || hasPort(ports, traffic[`${side}Port`]),
+      found: ({ traffic }) => `port ${traffic[`${side}Port`]}`,
     });
   }
   return checks;

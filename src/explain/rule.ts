@@ -2,7 +2,7 @@
 
 import { FastPatternChooser } from "../detect/image/fast-pattern.js";
 import { scopeOf } from "../detect/image/scope.js";
-import { inRunningOrder } from "../detect/program/compiled-rule.js";
+import { runningOrderOf, splitIntoChains } from "../detect/program/chains.js";
 import { parsePattern } from "../regex/syntax/parse.js";
 import type { LoadedRules } from "../rules/load.js";
 import type { Rate, Rule } from "../rules/rule.js";
@@ -61,8 +61,9 @@ export function explainRule(parts: readonly Rule[], { dialect, rules, warnings }
 function explainPart(rule: Rule, chooser: FastPatternChooser): PartExplanation {
   const literal = chooser.choose(rule);
   const [checks] = headerChecks(rule, scopeOf(rule));
-  const chains = inRunningOrder(rule).map((chain) =>
-    chain.flatMap(({ buffer: choice, links }): StepExplanation[] => {
+  const written = splitIntoChains(rule.inspections);
+  const chains = runningOrderOf(written).map((place) =>
+    written[place].flatMap(({ buffer: choice, links }): StepExplanation[] => {
       const buffer = showBuffer(choice) + (choice.absent === "only" ? ", absent" : "");
       if (links.length === 0) return [{ buffer, option: null, retried: false }];
       return links.map(({ step, worthRetrying }) => ({

@@ -1,6 +1,8 @@
 // A heap as TypeScript uses it. Each scan has one, and each rule image, so that all it holds can be freed at once.
 
+import type { Image } from "../regex/kernels/machine.js";
 import { BASE64 } from "./binary.generated.js";
+import { copyHeap, type HeapCopy, restoreHeap } from "./heap-copy.js";
 import { Memory } from "./memory.js";
 import { type Imports, Module } from "./module.js";
 import { HeapStateView } from "./records.generated.js";
@@ -38,9 +40,12 @@ export class Heap {
   readonly #allocator: Allocator;
   #address: number;
 
-  constructor(memory = new Memory()) {
+  /** With a `copy`, it starts with the blocks of the heap that was copied, at the same addresses. */
+  constructor(memory = new Memory(), copy?: HeapCopy) {
     this.memory = memory;
-    this.#address = checked(ALLOCATOR.instantiate({ memory: memory.wasm, heap: 0 }).openHeap(), HeapStateView.BYTES);
+    this.#address = copy
+      ? restoreHeap(memory, copy)
+      : checked(ALLOCATOR.instantiate({ memory: memory.wasm, heap: 0 }).openHeap(), HeapStateView.BYTES);
     this.#allocator = this.instantiate(ALLOCATOR);
   }
 
@@ -87,6 +92,18 @@ export class Heap {
     const block = this.allocate(4 * words.length);
     this.memory.i32.set(words, block >> 2);
     return block;
+  }
+
+  /** A new block with tables for the regex kernels. */
+  install({ bytes, pointers }: Image): number {
+    const block = this.copyBytes(bytes);
+    const { i32 } = this.memory;
+    for (let index = 0; index < pointers.length; index++) i32[(block + pointers[index]) >> 2] += block;
+    return block;
+  }
+
+  copy(): HeapCopy {
+    return copyHeap(this.memory, this.#address);
   }
 
   /** Frees every block. Neither the heap nor its instances may be used afterwards. */

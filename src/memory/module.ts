@@ -3,7 +3,10 @@
 /** What a module declares, by name alone: functions, which may be another module's exports, and constants. */
 export type Imports = Readonly<Record<string, WebAssembly.ImportValue>>;
 
-/** A module is compiled when it is first needed, and once for the thread. */
+/**
+ * A module is compiled when it is first needed. V8 knows a module by its bytes throughout the process, so all threads
+ * run the same machine code, and what one has made hot is optimised for all.
+ */
 export class Module<Exports> {
   readonly #base64: string;
   #compiled: WebAssembly.Module | undefined;

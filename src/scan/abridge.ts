@@ -4,7 +4,7 @@ import { lossOf, type Message } from "../capture/index.js";
 import { ScanLoss } from "../detect/losses.js";
 import { getOrMake } from "../detect/memo.js";
 import type { Details } from "../protocols/details.js";
-import type { Sighting } from "./alert.js";
+import type { AlertTraffic } from "./alert.js";
 
 /** As many as Suricata logs at all for one packet. */
 const WHOLE_ALERTS = 15;
@@ -26,19 +26,19 @@ export class Abridger {
 
   constructor(private readonly countLoss: (reason: string) => void) {}
 
-  /** The sighting of a message, as its next alert gives it. */
-  next(message: Message, sighting: Sighting): Sighting {
-    const { details } = sighting;
-    if (!details) return sighting;
+  /** What the next alert of a message says of it. */
+  next(message: Message, traffic: AlertTraffic): AlertTraffic {
+    const { details } = traffic;
+    if (!details) return traffic;
     const tally = getOrMake(this.#tallies, message.protocol === "http" ? message.head : message, newTally);
     if (tally.matches === 0 && details.dns?.truncated) this.countLoss(ScanLoss.abridgedRecords);
-    if (++tally.matches <= WHOLE_ALERTS || details === tally.later) return sighting;
+    if (++tally.matches <= WHOLE_ALERTS || details === tally.later) return traffic;
     if (details !== tally.whole) {
       const isLong = JSON.stringify(details, withShortTexts).length > LONG;
       if (isLong && tally.later === tally.whole) this.countLoss(CUT_SHORT);
       [tally.whole, tally.later] = [details, isLong ? abridged(details) : details];
     }
-    return tally.later === details ? sighting : { ...sighting, details: tally.later };
+    return tally.later === details ? traffic : { ...traffic, details: tally.later };
   }
 }
 

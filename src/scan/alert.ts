@@ -51,11 +51,11 @@ export interface Alert {
 }
 
 /** What an alert says of the traffic. */
-export type Sighting = Omit<Alert, "rule">;
+export type AlertTraffic = Omit<Alert, "rule">;
 
-export function sightingOf(traffic: Packet | Pdu, keepsDetailsWhole = false): Sighting {
+export function describeTraffic(traffic: Packet | Pdu, keepsDetailsWhole = false): AlertTraffic {
   const { flow, protocol } = traffic;
-  const alert: Sighting = {
+  const alert: AlertTraffic = {
     packet: traffic.number,
     seconds: traffic.seconds,
     nanoseconds: traffic.nanoseconds,
@@ -82,16 +82,16 @@ export function sightingOf(traffic: Packet | Pdu, keepsDetailsWhole = false): Si
 }
 
 /** Spelt out, since a spread of objects of so many shapes takes V8 several times as long. */
-export function alertOf(rule: AlertRule, sighting: Sighting): Alert {
+export function alertOf(rule: AlertRule, traffic: AlertTraffic): Alert {
   const { packet, seconds, nanoseconds, protocol, source, destination, sourcePort, icmp, flow, details, evidence } =
-    sighting;
+    traffic;
   const alert: Alert = { rule, packet, seconds, nanoseconds, protocol, source, destination };
   if (icmp) alert.icmp = icmp;
   if (sourcePort !== undefined) {
     alert.sourcePort = sourcePort;
-    alert.destinationPort = sighting.destinationPort;
+    alert.destinationPort = traffic.destinationPort;
   }
-  if (sighting.vlan) alert.vlan = sighting.vlan;
+  if (traffic.vlan) alert.vlan = traffic.vlan;
   if (flow) alert.flow = flow;
   if (details) alert.details = details;
   if (evidence) alert.evidence = evidence;

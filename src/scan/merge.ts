@@ -4,11 +4,10 @@
 import { sumCosts } from "../detect/program/probe.js";
 import type { Rule } from "../rules/rule.js";
 import { type Alert, alertOf } from "./alert.js";
-import type { HomeNetFinding } from "./home-net.js";
-import type { ScanSummary } from "./index.js";
 import { RateFilter } from "./rates.js";
 import type { Rulebook } from "./rulebook.js";
-import type { Batch, Totals } from "./shard.js";
+import type { Batch, HomeNetFinding, Totals } from "./shard.js";
+import type { ScanSummary } from "./types.js";
 
 interface Waiting {
   step: number;
@@ -93,6 +92,8 @@ export class Merger {
     const profile = shards[0].profile && { profile: sumCosts(shards.flatMap((shard) => shard.profile ?? [])) };
     const [{ untouchedHomeNet, ...first }] = shards;
     const isUntouched = flows > 0 && shards.every((shard) => shard.untouchedHomeNet !== undefined);
+    // Damage is the same for all shards, but a failure is one shard's.
+    first.warnings = [...new Set(shards.flatMap(({ warnings }) => warnings))];
     return { ...first, flows, alerts: this.#alerts, skipped, ...profile, ...(isUntouched && { untouchedHomeNet }) };
   }
 

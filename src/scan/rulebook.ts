@@ -1,8 +1,8 @@
-// Parsed rules, numbered so that threads and machines can speak of them.
-import { Deserializer, Serializer } from "node:v8";
-import { RuleIndex } from "../detect/image/groups.js";
+// Parsed rules, numbered so that threads and machines can speak of them, and the table that they compile to.
+import { deserialize, serialize } from "node:v8";
 import { applyRevision, type Revision } from "../detect/image/revision.js";
-import { reindex, type TwoTiers } from "../detect/image/two-tiers.js";
+import { RuleTable, type TableCopy } from "../detect/image/rule-table.js";
+import { getOrMake } from "../detect/memo.js";
 import type { Probing } from "../detect/program/probe.js";
 import type { Dialect } from "../rules/dialect.js";
 import type { LoadedRules } from "../rules/load.js";
@@ -11,71 +11,72 @@ import { type AlertRule, describeRule } from "./alert.js";
 
 export type Reporting = Partial<Pick<Rulebook, "probing" | "keepsDetailsWhole">>;
 
+type Contents = Pick<LoadedRules, "dialect" | "rules" | "homeNet"> & Reporting;
+
+/** A rulebook on its way to another thread. Not for storage. */
+export interface PackedRulebook extends Omit<Contents, "rules"> {
+  readonly table: TableCopy;
+  readonly rules: Uint8Array | undefined;
+}
+
 export class Rulebook {
   readonly dialect: Dialect;
+  /** Empty in a thread that only has to run the table. */
   readonly rules: readonly Rule[];
   /** What its shards gather besides alerts. */
   readonly probing: Probing | undefined;
   /** For a caller that gets alerts as objects, which share their details however long those are. */
   readonly keepsDetailsWhole: boolean;
   readonly homeNet: LoadedRules["homeNet"];
-  /** By number. */
-  readonly #descriptions: (AlertRule | undefined)[];
-  #index?: RuleIndex | TwoTiers;
-  #numbers?: Map<Rule, number>;
+  readonly #descriptions = new Map<number, AlertRule>();
+  #table: RuleTable | undefined;
+  #copy: TableCopy | undefined;
 
-  /** The same files and options give the same numbers everywhere. */
-  constructor({
-    dialect,
-    rules,
-    homeNet,
-    probing,
-    keepsDetailsWhole = false,
-  }: Pick<LoadedRules, "dialect" | "rules" | "homeNet"> & Reporting) {
+  /** A rule's number is its place in `rules`. A sid would not do, since one of the user's rules can become two. */
+  constructor({ dialect, rules, homeNet, probing, keepsDetailsWhole = false }: Contents) {
     this.dialect = dialect;
     this.rules = rules;
     this.homeNet = homeNet;
     this.probing = probing;
     this.keepsDetailsWhole = keepsDetailsWhole;
-    this.#descriptions = new Array(rules.length).fill(undefined);
   }
 
-  static unpack(bytes: Uint8Array): Rulebook {
-    const deserializer = new Deserializer(bytes);
-    deserializer.readHeader();
-    return new Rulebook(deserializer.readValue());
+  static unpack({ table, rules, ...settings }: PackedRulebook): Rulebook {
+    const rulebook = new Rulebook({ ...settings, rules: rules ? deserialize(rules) : [] });
+    rulebook.#table = RuleTable.restore(table);
+    return rulebook;
   }
 
-  /** For another thread, which unpacks the rules in a tenth of the time that it would take to parse them. Not for storage. */
-  pack(): Uint8Array {
-    const serializer = new Serializer();
-    serializer.writeHeader();
-    serializer.writeValue({ ...this });
-    return serializer.releaseBuffer();
+  /** The rules themselves go along only where they are needed: to probe them, or if they are to be revised. */
+  pack(isRevisable = false): PackedRulebook {
+    const { dialect, homeNet, probing, keepsDetailsWhole } = this;
+    const rules = isRevisable || probing ? serialize(this.rules) : undefined;
+    return { dialect, homeNet, probing, keepsDetailsWhole, rules, table: this.prepareForThreads() };
   }
 
-  /** Built at first use, so that checking rules and merging shards do without it. */
-  get index(): RuleIndex | TwoTiers {
-    this.#index ??= new RuleIndex(this.rules);
-    return this.#index;
+  /** Only an unused table can be copied. Calling this before the first scan spares compiling the rules twice. */
+  prepareForThreads(): TableCopy {
+    this.#copy ??= (this.#table ? RuleTable.compile(this.dialect, this.rules) : this.table).copy();
+    return this.#copy;
   }
 
-  /** The next rulebook, which takes over this one's tables. */
+  /** Compiled at first use, so that checking rules and merging shards do without it. */
+  get table(): RuleTable {
+    this.#table ??= RuleTable.compile(this.dialect, this.rules);
+    return this.#table;
+  }
+
+  /** The next rulebook, which takes over this one's table. What it has no use for is freed once no scan has. */
   revised(revision: Revision): Rulebook {
     const next = new Rulebook({ ...this, rules: applyRevision(this.rules, revision) });
-    next.#index = reindex(this.index, next.rules, revision.places);
+    next.#table = this.table.revised(next.rules, revision.places);
+    this.table.release();
+    this.#table = undefined;
     return next;
-  }
-
-  /** The rule's place in `rules`. A sid would not do, since one of the user's rules can become two. */
-  numberOf(rule: Rule): number {
-    this.#numbers ??= new Map(this.rules.map((one, number) => [one, number]));
-    return this.#numbers.get(rule) as number;
   }
 
   /** The same object for every alert of the rule with this number. */
   describe(number: number): AlertRule {
-    this.#descriptions[number] ??= describeRule(this.rules[number]);
-    return this.#descriptions[number];
+    return getOrMake(this.#descriptions, number, () => describeRule(this.rules[number]));
   }
 }

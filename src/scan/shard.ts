@@ -1,25 +1,11 @@
 // One share of a capture's flows. Every shard is given all the capture's bytes, and needs nothing from the others.
-import {
-  CaptureFeed,
-  type CaptureSummary,
-  type Flow,
-  type Limits,
-  type Packet,
-  type Pdu,
-  type Share,
-  WHOLE,
-} from "../capture/index.js";
-import { openSpareHeap } from "../capture/spare-heap.js";
+import { type CaptureSummary, type Limits, type Share, WHOLE } from "../capture/index.js";
 import type { Revision } from "../detect/image/revision.js";
-import { DETECTORS, type Report } from "../detect/policy/snort.js";
 import { Probe, type RuleCost } from "../detect/program/probe.js";
-import { protocolsFor } from "../protocols/parsers.js";
-import type { Demand } from "../protocols/policy.js";
-import { POLICIES } from "../rules/dialects/index.js";
-import type { Rule } from "../rules/rule.js";
 import { Abridger } from "./abridge.js";
-import { type Sighting, sightingOf } from "./alert.js";
-import { type HomeNetFinding, HomeNetWatch } from "./home-net.js";
+import { type AlertTraffic, describeTraffic } from "./alert.js";
+import { Pipeline } from "./pipeline.js";
+import { type FileRange, readRange } from "./plain-file.js";
 import type { Rulebook } from "./rulebook.js";
 
 /** A match, which becomes an alert unless what counts across flows holds it back. */
@@ -28,7 +14,17 @@ export interface Candidate {
   step: number;
   /** Its number in the rulebook. */
   rule: number;
-  sighting: Sighting;
+  /** What the alert says of the traffic, under the key that NATS format 1 gives it. */
+  sighting: AlertTraffic;
+}
+
+/**
+ * Most rules hold only for traffic to or from `$HOME_NET`. If it names the wrong network they find nothing, and a scan
+ * that should be full of alerts looks clean.
+ */
+export interface HomeNetFinding {
+  /** The value of `$HOME_NET`, if rules depend on it and no flow has touched it. */
+  untouchedHomeNet?: string;
 }
 
 export type Totals = CaptureSummary & HomeNetFinding & { profile?: RuleCost[] };
@@ -45,20 +41,20 @@ export interface Batch {
   soFar?: Totals;
 }
 
-/** Shards agree on their steps as long as they get the same calls between the same bytes, however those are chunked. */
+/**
+ * Shards agree on their steps as long as they get the same calls between the same bytes, however those are chunked.
+ * A shard holds memory until it is ended or closed.
+ */
 export class Shard {
   /** The capture has proved damaged, and further bytes are ignored. */
   isStopped = false;
-  readonly #detector: InstanceType<(typeof DETECTORS)[keyof typeof DETECTORS]>;
-  readonly #heap = openSpareHeap();
-  readonly #feed: CaptureFeed;
   readonly #losses: Record<string, number> = {};
   readonly #probe: Probe | undefined;
   readonly #abridger: Abridger | undefined;
-  readonly #homeNet: HomeNetWatch | undefined;
+  #open: Pipeline | undefined;
   #rulebook: Rulebook;
   /** Of the latest match. */
-  #sighting: Sighting | undefined = undefined;
+  #traffic: AlertTraffic | undefined = undefined;
   #candidates: Candidate[] = [];
 
   constructor(rulebook: Rulebook, share: Share = WHOLE, limits?: Partial<Limits>) {
@@ -66,15 +62,11 @@ export class Shard {
     const countLoss = (reason: string): void => {
       this.#losses[reason] = (this.#losses[reason] ?? 0) + 1;
     };
-    const report: Report = (rule, traffic, isFirst) => this.#add(rule, traffic, isFirst);
-    this.#probe = rulebook.probing && new Probe(rulebook.probing);
+    const report = (rule: number, traffic: number, isFirst: boolean): void => this.#add(rule, traffic, isFirst);
+    this.#probe = rulebook.probing && new Probe(rulebook.probing, rulebook.rules);
     this.#abridger = rulebook.keepsDetailsWhole ? undefined : new Abridger(countLoss);
-    this.#detector = new DETECTORS[rulebook.dialect](rulebook.index, countLoss, report, this.#probe);
-    this.#homeNet = rulebook.homeNet && new HomeNetWatch(rulebook.homeNet);
-    const listener = Object.assign(this.#detector, { flowStart: (flow: Flow) => this.#homeNet?.see(flow) });
-    const { parsing, capture: policy } = POLICIES[rulebook.dialect];
-    const protocols = protocolsFor(parsing, this.#detector as Demand);
-    this.#feed = new CaptureFeed(this.#heap, listener, { protocols, policy, shard: share, limits });
+    this.#open = new Pipeline(rulebook.table, { shard: share, limits, countLoss, report, observer: this.#probe });
+    if (rulebook.homeNet) this.#open.detector.watchNetwork(rulebook.homeNet.addresses);
   }
 
   /** The one by which its candidates are numbered. */
@@ -82,56 +74,78 @@ export class Shard {
     return this.#rulebook;
   }
 
+  get #pipeline(): Pipeline {
+    if (!this.#open) throw new Error("the shard has ended");
+    return this.#open;
+  }
+
   /** Puts changed rules in force. Flows and their bits carry on. */
   revise(revision: Revision): Batch {
     this.#rulebook = this.#rulebook.revised(revision);
-    this.#detector.rules = this.#rulebook.index;
+    this.#pipeline.detector.use(this.#rulebook.table);
     return this.#batch();
   }
 
   /** Takes the next bytes of a pcap or pcapng file. Throws `CaptureError` if it is neither. */
   write(chunk: Uint8Array): Batch {
-    this.isStopped = !this.#feed.write(chunk);
+    this.isStopped = !this.#pipeline.feed.write(chunk);
     return this.#batch();
+  }
+
+  /** As `write`. It stops before the range's `end` where the file ends, or proves damaged. */
+  read(range: FileRange): { batch: Batch; end: number } {
+    const end = readRange(this.#pipeline.feed, range);
+    return { batch: this.#batch(), end };
   }
 
   /** For live traffic, every so many `seconds`: inspects what waits in flows that have gone quiet. */
   tick(seconds: number): Batch {
-    this.#feed.tick(seconds);
+    this.#pipeline.feed.tick(seconds);
     return { ...this.#batch(), totals: this.soFar() };
   }
 
   /** `cutShort` is why the bytes stopped early, if they did. */
   end(cutShort?: string): Batch {
-    const totals = this.#totalsWith(this.#feed.end(cutShort));
-    const last = { ...this.#batch(), totals };
-    this.#heap.close();
-    return last;
+    try {
+      const totals = this.#totalsWith(this.#pipeline.feed.end(cutShort));
+      return { ...this.#batch(), totals };
+    } finally {
+      this.close();
+    }
+  }
+
+  /** For a shard that is given up. */
+  close(): void {
+    this.#open?.close();
+    this.#open = undefined;
   }
 
   soFar(): Totals {
-    return this.#totalsWith({ ...this.#feed.totals(), warnings: [] });
+    return this.#totalsWith({ ...this.#pipeline.feed.totals(), warnings: [] });
   }
 
   #totalsWith(totals: CaptureSummary): Totals {
-    const profile = this.#probe?.costsOf(this.#rulebook.index.entries);
-    const skipped = { ...totals.skipped, ...this.#losses };
-    return { ...totals, ...this.#homeNet?.finding, skipped, ...(profile && { profile }) };
+    const profile = this.#probe?.costs();
+    const homeNet = this.#pipeline.detector.isNetworkUntouched && { untouchedHomeNet: this.#rulebook.homeNet?.text };
+    return { ...totals, ...homeNet, skipped: { ...totals.skipped, ...this.#losses }, ...(profile && { profile }) };
   }
 
-  /** One message can match hundreds of rules, whose candidates share its sighting. */
-  #add(rule: Rule, traffic: Packet | Pdu, isFirst: boolean): void {
-    if (isFirst || this.#probe || !this.#sighting) this.#sighting = sightingOf(traffic, !this.#abridger);
-    if (this.#abridger && traffic.message) this.#sighting = this.#abridger.next(traffic.message, this.#sighting);
-    const sighting = this.#sighting;
+  /** One message can match hundreds of rules, whose candidates share what is said of it. */
+  #add(rule: number, address: number, isFirst: boolean): void {
+    const { feed } = this.#pipeline;
+    const traffic = feed.trafficAt(address);
+    if (isFirst || this.#probe || !this.#traffic) this.#traffic = describeTraffic(traffic, !this.#abridger);
+    if (this.#abridger && traffic.message) this.#traffic = this.#abridger.next(traffic.message, this.#traffic);
     const evidence = this.#probe?.evidenceFor(rule);
-    if (evidence) sighting.evidence = evidence;
-    this.#candidates.push({ step: this.#feed.step, rule: this.#rulebook.numberOf(rule), sighting });
+    if (evidence) this.#traffic.evidence = evidence;
+    this.#candidates.push({ step: feed.step, rule, sighting: this.#traffic });
   }
 
   #batch(): Batch {
+    const { detector, feed } = this.#pipeline;
     const candidates = this.#candidates;
     this.#candidates = [];
-    return { candidates, step: this.#feed.step };
+    detector.evaluator.betweenBatches();
+    return { candidates, step: feed.step };
   }
 }

@@ -1,9 +1,10 @@
-// The worker threads that run shards 1 and up. Chunks reach them through a ring of shared memory, whose size bounds how
-// far the slowest can fall behind, and so how many candidates wait for it.
+// The worker threads that run shards 1 and up. They read a plain file themselves, and get other captures through a ring
+// of shared memory. Its slots bound how far the slowest can fall behind, and so how many candidates wait for it.
 import { Worker } from "node:worker_threads";
 import { CHUNK_BYTES, type Share } from "../capture/index.js";
 import type { Revision } from "../detect/image/revision.js";
-import type { Rulebook } from "./rulebook.js";
+import type { FileRange } from "./plain-file.js";
+import type { PackedRulebook, Rulebook } from "./rulebook.js";
 import type { Batch } from "./shard.js";
 
 export interface Assignment {
@@ -14,13 +15,14 @@ export interface Assignment {
 /** These follow the packed rules. A worker answers each with a batch. After an "end", the next chunk starts another capture. */
 export type Order =
   | { kind: "chunk"; start: number; end: number }
+  | { kind: "read"; range: FileRange }
   | { kind: "tick"; seconds: number }
   | { kind: "revise"; revision: Revision }
   | { kind: "end"; cutShort: string | undefined };
 
 const SLOTS = 24;
 
-export class Crew {
+export class WorkerPool {
   readonly #ring = new Uint8Array(new SharedArrayBuffer(SLOTS * CHUNK_BYTES));
   readonly #workers: Worker[];
   /** By worker. */
@@ -30,10 +32,8 @@ export class Crew {
   #onBatch = (_shard: number, _batch: Batch): void => {};
   #wake = (): void => {};
 
-  constructor(
-    rulebook: Rulebook,
-    readonly shards: number,
-  ) {
+  /** The workers load their code while the caller compiles the rules, which `load` then sends them. */
+  constructor(readonly shards: number) {
     this.#answered = new Array(shards - 1).fill(0);
     this.#workers = this.#answered.map((_, at) => {
       const workerData: Assignment = { share: { index: at + 1, count: shards }, ring: this.#ring };
@@ -42,8 +42,12 @@ export class Crew {
         .on("error", (error) => this.#fail(error))
         .on("exit", (code) => this.#fail(new Error(`a scanning thread exited with code ${code}`)));
     });
-    const rules = rulebook.pack();
+    this.pause();
+  }
+
+  load(rules: PackedRulebook): this {
     for (const worker of this.#workers) worker.postMessage(rules);
+    return this;
   }
 
   /** What `onBatch` throws rejects the next `write` or `end`. */
@@ -59,25 +63,31 @@ export class Crew {
     this.#order({ kind: "chunk", start, end: start + chunk.length });
   }
 
+  async read(range: FileRange): Promise<void> {
+    await this.#waitUntilOwed(SLOTS - 1);
+    this.#order({ kind: "read", range });
+  }
+
   end(cutShort: string | undefined): Promise<void> {
     return this.ask({ kind: "end", cutShort });
   }
 
   /** Resolves when the batches of this order, and of all before it, are in. */
-  ask(order: Exclude<Order, { kind: "chunk" }>): Promise<void> {
+  ask(order: Exclude<Order, { kind: "chunk" | "read" }>): Promise<void> {
     this.#order(order);
     return this.#waitUntilOwed(0);
   }
 
   /** Until the next `begin`, the workers do not keep the process alive. */
-  rest(): void {
+  pause(): void {
     this.#onBatch = () => {};
     for (const worker of this.#workers) worker.unref();
   }
 
-  dismiss(): void {
-    this.rest();
-    for (const worker of this.#workers) void worker.terminate();
+  /** Resolves when no worker is left to read a file. */
+  async close(): Promise<void> {
+    this.pause();
+    await Promise.all(this.#workers.map((worker) => worker.terminate()));
   }
 
   #order(order: Order): void {
@@ -114,38 +124,38 @@ const IDLE_MS = 10_000;
 /** A worker has to build its tables and compile its code afresh. One thread is through about this much by then. */
 export const WORTH_THREADS = 256 << 20;
 
-/** The crews of one rule set. One is kept for a while after its scan, with its rules loaded and its code compiled. */
-export class Crews {
-  /** Read since a crew was last let go. Many small captures are worth threads too. */
+/** The pools of one rule set. One is kept for a while after its scan, with its rules loaded and its code compiled. */
+export class WorkerPools {
+  /** Read since a pool was last let go. Many small captures are worth threads too. */
   bytesRead = 0;
-  #resting: Crew | undefined;
+  #idle: WorkerPool | undefined;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(readonly rulebook: Rulebook) {}
 
   areWorthIt(bytesToCome: number): boolean {
-    return this.#resting !== undefined || this.bytesRead + bytesToCome >= WORTH_THREADS;
+    return this.#idle !== undefined || this.bytesRead + bytesToCome >= WORTH_THREADS;
   }
 
-  hire(shards: number): Crew {
-    const crew = this.#resting;
-    if (crew?.shards !== shards) return new Crew(this.rulebook, shards);
-    this.#resting = undefined;
+  acquire(shards: number): WorkerPool {
+    const pool = this.#idle;
+    if (pool?.shards !== shards) return new WorkerPool(shards).load(this.rulebook.pack());
+    this.#idle = undefined;
     clearTimeout(this.#timer);
-    return crew;
+    return pool;
   }
 
-  rest(crew: Crew): void {
-    this.#dismiss();
-    crew.rest();
-    this.#resting = crew;
-    this.#timer = setTimeout(() => this.#dismiss(), IDLE_MS).unref();
+  release(pool: WorkerPool): void {
+    this.#closeIdle();
+    pool.pause();
+    this.#idle = pool;
+    this.#timer = setTimeout(() => this.#closeIdle(), IDLE_MS).unref();
   }
 
-  #dismiss(): void {
+  #closeIdle(): void {
     clearTimeout(this.#timer);
-    this.#resting?.dismiss();
-    this.#resting = undefined;
+    void this.#idle?.close();
+    this.#idle = undefined;
     this.bytesRead = 0;
   }
 }

@@ -5,10 +5,10 @@ import type { Alert, ScanSummary } from "../scan/index.js";
 import { Merger } from "../scan/merge.js";
 import type { Rulebook } from "../scan/rulebook.js";
 import { type Batch, Shard } from "../scan/shard.js";
-import { Crew } from "../scan/worker-pool.js";
+import { WorkerPool } from "../scan/worker-pool.js";
 
 export class Inspection {
-  readonly #crew: Crew | undefined;
+  readonly #pool: WorkerPool | undefined;
   readonly #own: Shard;
   readonly #merger: Merger;
   /** The one that the batches now on their way are numbered by. */
@@ -29,8 +29,8 @@ export class Inspection {
     const count = Math.min(threads, PARTITIONS);
     this.#rulebook = rulebook;
     this.#merger = new Merger(count, onAlert);
-    this.#crew = count > 1 ? new Crew(rulebook, count) : undefined;
-    this.#crew?.begin((shard, batch) => this.#merger.add(shard, batch, this.#rulebook));
+    this.#pool = count > 1 ? new WorkerPool(count).load(rulebook.pack(true)) : undefined;
+    this.#pool?.begin((shard, batch) => this.#merger.add(shard, batch, this.#rulebook));
     this.#own = new Shard(rulebook, { index: 0, count });
   }
 
@@ -46,14 +46,14 @@ export class Inspection {
 
   write(chunk: Uint8Array): Promise<void> {
     return this.#inTurn(async () => {
-      await this.#crew?.write(chunk);
+      await this.#pool?.write(chunk);
       await this.#onOwnShard(() => this.#own.write(chunk));
     });
   }
 
   tick(seconds: number): Promise<void> {
     return this.#inTurn(() =>
-      Promise.all([this.#crew?.ask({ kind: "tick", seconds }), this.#onOwnShard(() => this.#own.tick(seconds))]),
+      Promise.all([this.#pool?.ask({ kind: "tick", seconds }), this.#onOwnShard(() => this.#own.tick(seconds))]),
     );
   }
 
@@ -62,7 +62,7 @@ export class Inspection {
     let started = 0;
     await this.#inTurn(async () => {
       started = performance.now();
-      const others = this.#crew?.ask({ kind: "revise", revision });
+      const others = this.#pool?.ask({ kind: "revise", revision });
       await Promise.all([others, this.#onOwnShard(() => this.#own.revise(revision))]);
       this.#rulebook = this.#own.rulebook;
     });
@@ -71,15 +71,16 @@ export class Inspection {
 
   end(cutShort: string | undefined): Promise<void> {
     return this.#inTurn(() =>
-      Promise.all([this.#crew?.end(cutShort), this.#onOwnShard(() => this.#own.end(cutShort))]),
+      Promise.all([this.#pool?.end(cutShort), this.#onOwnShard(() => this.#own.end(cutShort))]),
     );
   }
 
   close(): void {
-    this.#crew?.dismiss();
+    void this.#pool?.close();
+    this.#own.close();
   }
 
-  /** Asynchronous, so that what it throws is settled together with the crew's answer. */
+  /** Asynchronous, so that what it throws is settled together with the pool's answer. */
   async #onOwnShard(action: () => Batch): Promise<void> {
     this.#merger.add(0, action(), this.#rulebook);
   }

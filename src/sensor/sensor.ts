@@ -2,9 +2,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { pump } from "../capture/index.js";
 import { ScanLoss } from "../detect/losses.js";
-import type { HomeNetFinding } from "../scan/home-net.js";
 import { CaptureError, LoadError, type LoadOptions, type RuleSource, type ScanSummary } from "../scan/index.js";
 import { Rulebook } from "../scan/rulebook.js";
+import type { HomeNetFinding } from "../scan/shard.js";
 import { Inspection } from "./inspection.js";
 import { type AlertSink, type PacketInput, type RuleSupply, SensorError } from "./parts.js";
 import type { RuleStatus, Update } from "./rules/reloader.js";

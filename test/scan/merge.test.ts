@@ -56,9 +56,13 @@ describe.each(["snort", "suricata"])("with %s rules", (dialect) => {
   });
 });
 
-test("rules come out of their packing as they went in", () => {
+test("a packed rulebook finds what the original does, and has the rules only if they are to be revised", () => {
   const rulebook = rulebookOf(RULES.suricata, "suricata");
-  expect(Rulebook.unpack(rulebook.pack())).toStrictEqual(rulebook);
+  const expected = batchesOf(rulebook, undefined, 5000, {});
+  const unpacked = Rulebook.unpack(structuredClone(rulebook.pack()));
+  expect(unpacked.rules).toEqual([]);
+  expect(batchesOf(unpacked, undefined, 5000, {})).toEqual(expected);
+  expect(Rulebook.unpack(rulebook.pack(true))).toEqual(rulebook);
 });
 
 test("a shard that is run again repeats no alert", () => {

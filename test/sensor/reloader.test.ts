@@ -2,7 +2,6 @@ import { spawnSync } from "node:child_process";
 import { mkdirSync, rmSync, symlinkSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { TwoTiers } from "../../src/detect/image/two-tiers.js";
 import { loadRules } from "../../src/scan/index.js";
 import { Merger } from "../../src/scan/merge.js";
 import { Rulebook } from "../../src/scan/rulebook.js";
@@ -277,7 +276,7 @@ describe.each(["snort", "suricata"])("after any edits of %s rules", (dialect) =>
         for (const [at, count, text] of edits) {
           lines.splice(at, count, text);
           expect(follower.load(sources()).refusals).toEqual([]);
-          if (follower.rulebook.index instanceof TwoTiers) inTwoTiers++;
+          if (follower.rulebook.table.images.length === 2) inTwoTiers++;
           const expected = [];
           await loadRules(sources(), { dialect }).scan(capture, (alert) => expected.push(alert));
           expect(alertsUnder(follower.rulebook)).toEqual(expected);

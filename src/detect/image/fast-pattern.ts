@@ -1,6 +1,7 @@
 // Chooses the one literal by which the prefilter wakes a rule: that which ordinary traffic is least likely to hold.
 import type { BufferChoice, Content, Rule } from "../../rules/rule.js";
 import { bufferKey, carriesPayload, suitsPrefilter } from "../buffers/buffers.js";
+import { LONGEST_LITERAL } from "../prefilter/records.generated.js";
 
 export interface FastPattern {
   buffer: BufferChoice;
@@ -11,12 +12,12 @@ export interface FastPattern {
   bufferKey: string;
   /** Whether traffic that the rule is not meant for will seldom hold it. */
   rare: boolean;
-  /** The content, if finding the literal is all that it asks. Such a rule is always woken by a search, never a sieve. */
+  /** The content, if finding the literal is all that it asks. Such a rule is always woken by a filter. */
   proves: Content | undefined;
 }
 
 /** Roughly how surprising each byte is in traffic, in bits. */
-export const SURPRISE = Uint8Array.from({ length: 256 }, (_, byte) => {
+const SURPRISE = Uint8Array.from({ length: 256 }, (_, byte) => {
   const char = String.fromCharCode(byte);
   if (byte === 0) return 1;
   if (byte === 1 || byte === 0xff || " \r\n/.etaoins".includes(char)) return 3;
@@ -29,47 +30,71 @@ const ENOUGH_BITS = 48;
 /** About four letters. A literal under this turns up in traffic of every kind. */
 const RARE_BITS = 16;
 const AUTHORS_CHOICE_BITS = 24;
-/** A longer literal costs more to build, and seldom wakes its rule any less. */
-const MAX_LENGTH = 32;
+
+interface Candidate {
+  readonly buffer: BufferChoice;
+  readonly content: Content;
+}
+
+interface Weighed extends Candidate {
+  readonly key: string;
+  /** Its surprise. */
+  readonly bits: number;
+}
+
+const weigh = (rule: Rule): Weighed[] =>
+  candidatesOf(rule).map(({ buffer, content }) => ({ buffer, content, key: keyOf(content), bits: surprise(content) }));
 
 export class FastPatternChooser {
   /** In how many rules each literal stands. One that many rules have is part of a protocol, not of an attack. */
   readonly #popularity = new Map<string, number>();
+  readonly #candidates = new Map<Rule, Weighed[]>();
 
   constructor(rules: readonly Rule[]) {
     for (const rule of rules) {
-      for (const { content } of candidatesOf(rule)) {
-        const key = keyOf(content);
-        this.#popularity.set(key, (this.#popularity.get(key) ?? 0) + 1);
-      }
+      const candidates = weigh(rule);
+      this.#candidates.set(rule, candidates);
+      for (const { key } of candidates) this.#popularity.set(key, (this.#popularity.get(key) ?? 0) + 1);
     }
   }
 
   /** Undefined for a rule that is better evaluated on all the traffic of its group. */
   choose(rule: Rule): FastPattern | undefined {
-    const all = candidatesOf(rule);
-    // The sieve, or a glance at a fixed place, turns such a rule down for less than a search for a common literal costs.
-    const failsFast = all.some(({ content }) => !content.relative && content.depth !== undefined);
-    const candidates = failsFast ? all.filter(({ content }) => isRare(content)) : all;
-    if (candidates.length === 0) return undefined;
-    const scores = candidates.length > 1 ? candidates.map(({ content }) => this.#score(content)) : [0];
-    const { buffer, content } = candidates[scores.indexOf(Math.max(...scores))];
-    const [bytes, caseless] = [rarestPiece(content.bytes), content.caseless];
+    const best = this.#best(this.#candidates.get(rule) ?? weigh(rule));
+    if (!best) return undefined;
+    const { buffer, content } = best;
+    const { caseless } = content;
+    const bytes = rarestPiece(content.bytes);
+    const rare = best.bits >= RARE_BITS;
     return {
       bytes,
       caseless,
       buffer,
-      key: keyOf({ bytes, caseless }),
+      key: bytes === content.bytes ? best.key : keyOf({ bytes, caseless }),
       bufferKey: bufferKey(buffer),
-      rare: isRare(content),
-      proves: isRare(content) && asksOnlyPresence(content, buffer) ? content : undefined,
+      rare,
+      proves: rare && asksOnlyPresence(content, buffer) ? content : undefined,
     };
   }
 
-  #score(content: Content): number {
-    const bits = surprise(content);
+  #best(candidates: readonly Weighed[]): Weighed | undefined {
+    // A look at a fixed place turns such a rule down for less than a search for a common literal costs.
+    const failsFast = candidates.some(({ content }) => !content.relative && content.depth !== undefined);
+    let best: Weighed | undefined;
+    let bestScore = -1;
+    for (const candidate of candidates) {
+      if (failsFast && candidate.bits < RARE_BITS) continue;
+      const score = candidates.length > 1 ? this.#score(candidate) : 0;
+      if (score <= bestScore) continue;
+      best = candidate;
+      bestScore = score;
+    }
+    return best;
+  }
+
+  #score({ content, key, bits }: Weighed): number {
     const worth = Math.min(bits, ENOUGH_BITS) + Math.log2(bits);
-    const popularity = this.#popularity.get(keyOf(content)) ?? 1;
+    const popularity = this.#popularity.get(key) ?? 1;
     return (
       worth / (1 + Math.log2(popularity) / 4) + (content.fastPattern && bits >= RARE_BITS ? AUTHORS_CHOICE_BITS : 0)
     );
@@ -77,7 +102,7 @@ export class FastPatternChooser {
 }
 
 /** The contents that the traffic must hold. */
-export function candidatesOf({ inspections }: Rule): { buffer: BufferChoice; content: Content }[] {
+export function candidatesOf({ inspections }: Rule): Candidate[] {
   const candidates = [];
   for (const { buffer, steps } of inspections) {
     if (!suitsPrefilter(buffer)) continue;
@@ -92,24 +117,25 @@ function surprise({ bytes }: Content): number {
   return bits;
 }
 
-const isRare = (content: Content): boolean => surprise(content) >= RARE_BITS;
-
 /** A search does not know where a payload's repeated bytes end, nor where one instance of a buffer joins the next. */
 function asksOnlyPresence({ bytes, relative, offset, depth, atEnd }: Content, buffer: BufferChoice): boolean {
   const isAnywhere = !relative && offset === 0 && depth === undefined && !atEnd;
-  return isAnywhere && bytes.length <= MAX_LENGTH && !carriesPayload(buffer) && !buffer.many;
+  return isAnywhere && bytes.length <= LONGEST_LITERAL && !carriesPayload(buffer) && !buffer.many;
 }
 
 function rarestPiece(bytes: Uint8Array): Uint8Array {
-  if (bytes.length <= MAX_LENGTH) return bytes;
+  if (bytes.length <= LONGEST_LITERAL) return bytes;
   let [best, bestGain, gain] = [0, 0, 0];
-  for (let start = 1; start + MAX_LENGTH <= bytes.length; start++) {
-    gain += SURPRISE[bytes[start + MAX_LENGTH - 1]] - SURPRISE[bytes[start - 1]];
+  for (let start = 1; start + LONGEST_LITERAL <= bytes.length; start++) {
+    gain += SURPRISE[bytes[start + LONGEST_LITERAL - 1]] - SURPRISE[bytes[start - 1]];
     if (gain > bestGain) [best, bestGain] = [start, gain];
   }
-  return bytes.subarray(best, best + MAX_LENGTH);
+  return bytes.subarray(best, best + LONGEST_LITERAL);
 }
 
 /** The same for literals that match the same. */
 export const keyOf = ({ bytes, caseless }: Pick<Content, "bytes" | "caseless">): string =>
-  (caseless ? "i" : "=") + Buffer.from(bytes).toString("latin1");
+  (caseless ? "i" : "=") +
+  (bytes.length > LONGEST_LITERAL
+    ? Buffer.from(bytes).toString("latin1")
+    : Reflect.apply(String.fromCharCode, null, bytes));

@@ -13,7 +13,7 @@ export interface Revision {
   lines: Int32Array;
 }
 
-/** Both lists must be `inRunningOrder`, so that a rule's place is also its order in an index. */
+/** Both lists must be `inRunningOrder`, so that a rule's place is also its order in a table of rules. */
 export function revisionBetween(before: readonly Rule[], after: readonly Rule[]): Revision {
   const bySid = new Map<number, number[]>();
   for (const [place, { sid }] of before.entries()) getOrMake(bySid, sid, (): number[] => []).push(place);

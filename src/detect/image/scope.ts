@@ -3,32 +3,10 @@ import type { Packet } from "../../capture/index.js";
 import { impliedServices, withRelatedServices } from "../../protocols/services.js";
 import { isOfBody } from "../../rules/dialects/snort/snort2.js";
 import type { BufferName, Rule, Step, Test } from "../../rules/rule.js";
-import { SURICATA_VIEWS, suricataScope } from "./suricata-scope.js";
+import { suricataViewsOf } from "./suricata-scope.js";
+import { VIEWS, type View } from "./views.js";
 
-/**
- * The forms in which traffic is inspected:
- * - "packet", or "parsed packet" where a protocol parser has taken its payload;
- * - "stream" for reassembled data, or "repeat" where that is just one packet over again;
- * - the three sections of an HTTP message;
- * - for Snort 2's rules, an HTTP/1 message as it was sent: "raw message", and "raw remainder" for the rest of a long one.
- */
-export const VIEWS = [
-  "packet",
-  "parsed packet",
-  "stream",
-  "repeat",
-  "head",
-  "body",
-  "trailer",
-  "raw message",
-  "raw remainder",
-  ...SURICATA_VIEWS,
-] as const;
-export type View = (typeof VIEWS)[number];
-
-export const isRawView = (view: View): boolean => view === "raw message" || view === "raw remainder";
-
-/** What all the traffic of one rule group has in common, apart from the server's port. */
+/** What is known of traffic before its ports and its payload are read. */
 export interface Situation {
   transport: Packet["transport"];
   service: string | undefined;
@@ -48,7 +26,10 @@ export interface Scope {
 }
 
 export function scopeOf(rule: Rule): Scope {
-  if (rule.suricata) return suricataScope(rule, rule.suricata.form);
+  if (rule.suricata) {
+    const { services, protocol, direction } = rule;
+    return { services, byPorts: protocol !== "service", direction, views: suricataViewsOf(rule, rule.suricata.form) };
+  }
   const buffers = rule.inspections.map(({ buffer }) => buffer.name);
   const keywords = [...buffers, ...rule.tests.map(({ kind }) => kind)];
   const implied = keywords.flatMap(impliedServices);

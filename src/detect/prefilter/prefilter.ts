@@ -1,45 +1,159 @@
-// One literal search, which wakes the rules whose fast pattern occurs.
-import type { Span } from "../../capture/index.js";
-import type { LiteralSet, Workspace } from "../../regex/engine/workspace.js";
-import type { Candidates, Entry } from "../image/entry.js";
+// Builds the prefilter of an image, which picks the rules that are worth evaluating on a packet or PDU.
+// A rule is woken by its fast pattern, in a literal filter; or else by the header masks, which also start the filters.
+import type { Heap } from "../../memory/heap.js";
+import { union } from "../../rules/ranges.js";
+import type { Rule } from "../../rules/rule.js";
+import { carriesPayload } from "../buffers/buffers.js";
+import type { FieldTable } from "../buffers/table.js";
 import type { FastPattern } from "../image/fast-pattern.js";
+import { type Group, Groups, SERVICE_VALUES } from "../image/groups.js";
+import { ImageView } from "../image/records.generated.js";
+import type { Scope } from "../image/scope.js";
+import type { View } from "../image/views.js";
 import { getOrMake } from "../memo.js";
+import { EndpointWriter } from "../program/compile/endpoints.js";
+import { RecordWriter } from "../program/compile/writer.js";
+import { Classes, unionOf, type Values, valuesWhere } from "./classes.js";
+import {
+  type Conditions,
+  conditionsOf,
+  isPlain,
+  NO_CONDITIONS,
+  reputationListsOf,
+  SOME_PAYLOAD,
+  transportValues,
+} from "./conditions.js";
+import { type Filter, FilterWriter, type Target } from "./filters.js";
+import { type MaskEntry, writeMasks } from "./masks.js";
+import { IP_FLAG_VALUES, LENGTH_OF_PDU, NO_FIRST_BYTE, TRANSPORT_VALUES, VIEW_VALUES } from "./records.generated.js";
 
-export class Prefilter {
-  /** For each literal, the orders of its rules. */
-  #wakes: number[][] = [];
-  /** Built at the first search, if not before. */
-  #literals: LiteralSet | undefined = undefined;
+export interface Prefiltered {
+  readonly rule: Rule;
+  readonly scope: Scope;
+  readonly fastPattern: FastPattern | undefined;
+}
 
-  /** The entries all have a fast pattern. */
-  constructor(
-    readonly entries: readonly Entry[],
-    readonly workspace: Workspace,
-  ) {}
+/** A mask entry before its ports and lengths have classes. */
+interface Draft extends Omit<MaskEntry, "allows"> {
+  readonly group: Omit<Group, "isNarrow">;
+  readonly conditions: Conditions;
+}
 
-  /** How many of the literals occur. */
-  search({ bytes, start, end }: Span): number {
-    return (this.#literals ?? this.build()).search(bytes, start, end);
+/** A shorter literal is hit in most payloads, and slows the search for all the others in its filter. */
+const SHORTEST_FILTERED = 4;
+
+/** All groups share a filter, so a common literal is left out of it if only a little traffic is to be searched for it. */
+function suitsFilter({ rare, bytes, buffer }: FastPattern, group: Group): boolean {
+  return (rare && bytes.length >= SHORTEST_FILTERED) || !group.isNarrow || !carriesPayload(buffer);
+}
+
+/** One entry for each buffer and list of services, so that a filter is not run on traffic that no rule of it can meet. */
+function draftsOfFilter({ address, views, targets }: Filter): Draft[] {
+  const byBuffer = new Map<number, { conditions: Conditions; byServices: Map<readonly number[], Set<Group>> }>();
+  for (const { buffer, pattern, group } of targets) {
+    const { byServices } = getOrMake(byBuffer, buffer, () => ({
+      conditions: isPlain(pattern.buffer) ? SOME_PAYLOAD : NO_CONDITIONS,
+      byServices: new Map(),
+    }));
+    getOrMake(byServices, group.services, () => new Set()).add(group);
   }
+  return [...byBuffer].flatMap(([buffer, { conditions, byServices }]) =>
+    [...byServices].map(([services, set]): Draft => {
+      const groups = [...set];
+      const group = {
+        services,
+        views: views & groups.reduce((all, one) => all | one.views, 0),
+        transports: groups.reduce((all, one) => all | one.transports, 0),
+        sourcePorts: unionOf(new Set(groups.map((one) => one.sourcePorts))),
+        destinationPorts: unionOf(new Set(groups.map((one) => one.destinationPorts))),
+      };
+      return { target: address, buffer, group, conditions, isListedOnly: false };
+    }),
+  );
+}
 
-  /** Adds the rules of what the last search found, if their `marks` have one of the bits. So it can serve many groups. */
-  wake(found: number, marks: Uint8Array, bits: number, candidates: Candidates): void {
-    const { hits } = this.#literals as LiteralSet;
-    for (let hit = 0; hit < found; hit++) {
-      const orders = this.#wakes[hits[hit]];
-      for (let at = 0; at < orders.length; at++) if ((marks[orders[at]] & bits) !== 0) candidates.add(orders[at]);
+function draftOfRule(index: number, rule: Rule, group: Group, lists: ReadonlySet<unknown>, fields: FieldTable): Draft {
+  const conditions = conditionsOf(rule);
+  const { anchor } = conditions;
+  return {
+    target: 2 * index + 1,
+    group,
+    conditions,
+    isListedOnly: lists.has(rule.source.addresses) || lists.has(rule.destination.addresses),
+    buffer: anchor && fields.bufferNumber(anchor.buffer),
+    leastLength: anchor && anchor.offset + anchor.length,
+    fixed: anchor?.content && { ...anchor.content, offset: anchor.offset },
+  };
+}
+
+/** Entries that the same traffic meets share their blocks, so that it reads few. */
+const byTraffic = (a: Draft, b: Draft): number =>
+  Number(a.isListedOnly) - Number(b.isListedOnly) ||
+  a.group.transports - b.group.transports ||
+  a.group.views - b.group.views;
+
+function entriesOf(drafts: readonly Draft[], ports: Classes, lengths: Classes): MaskEntry[] {
+  const known = new Map<unknown, Values>();
+  return drafts.map((draft) => {
+    const { group, conditions } = draft;
+    const { fields } = conditions;
+    const transports = (): Values => transportValues(group.transports, fields);
+    const allows: Values[] = [
+      getOrMake(known, group.views, () => valuesWhere(VIEW_VALUES, (value) => ((group.views >> value) & 1) === 1)),
+      getOrMake(known, group.services, () => unionOf(group.services.map((service) => [[service, service]]))),
+      Object.keys(fields).length > 0 ? transports() : getOrMake(known, `transports ${group.transports}`, transports),
+      fields.fragbits ?? "any",
+      getOrMake(known, group.sourcePorts, () => ports.of(group.sourcePorts)),
+      getOrMake(known, group.destinationPorts, () => ports.of(group.destinationPorts)),
+      unionOf([[[LENGTH_OF_PDU, LENGTH_OF_PDU]], lengths.of(conditions.lengths, 1)]),
+      conditions.firstBytes,
+    ];
+    return { ...draft, allows };
+  });
+}
+
+/** Gives the address of an `Image`, in which a rule is known by its index in `rules`. */
+export function writePrefilter(
+  heap: Heap,
+  rules: readonly Prefiltered[],
+  fields: FieldTable,
+  filteredApart: readonly (readonly View[])[],
+): number {
+  const groups = new Groups();
+  const targets: Target[] = [];
+  const masked: [index: number, rule: Rule, group: Group][] = [];
+  const buffers = new Map<string, number>();
+  rules.forEach(({ rule, scope, fastPattern: pattern }, index) => {
+    for (const group of groups.of(rule, scope)) {
+      if (pattern && suitsFilter(pattern, group)) {
+        const buffer = getOrMake(buffers, pattern.bufferKey, () => fields.bufferNumber(pattern.buffer));
+        targets.push({ rule: index, group, pattern, buffer });
+      } else masked.push([index, rule, group]);
     }
-  }
+  });
 
-  build(): LiteralSet {
-    const patterns: FastPattern[] = [];
-    const wakes = new Map<string, number[]>();
-    for (const { fastPattern, order } of this.entries) {
-      if (!fastPattern) continue;
-      if (getOrMake(wakes, fastPattern.key, (): number[] => []).push(order) === 1) patterns.push(fastPattern);
-    }
-    this.#wakes = [...wakes.values()];
-    this.#literals = this.workspace.literals(patterns);
-    return this.#literals;
-  }
+  const ports = new Classes(groups.ports);
+  const lists = reputationListsOf(rules.map(({ rule }) => rule));
+  const drafts = [
+    ...new FilterWriter(heap, ports).write(targets, filteredApart).flatMap(draftsOfFilter),
+    ...masked.map(([index, rule, group]) => draftOfRule(index, rule, group, lists, fields)).sort(byTraffic),
+  ];
+  const lengths = new Classes(drafts.map(({ conditions }) => conditions.lengths));
+  const valueCounts = [
+    VIEW_VALUES,
+    SERVICE_VALUES,
+    TRANSPORT_VALUES,
+    IP_FLAG_VALUES,
+    ports.count,
+    ports.count,
+    1 + lengths.count,
+    NO_FIRST_BYTE + 1,
+  ];
+
+  const image = new ImageView(heap.memory, heap.allocate(ImageView.BYTES));
+  image.masks = writeMasks(heap, entriesOf(drafts, ports, lengths), valueCounts);
+  image.portClasses = heap.copyBytes(new Uint8Array(ports.classOf.buffer));
+  image.lengthClasses = heap.copyBytes(new Uint8Array(lengths.classOf.buffer));
+  image.listedHosts = lists.size > 0 ? new EndpointWriter(new RecordWriter(heap)).addresses(union([...lists])) : 0;
+  return image.$at;
 }

@@ -56,3 +56,18 @@ function movesCursor(step: Step): boolean {
   if (step.kind === "content" || step.kind === "pcre") return !step.negated;
   return step.kind === "byte_jump" || step.kind === "byte_extract";
 }
+
+/** The places of the chains, cheapest first. */
+export function runningOrderOf(chains: readonly Chain[]): number[] {
+  if (chains.length === 1) return [0];
+  const costs = chains.map(costOf);
+  return chains.map((_, place) => place).sort((a, b) => costs[a] - costs[b]);
+}
+
+/** A rank, not a measure: steps at fixed places, then searches for literals, then patterns. */
+function costOf(chain: Chain): number {
+  const steps = chain.flatMap(({ links }) => links.map(({ step }) => step));
+  if (steps[0]?.kind === "content" && steps[0].depth !== undefined) return 0;
+  if (steps.some(({ kind }) => kind === "pcre")) return 2;
+  return steps.some(({ kind }) => kind === "content") ? 1 : 0;
+}

@@ -1,6 +1,8 @@
 // What matched, and where: excerpts of the buffers that a rule read. Plain data, fit for JSON.
-import type { Packet, Pdu, Span } from "../../capture/index.js";
+import { Span } from "../../capture/index.js";
+import { TrafficView } from "../../capture/records.generated.js";
 import { showBuffer, showStep } from "../../rules/show.js";
+import type { Evaluation } from "./evaluator.js";
 import type { Range, Tracer } from "./trace.js";
 
 /** Offsets count from the start of the buffer. */
@@ -38,10 +40,10 @@ interface Witnessed {
   marks: Mark[];
 }
 
-/** The rule must have matched this traffic. One that reads no buffer gets the payload, unmarked. */
-export function evidenceOf(tracer: Tracer, traffic: Packet | Pdu, skip: number): Evidence {
+/** The rule must have matched the traffic. One that reads no buffer gets the payload, unmarked. */
+export function evidenceOf(tracer: Tracer, evaluation: Evaluation): Evidence {
   const seen: Witnessed[] = [];
-  for (const attempt of tracer.trace(traffic, skip).flatMap(({ held }) => held)) {
+  for (const attempt of tracer.trace(evaluation).flatMap(({ held }) => held)) {
     const [{ subject }, buffer] = [attempt, showBuffer(attempt.buffer)];
     const isSame = (one: Witnessed): boolean =>
       one.buffer === buffer && Buffer.compare(one.subject.view(), subject.view()) === 0;
@@ -51,7 +53,11 @@ export function evidenceOf(tracer: Tracer, traffic: Packet | Pdu, skip: number):
     const option = showStep(attempt.step).slice(0, LONGEST_OPTION);
     seen.find(isSame)?.marks.push({ start: match.start - subject.start, end: match.end - subject.start, option });
   }
-  if (seen.length === 0 && traffic.raw.length > 0) seen.push({ buffer: "payload", subject: traffic.raw, marks: [] });
+  const { memory } = evaluation.evaluator.heap;
+  const { raw, rawLength } = new TrafficView(memory, evaluation.traffic);
+  if (seen.length === 0 && rawLength > 0) {
+    seen.push({ buffer: "payload", subject: new Span(memory.u8, raw, raw + rawLength), marks: [] });
+  }
 
   return seen.map(({ buffer, subject, marks }) => {
     const bytes = subject.asBuffer();

@@ -1,22 +1,17 @@
-// Stands between a detector and its rules, where a scan is asked for evidence or a profile. Other scans have none.
-import type { Packet, Pdu } from "../../capture/index.js";
-import { Workspace } from "../../regex/engine/workspace.js";
+// Watches the evaluator, where a scan is asked for evidence or a profile. Other scans have no probe.
 import type { Rule } from "../../rules/rule.js";
 import { showBytes } from "../../rules/show.js";
-import type { Entry } from "../image/entry.js";
+import { FastPatternChooser } from "../image/fast-pattern.js";
 import { getOrMake } from "../memo.js";
-import type { CompiledRule, Outcome } from "./compiled-rule.js";
+import type { Evaluation, Observer } from "./evaluator.js";
 import { type Evidence, evidenceOf } from "./evidence.js";
+import { Outcome, RuleProgramView, Watch } from "./records.generated.js";
 import { Tracer } from "./trace.js";
 
 /** What a scan gathers besides its alerts. */
 export interface Probing {
   evidence?: boolean;
   profile?: boolean;
-}
-
-export interface Evaluator {
-  evaluate(compiled: CompiledRule, traffic: Packet | Pdu, skip: number): Outcome;
 }
 
 interface Tally {
@@ -36,62 +31,70 @@ export interface RuleCost extends Tally {
 
 /** Kept from one capture to the next. */
 const tracers = new WeakMap<Rule, Tracer>();
-const entriesByRule = new WeakMap<readonly Entry[], Map<Rule, Entry>>();
+const choosers = new WeakMap<readonly Rule[], FastPatternChooser>();
 
-export class Probe implements Evaluator {
-  readonly #evidence = new WeakMap<Rule, Evidence>();
-  readonly #tallies = new Map<Rule, Tally>();
-  #workspace: Workspace | undefined;
+export class Probe implements Observer {
+  readonly watch: Watch;
+  readonly #probing: Probing;
+  readonly #rules: readonly Rule[];
+  /** These are by a rule's number. */
+  readonly #evidence = new Map<number, Evidence>();
+  readonly #tallies = new Map<number, Tally>();
 
-  constructor(private readonly probing: Probing) {}
+  /** A rule's number is its place in `rules`. */
+  constructor(probing: Probing, rules: readonly Rule[]) {
+    this.watch = probing.profile ? Watch.Evaluations : probing.evidence ? Watch.Matches : Watch.Nothing;
+    this.#probing = probing;
+    this.#rules = rules;
+  }
 
-  evaluate(compiled: CompiledRule, traffic: Packet | Pdu, skip: number): Outcome {
-    const { rule } = compiled;
-    const outcome = this.probing.profile ? this.#time(compiled, traffic, skip) : compiled.evaluate(traffic, skip);
-    if (outcome === "match" && this.probing.evidence && !rule.silent) {
-      this.#workspace ??= new Workspace();
-      const tracer = getOrMake(tracers, rule, () => new Tracer(rule, this.#workspace));
-      this.#evidence.set(rule, evidenceOf(tracer, traffic, skip));
-    }
+  evaluate(evaluation: Evaluation): Outcome {
+    const tally = getOrMake(this.#tallies, numberOf(evaluation), emptyTally);
+    const started = performance.now();
+    const outcome = evaluation.evaluator.exports.runProgram(evaluation.program, evaluation.skip);
+    tally.milliseconds += performance.now() - started;
+    tally.evaluations++;
+    if (outcome !== Outcome.Match) return outcome;
+    tally.matches++;
+    if (this.#probing.evidence) this.matched(evaluation);
     return outcome;
   }
 
+  matched(evaluation: Evaluation): void {
+    const number = numberOf(evaluation);
+    const rule = this.#rules[number];
+    if (rule.silent) return;
+    const tracer = getOrMake(tracers, rule, () => new Tracer(rule));
+    this.#evidence.set(number, evidenceOf(tracer, evaluation));
+  }
+
   /** Of the rule's latest match. */
-  evidenceFor(rule: Rule): Evidence | undefined {
+  evidenceFor(rule: number): Evidence | undefined {
     return this.#evidence.get(rule);
   }
 
   /** Of the rules that were evaluated, if a profile was asked for. */
-  costsOf(entries: readonly Entry[]): RuleCost[] | undefined {
-    if (!this.probing.profile) return undefined;
-    const byRule = getOrMake(entriesByRule, entries, () => new Map(entries.map((entry) => [entry.rule, entry])));
-    return [...this.#tallies].map(([rule, tally]) => {
-      const [{ gid, sid, message }, bytes] = [rule, byRule.get(rule)?.fastPattern?.bytes];
+  costs(): RuleCost[] | undefined {
+    if (!this.#probing.profile) return undefined;
+    const rules = this.#rules;
+    const chooser = getOrMake(choosers, rules, () => new FastPatternChooser(rules));
+    return [...this.#tallies].map(([number, tally]) => {
+      const [{ gid, sid, message }, bytes] = [rules[number], chooser.choose(rules[number])?.bytes];
       return { gid, sid, message, literal: bytes ? showBytes(bytes) : null, ...tally };
     });
   }
-
-  #time(compiled: CompiledRule, traffic: Packet | Pdu, skip: number): Outcome {
-    const tally = getOrMake(this.#tallies, compiled.rule, () => ({ evaluations: 0, matches: 0, milliseconds: 0 }));
-    const started = performance.now();
-    const outcome = compiled.evaluate(traffic, skip);
-    tally.milliseconds += performance.now() - started;
-    tally.evaluations++;
-    if (outcome === "match") tally.matches++;
-    return outcome;
-  }
 }
+
+const numberOf = ({ evaluator, program }: Evaluation): number =>
+  new RuleProgramView(evaluator.heap.memory, program).rule;
+
+const emptyTally = (): Tally => ({ evaluations: 0, matches: 0, milliseconds: 0 });
 
 /** One cost for each sid, the costliest first. */
 export function sumCosts(costs: readonly RuleCost[]): RuleCost[] {
   const sums = new Map<string, RuleCost>();
   for (const cost of costs) {
-    const sum = getOrMake(sums, `${cost.gid}:${cost.sid}`, () => ({
-      ...cost,
-      evaluations: 0,
-      matches: 0,
-      milliseconds: 0,
-    }));
+    const sum = getOrMake(sums, `${cost.gid}:${cost.sid}`, () => ({ ...cost, ...emptyTally() }));
     for (const figure of ["evaluations", "matches", "milliseconds"] as const) sum[figure] += cost[figure];
   }
   return [...sums.values()].sort((a, b) => b.milliseconds - a.milliseconds);

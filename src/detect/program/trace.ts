@@ -1,12 +1,14 @@
-// Runs a rule's own compiled steps again, watching them, to learn where each matched and which one failed.
-import { type Packet, type Pdu, Span } from "../../capture/index.js";
-import { type Regex, Workspace } from "../../regex/engine/workspace.js";
+// Runs a rule's program again, watching its steps, to learn where each matched and which one failed.
+import { Span } from "../../capture/index.js";
+import type { Memory } from "../../memory/memory.js";
+import type { Searcher } from "../../regex/program/searcher.js";
+import { parsePattern } from "../../regex/syntax/parse.js";
 import type { BufferChoice, Pcre, Rule, Step } from "../../rules/rule.js";
 import { getOrMake } from "../memo.js";
 import { type Chain, type Link, splitIntoChains } from "./chains.js";
-import { Context, type Subject } from "./steps/context.js";
-import { compileChain, compileLink } from "./steps/index.js";
-import { NumberReader } from "./steps/numbers.js";
+import type { Evaluation, StepListener } from "./evaluator.js";
+import { interpreterOf } from "./pcre/tiers.js";
+import { type AttemptView, ChainView, Outcome, RuleProgramView } from "./records.generated.js";
 
 /** Indexes into a subject's bytes. */
 export interface Range {
@@ -39,21 +41,42 @@ export interface Trace {
   failed?: Attempt;
 }
 
-export class Tracer {
-  readonly #context: Context;
-  readonly #chains: (() => Trace)[];
-  readonly #regexes = new Map<Pcre, Regex>();
+interface PlacedLink {
+  link: Link;
+  buffer: BufferChoice;
+}
 
-  constructor(rule: Rule, workspace = new Workspace()) {
-    this.#context = new Context(workspace);
-    this.#chains = splitIntoChains(rule.inspections).map((chain) => watch(chain, this.#context));
+export class Tracer {
+  /** The links of each chain by their places, where a segment's first place is that of the step that opens its buffer. */
+  readonly #chains: { chain: Chain; placed: PlacedLink[] }[];
+  readonly #searchers = new Map<Pcre, Searcher>();
+
+  constructor(rule: Rule) {
+    this.#chains = splitIntoChains(rule.inspections).map((chain) => {
+      const placed: PlacedLink[] = [];
+      let place = 0;
+      for (const { buffer, links } of chain) {
+        place++;
+        for (const link of links) placed[place++] = { link, buffer };
+      }
+      return { chain, placed };
+    });
   }
 
-  /** A trace of each chain, in the rule's order. `skip` is as for `CompiledRule.evaluate`. */
-  trace(traffic: Packet | Pdu, skip: number): Trace[] {
-    this.#context.traffic = traffic;
-    this.#context.skip = skip;
-    return this.#chains.map((run) => run());
+  /** A trace of each chain, in the rule's order. The program must be the rule's. */
+  trace({ evaluator, program, skip }: Evaluation): Trace[] {
+    const { memory } = evaluator.heap;
+    const traces: Trace[] = [];
+    const record = new ChainView(memory, new RuleProgramView(memory, program).chains);
+    for (; record.$at !== 0; record.$move(record.next)) {
+      const { chain, placed } = this.#chains[record.place];
+      const furthest = new Furthest(placed, memory);
+      const outcome = evaluator.trace(record.$at, skip, furthest);
+      const holds = outcome === Outcome.Match;
+      const [held, failed] = [furthest.path, holds ? undefined : furthest.failed];
+      traces[record.place] = { chain, holds, isOverBudget: outcome === Outcome.OverBudget, held, failed };
+    }
+    return traces;
   }
 
   /** The bytes that made a step hold, if any did. */
@@ -67,74 +90,65 @@ export class Tracer {
 
   /** The first match in the window, or the one that ends at `end`. The scan itself never needs to know a start. */
   search(step: Pcre, { subject, window }: Attempt, end?: number): Range | undefined {
-    const regex = getOrMake(this.#regexes, step, () => this.#context.workspace.regex(step.source, step.flags));
+    const searcher = getOrMake(this.#searchers, step, () => interpreterOf(parsePattern(step.source, step.flags)));
     for (let from = window.start; from <= window.end; ) {
-      const found = regex.search(subject.bytes, window.start, window.end, from);
+      searcher.begin(subject.bytes, window.start, window.end);
+      const found = searcher.first(from, window.end);
+      searcher.finish();
       if (found < 0) break;
-      if (end === undefined || found === end) return { start: regex.matchStart, end: found };
+      if (end === undefined || found === end) return { start: searcher.matchStart, end: found };
       from = Math.max(found, from + 1);
     }
     return undefined;
   }
 }
 
-function watch(chain: Chain, context: Context): () => Trace {
-  const placed = chain.flatMap(({ buffer, links }) => links.map((link) => ({ link, buffer })));
-  const path: Attempt[] = [];
-  let furthest: Pick<Trace, "held" | "failed">;
+/** Keeps the first path through a chain that came as far as any. */
+class Furthest implements StepListener {
+  /** The steps that held on it. */
+  path: Attempt[] = [];
+  failed: Attempt | undefined;
+  readonly #placed: readonly PlacedLink[];
+  readonly #memory: Memory;
+  /** By place: the latest attempts. Those before the step that is running are its path. */
+  readonly #attempts: Attempt[] = [];
+  #subject = new Span();
+  #visit = 0;
   /** Each step counts twice: once when it is tried, and once when it holds. */
-  let record = 0;
-  const reach = (progress: number, failed?: Attempt): void => {
-    if (progress <= record) return;
-    record = progress;
-    furthest = { held: [...path], failed };
-  };
+  #progress = 0;
 
-  const run = compileChain(chain, context, (link, subject, _, next) => {
-    const index = placed.findIndex((one) => one.link === link);
-    let attempt: Attempt;
-    const matcher = compileLink(link, subject, context, (after) => {
-      path.push({ ...attempt, after });
-      reach(2 * index + 2);
-      const holds = next(after);
-      path.pop();
-      return holds;
-    });
-    return (cursor) => {
-      attempt = attemptOf(link, placed[index].buffer, subject, context, cursor);
-      reach(2 * index + 1, attempt);
-      return matcher(cursor);
-    };
-  });
-
-  return () => {
-    [furthest, record, context.budget] = [{ held: [] }, 0, 0];
-    const holds = run();
-    const failed = holds ? undefined : furthest.failed;
-    return { chain, holds, isOverBudget: !holds && context.budget < 0, held: furthest.held, failed };
-  };
-}
-
-function attemptOf(link: Link, buffer: BufferChoice, subject: Subject, context: Context, cursor: number): Attempt {
-  const { step } = link;
-  const inside = (at: number): number => Math.min(Math.max(at, subject.start), subject.end);
-  const originOf = (relative: boolean): number => (relative ? cursor : subject.start - subject.before);
-  const within = (start: number, end = subject.end): Attempt => ({
-    step,
-    buffer,
-    subject: new Span(subject.bytes, subject.start, subject.end),
-    window: { start: inside(start), end: inside(end) },
-    retries: link.worthRetrying,
-  });
-
-  if (step.kind === "content") {
-    const start = originOf(step.relative) + context.operand(step.offset).value;
-    const end = start + context.operand(step.depth ?? Infinity).value;
-    return within(step.atEnd ? Math.min(Math.max(start, subject.end - step.bytes.length), end) : start, end);
+  constructor(placed: readonly PlacedLink[], memory: Memory) {
+    this.#placed = placed;
+    this.#memory = memory;
   }
-  if (!("read" in step)) return within(originOf(step.relative));
-  const reader = new NumberReader(step.read, subject, context);
-  const start = originOf(step.read.relative) + (context.operand(step.read.offset).value | 0);
-  const value = reader.read(cursor);
-  return value < 0 ? within(start) : { ...within(start, reader.end), value };
+
+  tried(record: AttemptView): void {
+    const { place, value } = record;
+    const { link, buffer } = this.#placed[place];
+    if (record.visit !== this.#visit) {
+      const resident = new Span(this.#memory.u8, record.subject, record.subject + record.subjectLength);
+      // The next decoding overwrites these bytes.
+      this.#subject = buffer.name === "base64_data" ? new Span(resident.view().slice()) : resident;
+      this.#visit = record.visit;
+    }
+    const subject = this.#subject;
+    const window = { start: subject.start + record.windowStart, end: subject.start + record.windowEnd };
+    const attempt: Attempt = { step: link.step, buffer, subject, window, retries: link.worthRetrying };
+    if (value >= 0) attempt.value = value;
+    this.#attempts[place] = attempt;
+    this.#reach(2 * place + 1, place, attempt);
+  }
+
+  held(place: number, cursor: number): void {
+    const attempt = this.#attempts[place];
+    this.#attempts[place] = { ...attempt, after: attempt.subject.start + cursor };
+    this.#reach(2 * place + 2, place + 1, undefined);
+  }
+
+  #reach(progress: number, pathEnd: number, failed: Attempt | undefined): void {
+    if (progress <= this.#progress) return;
+    this.#progress = progress;
+    this.path = this.#attempts.slice(0, pathEnd).filter(Boolean);
+    this.failed = failed;
+  }
 }

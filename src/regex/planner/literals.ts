@@ -22,7 +22,7 @@ const LONGEST_TAIL = 16;
 const RARE = 2e-7;
 const MOST_PARTS = 5;
 
-function withWindow(chars: Chars): Literal {
+export function withWindow(chars: Chars): Literal {
   const sets = chars.bytes.map(chars.caseless ? ByteSet.caseless : ByteSet.of);
   let end = sets.length;
   let chance = chanceOf(sets, Math.max(0, end - WINDOW), end);

@@ -1,6 +1,6 @@
 // Decides which version of each rule file is in force, and works out the revision that each change amounts to.
 import { isDeepStrictEqual } from "node:util";
-import { inRunningOrder } from "../../detect/image/groups.js";
+import { inRunningOrder } from "../../detect/image/order.js";
 import { type Revision, revisionBetween } from "../../detect/image/revision.js";
 import { SERVICE_NAMES } from "../../protocols/services.js";
 import { collectRuleFiles } from "../../rules/collect.js";

@@ -1,0 +1,220 @@
+// Writes a chain as a list of steps.
+
+import type { BufferChoice, NumberSource, Operand, Pcre, Step } from "../../../rules/rule.js";
+import { carriesPayload, isBody, isFieldBuffer } from "../../buffers/buffers.js";
+import type { FieldTable } from "../../buffers/table.js";
+import { getOrMake } from "../../memo.js";
+import type { Chain } from "../chains.js";
+import {
+  Absence,
+  Arithmetic,
+  Base64DecodeView,
+  BufferLengthView,
+  ByteExtractView,
+  ByteJumpView,
+  ByteMathView,
+  ByteOrder,
+  ByteTestView,
+  Comparison,
+  ContentView,
+  DatasetLookupView,
+  DECODED,
+  IsDataAtView,
+  JumpOrigin,
+  MOST_STEPS,
+  type NumberStepView,
+  OpenBufferView,
+  PcreView,
+  StepKind,
+  type StepView,
+  VariableView,
+} from "../records.generated.js";
+import { writeIntervals } from "./intervals.js";
+import { LiteralWriter } from "./literals.js";
+import { link, type RecordWriter } from "./writer.js";
+
+// A chain's budget is so many passes over its buffer, so its cost is linear in the traffic. Contents alone never run
+// out: at each byte, one is at most called, moved on and found.
+const PASSES_PER_STEP = 3;
+const SPARE_PASSES = 32;
+/** An anchored pattern mostly fails within a few bytes, so past this it is charged only for the steps that it took. */
+const ANCHORED_REACH = 128;
+const WHOLE_REACH = 2 ** 30;
+
+const ABSENCES = { only: Absence.IsRequired, or_else: Absence.Holds };
+const BYTE_ORDERS = { big: ByteOrder.Big, little: ByteOrder.Little, dce: ByteOrder.Dce };
+const JUMP_ORIGINS = { number: JumpOrigin.Number, start: JumpOrigin.Start, end: JumpOrigin.End };
+const COMPARISONS = {
+  "=": Comparison.Equal,
+  "<": Comparison.Less,
+  ">": Comparison.Greater,
+  "<=": Comparison.AtMost,
+  ">=": Comparison.AtLeast,
+  "&": Comparison.SharesBits,
+  "^": Comparison.Unequal,
+};
+const ARITHMETIC = {
+  "+": Arithmetic.Add,
+  "-": Arithmetic.Subtract,
+  "*": Arithmetic.Multiply,
+  "/": Arithmetic.Divide,
+  "<<": Arithmetic.ShiftLeft,
+  ">>": Arithmetic.ShiftRight,
+};
+
+type NumberStep = Extract<Step, { read: NumberSource }>;
+
+export class StepWriter {
+  readonly #writer: RecordWriter;
+  readonly #fields: FieldTable;
+  readonly #literals: LiteralWriter;
+  /** One rule runs at a time, so all share the variables of one name. */
+  readonly #variables = new Map<Operand, number>();
+
+  constructor(writer: RecordWriter, fields: FieldTable) {
+    this.#writer = writer;
+    this.#fields = fields;
+    this.#literals = new LiteralWriter(writer);
+  }
+
+  /** Gives the address of the first step. Each segment has a step that opens its buffer, and then one for each link. */
+  chain(chain: Chain): number {
+    const steps: StepView[] = [];
+    const openings: OpenBufferView[] = [];
+    for (const { buffer, links } of chain) {
+      const opening = this.#opening(buffer);
+      if (openings.length > 0) openings[openings.length - 1].rest = opening.$at;
+      openings.push(opening);
+      steps.push(opening);
+      for (const { step, worthRetrying, cursorDecides } of links) {
+        const record = this.#step(step, cursorDecides);
+        record.worthRetrying = worthRetrying;
+        steps.push(record);
+      }
+    }
+    if (steps.length > MOST_STEPS) throw new RangeError(`a chain of ${steps.length} steps is too long to evaluate`);
+    openings[0].passes = SPARE_PASSES + PASSES_PER_STEP * (steps.length - openings.length);
+    for (let place = 0; place < steps.length; place++) steps[place].place = place;
+    return link(steps);
+  }
+
+  #variable(operand: Operand): number {
+    return (
+      this.#variables.get(operand) ??
+      getOrMake(this.#variables, operand, () => {
+        return this.#writer.write(VariableView, { value: typeof operand === "number" ? operand : 0 }).$at;
+      })
+    );
+  }
+
+  #opening(buffer: BufferChoice): OpenBufferView {
+    const record = this.#writer.create(OpenBufferView);
+    const isField = isFieldBuffer(buffer.name);
+    record.kind = StepKind.OpenBuffer;
+    record.buffer = buffer.name === "base64_data" ? DECODED : this.#fields.bufferNumber(buffer);
+    record.absence = isField && buffer.absent ? ABSENCES[buffer.absent] : Absence.Fails;
+    record.startsWithRepeat = !isField && carriesPayload(buffer);
+    record.isBody = isField && isBody(buffer);
+    return record;
+  }
+
+  #step(step: Step, cursorDecides: boolean): StepView {
+    const writer = this.#writer;
+    switch (step.kind) {
+      case "content": {
+        // Nine steps in ten are these, and setting fields one by one is quicker.
+        const record = writer.create(ContentView);
+        record.kind = StepKind.Content;
+        record.negated = step.negated;
+        record.relative = step.relative;
+        record.atEnd = step.atEnd;
+        record.cursorDecides = cursorDecides;
+        record.needle = this.#literals.needle(step);
+        record.offset = this.#variable(step.offset);
+        record.depth = this.#variable(step.depth ?? Infinity);
+        return record;
+      }
+      case "pcre":
+        return writer.write(PcreView, {
+          kind: StepKind.Pcre,
+          negated: step.negated,
+          relative: step.relative,
+          onlyAtStart: step.flags.includes("A"),
+          pattern: this.#literals.pattern(step),
+          reach: startsAnchored(step) ? ANCHORED_REACH : WHOLE_REACH,
+        });
+      case "isdataat": {
+        const { negated, relative, counts } = step;
+        const offset = this.#variable(step.offset);
+        return writer.write(IsDataAtView, { kind: StepKind.IsDataAt, negated, relative, counts, offset });
+      }
+      case "bufferlen": {
+        const interval = writeIntervals(writer, [step.interval]);
+        return writer.write(BufferLengthView, { kind: StepKind.BufferLength, relative: step.relative, interval });
+      }
+      case "dataset": {
+        const dataset = this.#literals.dataset(step.dataset);
+        return writer.write(DatasetLookupView, { kind: StepKind.Dataset, negated: step.negated, dataset });
+      }
+      case "base64_decode":
+        return writer.write(Base64DecodeView, {
+          kind: StepKind.Base64Decode,
+          relative: step.relative,
+          strict: step.strict,
+          offset: this.#variable(step.offset),
+          limit: this.#variable(step.limit),
+        });
+      default:
+        return this.#withSource(this.#numberStep(step), step.read);
+    }
+  }
+
+  #numberStep(step: NumberStep): NumberStepView {
+    const writer = this.#writer;
+    switch (step.kind) {
+      case "byte_test":
+        return writer.write(ByteTestView, {
+          kind: StepKind.ByteTest,
+          negated: step.negated,
+          comparison: COMPARISONS[step.operator],
+          operand: this.#variable(step.value),
+        });
+      case "byte_extract":
+        return writer.write(ByteExtractView, {
+          kind: StepKind.ByteExtract,
+          multiplier: step.multiplier,
+          align: step.align,
+          result: this.#variable(step.name),
+        });
+      case "byte_math":
+        return writer.write(ByteMathView, {
+          kind: StepKind.ByteMath,
+          operator: ARITHMETIC[step.operator],
+          operand: this.#variable(step.value),
+          result: this.#variable(step.name),
+        });
+      case "byte_jump":
+        return writer.write(ByteJumpView, {
+          kind: StepKind.ByteJump,
+          multiplier: step.multiplier,
+          align: step.align,
+          origin: JUMP_ORIGINS[step.from],
+          postOffset: this.#variable(step.postOffset),
+        });
+    }
+  }
+
+  #withSource(record: NumberStepView, { size, offset, relative, format, mask, wide }: NumberSource): StepView {
+    record.size = this.#variable(size);
+    record.offset = this.#variable(offset);
+    record.relative = relative;
+    record.format = typeof format === "number" ? format : BYTE_ORDERS[format];
+    record.mask = mask;
+    record.wide = wide;
+    if (format === "dce") record.orderField = this.#fields.fieldNumber({ name: "dcerpc.little_endian" });
+    return record;
+  }
+}
+
+const startsAnchored = ({ source, flags }: Pcre): boolean =>
+  flags.includes("A") || (source.startsWith("^") && !flags.includes("m"));
