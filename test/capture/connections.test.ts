@@ -125,6 +125,16 @@ describe("a connection that is picked up at a segment of one byte", () => {
     expect(await fetched(exchange(talk, "fish"))).toEqual({ texts: [FISH], skipped: {}, flows: 1 });
   });
 
+  test("keeps the next byte, where that one was urgent and the other side has since shown the protocol", async () => {
+    const talk = new Conversation();
+    const urgent = talk.segment(true, "PAU", "!");
+    const urgentPointer = urgent.length - 3;
+    urgent.writeUInt16BE(1, urgentPointer);
+    const { frames } = talk.add(urgent).reply(response("fish")).send("x").send("yz");
+    const { pdus } = await observe(frames, { dialect: "suricata" });
+    expect(pdus.filter(({ toServer }) => toServer).map(({ raw }) => raw)).toEqual(["xyz"]);
+  });
+
   test("loses it where the port tells the protocol", async () => {
     const query = bytes([0, 12], zeros(12)).toString("latin1");
     const { payloads } = await observe(new Conversation({ serverPort: 53 }).send("\0").send(query).frames);

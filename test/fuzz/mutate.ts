@@ -8,6 +8,12 @@ const settings = {
   numRuns: Number(process.env.FUZZ_RUNS ?? (import.meta.env.MODE === "long" ? 20_000 : 300)),
 };
 
+/** For inputs that are whole captures, of which a run can afford fewer. */
+export const SEEDS = Array.from(
+  { length: Math.ceil(settings.numRuns / 15) },
+  (_, index) => (settings.seed - 1) * 1_000_000 + index,
+);
+
 export function fuzz<Input>(name: string, inputs: fc.Arbitrary<Input>, check: (input: Input) => void | Promise<void>) {
   const property = fc.asyncProperty(inputs, async (input) => {
     // A long run must let the test runner's own messages through.

@@ -21,10 +21,10 @@ export const enum FirstByte {
 export function firstByteOf(channel: Channel): FirstByte {
   const start = channel.data.start;
   const length = channel.data.length;
-  if (length <= 1) return FirstByte.Unknown;
+  if (length === 1) return FirstByte.Unknown;
   if (opensProtocol(start, min(length, OPENING_BYTES), channel.toServer)) return FirstByte.Data;
   // The protocol is known by its port or from the other side. A second lone byte means a sender of a byte at a time.
   if (channel.hasParser) return length > 2 ? FirstByte.KeepAlive : FirstByte.Data;
-  if (opensProtocol(start + 1, length - 1, channel.toServer)) return FirstByte.KeepAlive;
+  if (length > 1 && opensProtocol(start + 1, length - 1, channel.toServer)) return FirstByte.KeepAlive;
   return length < PATIENCE ? FirstByte.Unknown : FirstByte.Data;
 }
