@@ -1,12 +1,14 @@
-// What traffic made of the rules' own literals costs, against ordinary traffic.
+// What floods of small packets, and traffic made of the rules' own literals, cost against ordinary traffic.
 
 import { FORMATS } from "../dist/events/formats.js";
 import { LineBuffer } from "../dist/events/line-buffer.js";
 import { parseRules, ruleSetOf } from "../dist/scan/rule-set.js";
+import { many } from "./made-up.js";
+import { FLOODS } from "./scan-floods.js";
 import { ATTACKS, CARRIERS, captureOf, hostileScenes } from "./scan-traffic.js";
 import { figure, printTable, times, whole } from "./table.js";
 
-const BYTES = { ordinary: 50e6, hostile: 1e6 };
+const BYTES = { ordinary: 50e6, hostile: 1e6, flood: 50e6 };
 const LENGTHS = [100, 1400, 15_000, 60_000];
 /** The first passes also build tables and compile code. Those counted must be many, to share the rare full collection. */
 const PASSES = { first: 5, counted: 15 };
@@ -35,12 +37,25 @@ async function compare(ruleSet, hostile, ordinary) {
   return { usual, first: ratios[0], settled: mean(ratios.slice(PASSES.first)), overBudget: passes[0].overBudget };
 }
 
+const bytesOf = (played, bytes) => Buffer.concat([...captureOf(played, bytes)]);
+
+/** A flood is long enough to fill the flow table, and to run into the other limits. */
+async function benchFloods(ruleSet, ordinary) {
+  const rows = [];
+  for (const [name, scene] of Object.entries(FLOODS)) {
+    const { cost } = await pass(ruleSet, bytesOf(many(8, scene), BYTES.flood));
+    rows.push([name, times(cost / (await pass(ruleSet, ordinary)).cost)]);
+  }
+  printTable("Floods of small packets, against ordinary traffic", ["Traffic", "Cost"], rows);
+}
+
 export async function benchHostile(paths, scenes) {
   const parsed = parseRules(paths, {});
   const ruleSet = ruleSetOf(parsed, {});
-  const bytesOf = (played, bytes) => Buffer.concat([...captureOf(played, bytes)]);
   const ordinary = bytesOf(scenes, BYTES.ordinary);
   for (let count = 0; count < PASSES.first; count++) await pass(ruleSet, ordinary);
+
+  await benchFloods(ruleSet, ordinary);
 
   const rows = [];
   for (const [attackName, attack] of Object.entries(ATTACKS)) {

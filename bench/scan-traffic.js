@@ -4,17 +4,17 @@ import { gunzipSync } from "node:zlib";
 import { CaptureReader, DEFAULT_LIMITS } from "../dist/capture/index.js";
 import { below, many, word } from "./made-up.js";
 
-const [ETHERNET, IPV4, TCP, UDP] = [1, 0x0800, 6, 17];
-const [FIN, SYN, ACK] = [1, 2, 16];
+export const [ETHERNET, IPV4, TCP, UDP] = [1, 0x0800, 6, 17];
+export const [FIN, SYN, ACK] = [1, 2, 16];
 const SEGMENT = 1400;
 /** Offsets in an Ethernet frame. */
-const [IP, SOURCE, DESTINATION, TRANSPORT] = [14, 26, 30, 34];
-const [CLIENT, SERVER] = [0xcb007101, 0xc0a80001];
+export const [IP, SOURCE, DESTINATION, TRANSPORT] = [14, 26, 30, 34];
+export const [CLIENT, SERVER] = [0xcb007101, 0xc0a80001];
 const PACKETS_A_SECOND = 10_000;
 
 const oneOf = (list) => list[below(list.length)];
 
-function frameOf(protocol, [source, sourcePort], [destination, destinationPort], text) {
+export function frameOf(protocol, [source, sourcePort], [destination, destinationPort], text) {
   const header = TRANSPORT + (protocol === TCP ? 20 : 8);
   const frame = Buffer.alloc(header + text.length);
   frame.writeUInt16BE(IPV4, IP - 2);
@@ -31,7 +31,7 @@ function frameOf(protocol, [source, sourcePort], [destination, destinationPort],
 export const datagram = (port, text) => [frameOf(UDP, [CLIENT, 40_000], [SERVER, port], text)];
 
 /** A whole connection, in which the client and the server take turns. */
-function connection(port, ...turns) {
+export function connection(port, ...turns) {
   const ends = [
     [CLIENT, 40_000],
     [SERVER, port],
@@ -98,7 +98,7 @@ export function* captureOf(scenes, bytes) {
       }
       piece.set(frame, at);
       // The lower halves, so that hosts stay in their networks.
-      for (const half of [at + SOURCE + 2, at + DESTINATION + 2]) {
+      for (const half of frame.readUInt16BE(IP - 2) === IPV4 ? [at + SOURCE + 2, at + DESTINATION + 2] : []) {
         piece.writeUInt16BE((piece.readUInt16BE(half) + take) & 0xffff, half);
       }
       at += frame.length;

@@ -172,9 +172,9 @@ export const FRAMES_OF = { encapsulations, fragments, segments, dialogues, crowd
 
 /**
  * One section of pcapng, with an interface for each link type, and a clock that now and then leaps or falls back.
- * `beyond` gives the bytes that follow a frame in its block.
+ * `beyond` gives the bytes that follow a frame in its block. They are zeros, as which the decoders read them.
  */
-export function captureOf(frames: Sent[], random: Random, beyond = (_: Sent): Uint8Array => bytes()): Buffer {
+export function captureOf(frames: Sent[], random: Random, beyond = (_: Sent): Uint8Array => Buffer.alloc(16)): Buffer {
   const linkTypes = [...new Set(frames.map(({ linkType = 1 }) => linkType))];
   const leapRarity = random.pick([4, 40, 1000]);
   let micros = BigInt(START_TIME) * 1_000_000n;
