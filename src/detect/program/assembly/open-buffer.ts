@@ -17,18 +17,34 @@ import {
   traffic,
   visit,
 } from "./context";
-import { Absence, DECODED, OpenBuffer } from "./records";
+import { Absence, ByteExtract, ByteMath, DECODED, OpenBuffer, StepKind } from "./records";
 
 /** In place of a cursor: the buffer is absent, and its steps count as holding. */
 export const PASSED_OVER: i64 = FAILED + 1;
 /** Shorter buffers get the budget of one this long. */
 const MIN_BUDGET_LENGTH = 4096;
 
+function grantBudget(step: OpenBuffer, length: i32): void {
+  if (step.passes > 0) setBudget(<i64>step.passes * max(length, MIN_BUDGET_LENGTH));
+}
+
 function read(step: OpenBuffer, subject: Subject, data: usize, length: i32): i64 {
   const skipped = step.startsWithRepeat ? min(skip, length) : 0;
   visit(subject, data + skipped, length - skipped);
-  if (step.passes > 0) setBudget(<i64>step.passes * max(subject.length, MIN_BUDGET_LENGTH));
+  grantBudget(step, subject.length);
   return 0;
+}
+
+/** The numbers that the buffer's steps would have stored are 0, not what another rule has left there. */
+function passOver(opening: OpenBuffer): i64 {
+  let step = opening.next;
+  while (step !== null && step !== opening.rest) {
+    if (step.kind === StepKind.ByteExtract) changetype<ByteExtract>(step).result.value = 0;
+    if (step.kind === StepKind.ByteMath) changetype<ByteMath>(step).result.value = 0;
+    step = step.next;
+  }
+  grantBudget(opening, 0);
+  return PASSED_OVER;
 }
 
 export function enterBuffer(step: OpenBuffer): i64 {
@@ -39,7 +55,7 @@ export function enterBuffer(step: OpenBuffer): i64 {
   if (step.buffer === DECODED) return decodedLength === 0 ? FAILED : read(step, subject, decoded, decodedLength);
 
   const found = buffer(step.buffer);
-  if (found.count === 0) return step.absence === Absence.Fails || found.isToCome ? FAILED : PASSED_OVER;
+  if (found.count === 0) return step.absence === Absence.Fails || found.isToCome ? FAILED : passOver(step);
   if (step.absence === Absence.IsRequired) return FAILED;
   subject.instance = 0;
   subject.wasOverBudget = false;
