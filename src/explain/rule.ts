@@ -2,7 +2,7 @@
 
 import { FastPatternChooser } from "../detect/image/fast-pattern.js";
 import { scopeOf } from "../detect/image/scope.js";
-import { runningOrderOf, splitIntoChains } from "../detect/program/chains.js";
+import { cheapestFirst, splitIntoChains } from "../detect/program/chains.js";
 import { parsePattern } from "../regex/syntax/parse.js";
 import type { LoadedRules } from "../rules/load.js";
 import type { Rate, Rule } from "../rules/rule.js";
@@ -62,7 +62,7 @@ function explainPart(rule: Rule, chooser: FastPatternChooser): PartExplanation {
   const literal = chooser.choose(rule);
   const [checks] = headerChecks(rule, scopeOf(rule));
   const written = splitIntoChains(rule.inspections);
-  const chains = runningOrderOf(written).map((place) =>
+  const chains = cheapestFirst(written).map((place) =>
     written[place].flatMap(({ buffer: choice, links }): StepExplanation[] => {
       const buffer = showBuffer(choice) + (choice.absent === "only" ? ", absent" : "");
       if (links.length === 0) return [{ buffer, option: null, retried: false }];

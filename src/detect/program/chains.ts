@@ -21,53 +21,82 @@ export type Chain = Segment[];
 /** Decoded base64 is passed on like a variable, under a name that no variable can have. */
 const DECODED = " base64";
 
+/** This runs for every rule at start-up, mostly before V8 has optimised it, so it keeps to plain loops. */
 export function splitIntoChains(inspections: readonly Inspection[]): Chain[] {
+  // The walk goes backwards, and each list is turned round once it is complete.
   const chains: Chain[] = [];
   let chain: Chain = [];
-  // Walking backwards: what the steps after this point need from those before it.
-  const needed = new Set<string>();
+  /** What the steps after this point need from those before it. */
+  const needed: string[] = [];
 
-  for (const { buffer, steps } of inspections.toReversed()) {
-    let links: Link[] = [];
-    let needsCursor = false;
-    const closeSegment = (): void => {
-      chain.unshift({ buffer, links });
-      links = [];
-      if (buffer.name === "base64_data") needed.add(DECODED);
-      if (needed.size > 0) return;
-      chains.unshift(chain);
+  for (let place = inspections.length - 1; place >= 0; place--) {
+    const { buffer, steps } = inspections[place];
+    let index = steps.length;
+    do {
+      const links: Link[] = [];
+      let needsCursor = false;
+      while (index > 0) {
+        const step = steps[--index];
+        links.push({ step, worthRetrying: needsCursor, cursorDecides: needed.length === 0 });
+        needsCursor = needsCursorAt(step, needsCursor, needed);
+        if (!buffer.many && !needsCursor && needed.length === 0) break;
+      }
+      chain.push({ buffer, links: links.reverse() });
+      if (buffer.name === "base64_data") need(needed, DECODED);
+      if (needed.length > 0) continue;
+      chains.push(chain.reverse());
       chain = [];
-    };
-
-    for (const [index, step] of [...steps.entries()].reverse()) {
-      links.unshift({ step, worthRetrying: needsCursor, cursorDecides: needed.size === 0 });
-      needsCursor = isRelative(step) || (needsCursor && !movesCursor(step));
-      if ("name" in step) needed.delete(step.name);
-      if (step.kind === "base64_decode") needed.delete(DECODED);
-      for (const name of variablesRead(step)) needed.add(name);
-      if (index > 0 && !buffer.many && !needsCursor && needed.size === 0) closeSegment();
-    }
-    closeSegment();
+    } while (index > 0);
   }
-  return chain.length > 0 ? [chain, ...chains] : chains;
+  if (chain.length > 0) chains.push(chain.reverse());
+  return chains.reverse();
 }
 
-function movesCursor(step: Step): boolean {
-  if (step.kind === "content" || step.kind === "pcre") return !step.negated;
-  return step.kind === "byte_jump" || step.kind === "byte_extract";
+/** Whether the cursor matters before the step, given whether it does after. Brings `needed` to that point too. */
+function needsCursorAt(step: Step, needsCursorAfter: boolean, needed: string[]): boolean {
+  if (step.kind === "content") {
+    if (typeof step.offset === "string") need(needed, step.offset);
+    if (typeof step.depth === "string") need(needed, step.depth);
+  }
+  if (step.kind === "content" || step.kind === "pcre") return step.relative || (needsCursorAfter && step.negated);
+
+  const stored = step.kind === "base64_decode" ? DECODED : "name" in step && step.name;
+  if (stored && needed.includes(stored)) needed.splice(needed.indexOf(stored), 1);
+  for (const name of variablesRead(step)) need(needed, name);
+  const movesCursor = step.kind === "byte_jump" || step.kind === "byte_extract";
+  return isRelative(step) || (needsCursorAfter && !movesCursor);
 }
+
+function need(needed: string[], name: string): void {
+  if (!needed.includes(name)) needed.push(name);
+}
+
+/** Ranks, not measures. */
+const COST = { fixedPlaces: 0, literals: 1, patterns: 2 };
 
 /** The places of the chains, cheapest first. */
-export function runningOrderOf(chains: readonly Chain[]): number[] {
+export function cheapestFirst(chains: readonly Chain[]): number[] {
   if (chains.length === 1) return [0];
   const costs = chains.map(costOf);
-  return chains.map((_, place) => place).sort((a, b) => costs[a] - costs[b]);
+  const places: number[] = [];
+  for (let cost = COST.fixedPlaces; cost <= COST.patterns; cost++) {
+    for (let place = 0; place < costs.length; place++) if (costs[place] === cost) places.push(place);
+  }
+  return places;
 }
 
-/** A rank, not a measure: steps at fixed places, then searches for literals, then patterns. */
 function costOf(chain: Chain): number {
-  const steps = chain.flatMap(({ links }) => links.map(({ step }) => step));
-  if (steps[0]?.kind === "content" && steps[0].depth !== undefined) return 0;
-  if (steps.some(({ kind }) => kind === "pcre")) return 2;
-  return steps.some(({ kind }) => kind === "content") ? 1 : 0;
+  let cost = COST.fixedPlaces;
+  let isFirst = true;
+  for (let segment = 0; segment < chain.length; segment++) {
+    const { links } = chain[segment];
+    for (let index = 0; index < links.length; index++, isFirst = false) {
+      const { step } = links[index];
+      if (step.kind === "pcre") return COST.patterns;
+      if (step.kind !== "content") continue;
+      if (isFirst && step.depth !== undefined) return COST.fixedPlaces;
+      cost = COST.literals;
+    }
+  }
+  return cost;
 }

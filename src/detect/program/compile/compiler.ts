@@ -3,12 +3,12 @@
 import type { Heap } from "../../../memory/heap.js";
 import type { Content, Endpoint, Rule, Test } from "../../../rules/rule.js";
 import type { FieldTable } from "../../buffers/table.js";
-import { type Chain, runningOrderOf, splitIntoChains } from "../chains.js";
+import { type Chain, cheapestFirst, splitIntoChains } from "../chains.js";
 import { ChainView, RuleProgramView } from "../records.generated.js";
 import { EndpointWriter } from "./endpoints.js";
 import { StepWriter } from "./steps.js";
 import { TestWriter } from "./tests.js";
-import { link, RecordWriter } from "./writer.js";
+import { RecordWriter } from "./writer.js";
 
 /** What an image knows of a rule beyond the rule itself. */
 export interface Placement {
@@ -25,17 +25,22 @@ export class ProgramCompiler {
   readonly #endpoints: EndpointWriter;
   readonly #tests: TestWriter;
   readonly #steps: StepWriter;
+  /** Views that move from one new record to the next. */
+  readonly #program: RuleProgramView;
+  readonly #chain: ChainView;
 
   constructor(heap: Heap, fields: FieldTable) {
     this.#writer = new RecordWriter(heap);
     this.#endpoints = new EndpointWriter(this.#writer);
     this.#tests = new TestWriter(this.#writer, fields);
     this.#steps = new StepWriter(this.#writer, fields);
+    this.#program = new RuleProgramView(heap.memory);
+    this.#chain = new ChainView(heap.memory);
   }
 
   /** A `RuleProgram`. */
   compile(rule: Rule, { number, alwaysHeedsPorts, proven }: Placement): number {
-    const program = this.#writer.create(RuleProgramView);
+    const program = this.#program.$move(this.#writer.allocate(RuleProgramView.BYTES));
     program.rule = number;
     program.gid = rule.gid;
     program.sid = rule.sid;
@@ -58,15 +63,18 @@ export class ProgramCompiler {
   }
 
   #chains(chains: readonly Chain[], proven: Content | undefined): number {
-    return link(
-      runningOrderOf(chains).map((place) => {
-        const chain = chains[place];
-        const record = this.#writer.create(ChainView);
-        record.place = place;
-        record.isProven = chain.length === 1 && chain[0].links.length === 1 && chain[0].links[0].step === proven;
-        record.first = this.#steps.chain(chain);
-        return record;
-      }),
-    );
+    const places = cheapestFirst(chains);
+    const record = this.#chain;
+    let first = 0;
+    for (let index = 0; index < places.length; index++) {
+      const chain = chains[places[index]];
+      const address = this.#writer.allocate(ChainView.BYTES);
+      if (index === 0) first = address;
+      else record.next = address;
+      record.$move(address).place = places[index];
+      record.isProven = chain.length === 1 && chain[0].links.length === 1 && chain[0].links[0].step === proven;
+      record.first = this.#steps.chain(chain);
+    }
+    return first;
   }
 }

@@ -12,10 +12,10 @@ export function writeRanges(writer: RecordWriter, ranges: Ranges<number>): numbe
   table.count = ranges.length;
   table.ranges = table.$at + RangeTableView.BYTES;
   const range = new RangeView(writer.memory);
-  for (const [index, [low, high]] of ranges.entries()) {
+  for (let index = 0; index < ranges.length; index++) {
     range.$move(table.ranges + index * RangeView.BYTES);
-    range.low = low;
-    range.high = high;
+    range.low = ranges[index][0];
+    range.high = ranges[index][1];
   }
   return table.$at;
 }
@@ -65,7 +65,7 @@ export class EndpointWriter {
     if (ranges === "any") return 0;
     return getOrMake(this.#tables, ranges, () => {
       const { ipv4, ipv6 } = byFamily(ranges);
-      const words = ipv4.map(([low, high]) => [Number(low - IPV4_BASE), Number(high - IPV4_BASE)] as const);
+      const words = ipv4.map((range) => [Number(range[0] - IPV4_BASE), Number(range[1] - IPV4_BASE)] as const);
       const table = this.#writer.create(AddressTableView);
       table.ipv4 = writeRanges(this.#writer, words);
       table.ipv6 = writeWideRanges(this.#writer, ipv6);

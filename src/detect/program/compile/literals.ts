@@ -9,8 +9,6 @@ import { PatternView } from "../pcre/records.generated.js";
 import { DatasetEntryView, DatasetView, HASH_FACTOR, NeedleView } from "../records.generated.js";
 import type { RecordWriter } from "./writer.js";
 
-type Literal = Pick<Content, "bytes" | "caseless">;
-
 const ODDS = Float64Array.from({ length: 256 }, (_, byte) => oddsOfByte(byte));
 const BUCKET_BYTES = 4;
 
@@ -29,23 +27,25 @@ function rarestPlace(bytes: Uint8Array, fold: number, shunned: number): number {
 
 export class LiteralWriter {
   readonly #writer: RecordWriter;
-  /** By a hash of their bytes, which is far cheaper to make than a string of them. */
-  readonly #needles = new Map<number, { literal: Literal; address: number }>();
+  readonly #needle: NeedleView;
+  /** By a hash of their bytes, which is far cheaper to make than a string of them. Needles that collide go unshared. */
+  readonly #needles = new Map<number, number>();
   readonly #patterns = new Map<string, number>();
   readonly #datasets = new Map<Dataset, number>();
 
   constructor(writer: RecordWriter) {
     this.#writer = writer;
+    this.#needle = new NeedleView(writer.memory);
   }
 
-  needle(literal: Literal): number {
-    const { bytes, caseless } = literal;
-    let hash = Number(caseless);
+  needle({ bytes, caseless }: Content): number {
+    const needle = this.#needle;
+    let hash = caseless ? 1 : 0;
     for (let at = 0; at < bytes.length; at++) hash = Math.imul(hash + 1, HASH_FACTOR) ^ bytes[at];
     const known = this.#needles.get(hash);
-    if (known && isSameLiteral(known.literal, literal)) return known.address;
+    if (known !== undefined && isNeedleOf(needle.$move(known), bytes, caseless)) return known;
 
-    const needle = this.#writer.create(NeedleView, bytes.length);
+    needle.$move(this.#writer.allocate(NeedleView.BYTES + bytes.length));
     const fold = caseless ? 0x20 : 0;
     needle.length = bytes.length;
     needle.caseless = caseless;
@@ -53,19 +53,19 @@ export class LiteralWriter {
     // A run of one byte cannot pass for two different ones.
     needle.otherProbe = rarestPlace(bytes, fold, bytes[needle.probe] | fold);
     this.#writer.memory.u8.set(bytes, needle.$at + NeedleView.BYTES);
-    this.#needles.set(hash, { literal, address: needle.$at });
+    this.#needles.set(hash, needle.$at);
     return needle.$at;
   }
 
   pattern({ source, flags, relative }: Pcre): number {
     const text = `${flags}/${source}`;
     return getOrMake(this.#patterns, `${relative} ${text}`, () => {
-      const bytes = Buffer.from(text, "utf16le");
-      const pattern = this.#writer.create(PatternView, bytes.length);
+      const pattern = this.#writer.create(PatternView, 2 * text.length);
+      const { u16 } = this.#writer.memory;
       pattern.isRelative = relative;
       pattern.text = pattern.$at + PatternView.BYTES;
-      pattern.textBytes = bytes.length;
-      this.#writer.memory.u8.set(bytes, pattern.text);
+      pattern.textBytes = 2 * text.length;
+      for (let at = 0, to = pattern.text / 2; at < text.length; at++) u16[to + at] = text.charCodeAt(at);
       return pattern.$at;
     });
   }
@@ -75,9 +75,11 @@ export class LiteralWriter {
   }
 }
 
-function isSameLiteral(a: Literal, b: Literal): boolean {
-  if (a.caseless !== b.caseless || a.bytes.length !== b.bytes.length) return false;
-  for (let at = 0; at < a.bytes.length; at++) if (a.bytes[at] !== b.bytes[at]) return false;
+function isNeedleOf(needle: NeedleView, bytes: Uint8Array, caseless: boolean): boolean {
+  if (needle.caseless !== caseless || needle.length !== bytes.length) return false;
+  const { u8 } = needle.arrays;
+  const start = needle.$at + NeedleView.BYTES;
+  for (let at = 0; at < bytes.length; at++) if (u8[start + at] !== bytes[at]) return false;
   return true;
 }
 

@@ -1,9 +1,8 @@
 // Writes a chain as a list of steps.
 
-import type { BufferChoice, NumberSource, Operand, Pcre, Step } from "../../../rules/rule.js";
+import type { BufferChoice, Content, NumberSource, Operand, Pcre, Step } from "../../../rules/rule.js";
 import { carriesPayload, isBody, isFieldBuffer } from "../../buffers/buffers.js";
 import type { FieldTable } from "../../buffers/table.js";
-import { getOrMake } from "../../memo.js";
 import type { Chain } from "../chains.js";
 import {
   Absence,
@@ -26,12 +25,12 @@ import {
   OpenBufferView,
   PcreView,
   StepKind,
-  type StepView,
+  StepView,
   VariableView,
 } from "../records.generated.js";
 import { writeIntervals } from "./intervals.js";
 import { LiteralWriter } from "./literals.js";
-import { link, type RecordWriter } from "./writer.js";
+import type { RecordWriter } from "./writer.js";
 
 // A chain's budget is so many passes over its buffer, so its cost is linear in the traffic. Contents alone never run
 // out: at each byte, one is at most called, moved on and found.
@@ -64,76 +63,110 @@ const ARITHMETIC = {
 
 type NumberStep = Extract<Step, { read: NumberSource }>;
 
+/** What an `OpenBuffer` says of its buffer. */
+type Opening = Pick<OpenBufferView, "buffer" | "absence" | "startsWithRepeat" | "isBody">;
+
 export class StepWriter {
   readonly #writer: RecordWriter;
   readonly #fields: FieldTable;
   readonly #literals: LiteralWriter;
   /** One rule runs at a time, so all share the variables of one name. */
   readonly #variables = new Map<Operand, number>();
+  /** Of the buffers that have nothing to them but a name. */
+  readonly #plainOpenings = new Map<string, Opening>();
+  /** Nine steps in ten open a buffer or are contents, and moving a view to each is quicker than making one. */
+  readonly #step: StepView;
+  readonly #opening: OpenBufferView;
+  readonly #content: ContentView;
 
   constructor(writer: RecordWriter, fields: FieldTable) {
     this.#writer = writer;
     this.#fields = fields;
     this.#literals = new LiteralWriter(writer);
+    this.#step = new StepView(writer.memory);
+    this.#opening = new OpenBufferView(writer.memory);
+    this.#content = new ContentView(writer.memory);
   }
 
   /** Gives the address of the first step. Each segment has a step that opens its buffer, and then one for each link. */
   chain(chain: Chain): number {
-    const steps: StepView[] = [];
-    const openings: OpenBufferView[] = [];
-    for (const { buffer, links } of chain) {
-      const opening = this.#opening(buffer);
-      if (openings.length > 0) openings[openings.length - 1].rest = opening.$at;
-      openings.push(opening);
-      steps.push(opening);
-      for (const { step, worthRetrying, cursorDecides } of links) {
-        const record = this.#step(step, cursorDecides);
-        record.worthRetrying = worthRetrying;
-        steps.push(record);
+    let first = 0;
+    let place = 0;
+    for (let segment = 0; segment < chain.length; segment++) {
+      const { buffer, links } = chain[segment];
+      const opening = this.#writer.allocate(OpenBufferView.BYTES);
+      if (segment === 0) first = opening;
+      else this.#opening.rest = opening;
+      this.#writeOpening(opening, buffer);
+      this.#append(opening, place++, false);
+      for (let index = 0; index < links.length; index++) {
+        const { step, worthRetrying, cursorDecides } = links[index];
+        const address = step.kind === "content" ? this.#writeContent(step, cursorDecides) : this.#write(step).$at;
+        this.#append(address, place++, worthRetrying);
       }
     }
-    if (steps.length > MOST_STEPS) throw new RangeError(`a chain of ${steps.length} steps is too long to evaluate`);
-    openings[0].passes = SPARE_PASSES + PASSES_PER_STEP * (steps.length - openings.length);
-    for (let place = 0; place < steps.length; place++) steps[place].place = place;
-    return link(steps);
+    if (place > MOST_STEPS) throw new RangeError(`a chain of ${place} steps is too long to evaluate`);
+    this.#opening.$move(first).passes = SPARE_PASSES + PASSES_PER_STEP * (place - chain.length);
+    return first;
+  }
+
+  #append(address: number, place: number, worthRetrying: boolean): void {
+    const step = this.#step;
+    if (place > 0) step.next = address;
+    step.$move(address).place = place;
+    step.worthRetrying = worthRetrying;
   }
 
   #variable(operand: Operand): number {
-    return (
-      this.#variables.get(operand) ??
-      getOrMake(this.#variables, operand, () => {
-        return this.#writer.write(VariableView, { value: typeof operand === "number" ? operand : 0 }).$at;
-      })
-    );
+    let address = this.#variables.get(operand);
+    if (address === undefined) {
+      address = this.#writer.write(VariableView, { value: typeof operand === "number" ? operand : 0 }).$at;
+      this.#variables.set(operand, address);
+    }
+    return address;
   }
 
-  #opening(buffer: BufferChoice): OpenBufferView {
-    const record = this.#writer.create(OpenBufferView);
-    const isField = isFieldBuffer(buffer.name);
+  #openingOf(choice: BufferChoice): Opening {
+    const isPlain = !(choice.part || choice.request || choice.snort2 || choice.transforms || choice.absent);
+    const known = isPlain && this.#plainOpenings.get(choice.name);
+    if (known) return known;
+    const isField = isFieldBuffer(choice.name);
+    const opening = {
+      buffer: choice.name === "base64_data" ? DECODED : this.#fields.bufferNumber(choice),
+      absence: isField && choice.absent ? ABSENCES[choice.absent] : Absence.Fails,
+      startsWithRepeat: !isField && carriesPayload(choice),
+      isBody: isField && isBody(choice),
+    };
+    if (isPlain) this.#plainOpenings.set(choice.name, opening);
+    return opening;
+  }
+
+  #writeOpening(address: number, choice: BufferChoice): void {
+    const opening = this.#openingOf(choice);
+    const record = this.#opening.$move(address);
     record.kind = StepKind.OpenBuffer;
-    record.buffer = buffer.name === "base64_data" ? DECODED : this.#fields.bufferNumber(buffer);
-    record.absence = isField && buffer.absent ? ABSENCES[buffer.absent] : Absence.Fails;
-    record.startsWithRepeat = !isField && carriesPayload(buffer);
-    record.isBody = isField && isBody(buffer);
-    return record;
+    record.buffer = opening.buffer;
+    record.absence = opening.absence;
+    record.startsWithRepeat = opening.startsWithRepeat;
+    record.isBody = opening.isBody;
   }
 
-  #step(step: Step, cursorDecides: boolean): StepView {
+  #writeContent(step: Content, cursorDecides: boolean): number {
+    const record = this.#content.$move(this.#writer.allocate(ContentView.BYTES));
+    record.kind = StepKind.Content;
+    record.negated = step.negated;
+    record.relative = step.relative;
+    record.atEnd = step.atEnd;
+    record.cursorDecides = cursorDecides;
+    record.needle = this.#literals.needle(step);
+    record.offset = this.#variable(step.offset);
+    record.depth = this.#variable(step.depth ?? Infinity);
+    return record.$at;
+  }
+
+  #write(step: Exclude<Step, Content>): StepView {
     const writer = this.#writer;
     switch (step.kind) {
-      case "content": {
-        // Nine steps in ten are these, and setting fields one by one is quicker.
-        const record = writer.create(ContentView);
-        record.kind = StepKind.Content;
-        record.negated = step.negated;
-        record.relative = step.relative;
-        record.atEnd = step.atEnd;
-        record.cursorDecides = cursorDecides;
-        record.needle = this.#literals.needle(step);
-        record.offset = this.#variable(step.offset);
-        record.depth = this.#variable(step.depth ?? Infinity);
-        return record;
-      }
       case "pcre":
         return writer.write(PcreView, {
           kind: StepKind.Pcre,

@@ -101,7 +101,11 @@ export class TestWriter {
 
   /** Gives the address of the first in a list of `Test`, or 0. Most rules have the same tests as many others. */
   tests(tests: readonly Test[]): number {
-    return getOrMake(this.#lists, JSON.stringify(tests), () => link(tests.flatMap((test) => this.#records(test))));
+    if (tests.length === 0) return 0;
+    const first = tests[0];
+    // The commonest list is worth a key that needs no making.
+    const key = tests.length === 1 && first.kind === "flow" && first.expected ? first.property : JSON.stringify(tests);
+    return getOrMake(this.#lists, key, () => link(tests.flatMap((test) => this.#records(test))));
   }
 
   /** The same for a list of `Change`. */
