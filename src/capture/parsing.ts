@@ -1,4 +1,5 @@
 /** What the capture layer asks of the protocols that it is handed, and what it gives their parsers. */
+import type { Heap } from "../memory/heap.js";
 import type { BufferPool } from "./byte-queue.js";
 import type { Message, Service } from "./events.js";
 import type { Limits } from "./limits.js";
@@ -59,6 +60,8 @@ export interface ParserPair {
 
 /** What the parsers of one partition of the flows share. */
 export interface Resources {
+  /** The scan's. */
+  readonly heap: Heap;
   readonly pool: BufferPool;
   readonly limits: Limits;
   readonly losses: Losses;

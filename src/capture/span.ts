@@ -38,8 +38,22 @@ export class Span {
 
   /** One character for each byte. */
   toString(): string {
-    return this.asBuffer().toString("latin1");
+    return latin1(this.bytes, this.start, this.end);
   }
+}
+
+/** What `Buffer`'s `toString` and `write` call. They take any array of bytes, which spares the making of a `Buffer`. */
+const { latin1Slice, latin1Write } = Buffer.prototype as unknown as {
+  latin1Slice(this: Uint8Array, start: number, end: number): string;
+  latin1Write(this: Uint8Array, text: string, at: number, length: number): number;
+};
+
+/** A character for each byte. */
+export const latin1 = (bytes: Uint8Array, start: number, end: number): string =>
+  start < end ? latin1Slice.call(bytes, start, end) : "";
+
+export function writeLatin1(text: string, bytes: Uint8Array, at: number): void {
+  latin1Write.call(bytes, text, at, text.length);
 }
 
 /** Joins spans and texts, which have a character for each byte. */

@@ -1,5 +1,6 @@
 /** The registry's protocols in the form that the capture layer takes, for one scan. */
 import type { ProtocolParsers, Protocols, Resources } from "../capture/parsing.js";
+import type { Heap } from "../memory/heap.js";
 import type { Protocol } from "./define.js";
 import type { Message } from "./message.js";
 import type { Demand, ParserContext, ParsingPolicy } from "./policy.js";
@@ -11,11 +12,16 @@ const RECOGNITION = { snort: SNORT_RECOGNITION, suricata: SURICATA_RECOGNITION }
 
 export function protocolsFor(policy: ParsingPolicy, demand: Demand = {}): Protocols {
   const contexts = new Map<Resources, ParserContext>();
+  const instances = new Map<unknown, unknown>();
 
   function contextOf(resources: Resources): ParserContext {
     let context = contexts.get(resources);
     if (!context) {
-      context = { pool: resources.pool, limits: resources.limits, losses: resources.losses, policy, demand };
+      const shared = <Instance>(Class: new (heap: Heap) => Instance): Instance => {
+        if (!instances.has(Class)) instances.set(Class, new Class(resources.heap));
+        return instances.get(Class) as Instance;
+      };
+      context = { ...resources, policy, demand, shared };
       contexts.set(resources, context);
     }
     return context;

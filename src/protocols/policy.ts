@@ -1,5 +1,6 @@
 /** The points on which the engines whose rules are run parse the same traffic differently. */
 import type { Resources } from "../capture/parsing.js";
+import type { Heap } from "../memory/heap.js";
 
 export type Engine = "snort" | "suricata";
 
@@ -26,4 +27,6 @@ export interface Demand {
 export interface ParserContext extends Resources {
   readonly policy: ParsingPolicy;
   readonly demand: Demand;
+  /** The scan's one instance of a class, such as one that holds a protocol's own WebAssembly module. */
+  shared<Instance>(Class: new (heap: Heap) => Instance): Instance;
 }

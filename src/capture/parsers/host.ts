@@ -146,7 +146,7 @@ export class ParserHost {
     let resources = this.#resources.get(partition);
     if (!resources) {
       const pool = new BufferPool(this.#heap, new PartitionView(this.#heap.memory, partition));
-      resources = { pool, limits: this.#limits, losses: this.#losses };
+      resources = { heap: this.#heap, pool, limits: this.#limits, losses: this.#losses };
       this.#resources.set(partition, resources);
     }
     return resources;

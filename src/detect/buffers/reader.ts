@@ -1,5 +1,6 @@
 // One scan's instance of the module in assembly/, and the calls that it makes for the fields of messages.
 import { type Packet, type Pdu, Span } from "../../capture/index.js";
+import { writeLatin1 } from "../../capture/span.js";
 import { type Heap, OutOfMemoryError } from "../../memory/heap.js";
 import type { Memory } from "../../memory/memory.js";
 import { Module } from "../../memory/module.js";
@@ -39,7 +40,6 @@ export class Buffers {
   readonly exports: BufferExports;
   readonly #wasm: Exports;
   readonly #memory: Memory;
-  readonly #text: Buffer;
   readonly #table: FieldTable;
   readonly #trafficAt: (address: number) => Packet | Pdu;
   readonly #instance: InstanceView;
@@ -50,7 +50,6 @@ export class Buffers {
 
   constructor(heap: Heap, table: FieldTable, trafficAt: (address: number) => Packet | Pdu) {
     this.#memory = heap.memory;
-    this.#text = Buffer.from(heap.memory.u8.buffer);
     this.#table = table;
     this.#trafficAt = trafficAt;
     this.#instance = new InstanceView(heap.memory);
@@ -151,7 +150,7 @@ export class Buffers {
 
   #copy(from: Span | string, to: number): void {
     const { u8 } = this.#memory;
-    if (typeof from === "string") this.#text.write(from, to, from.length, "latin1");
+    if (typeof from === "string") writeLatin1(from, u8, to);
     else if (from.length > SHORT_COPY) u8.set(from.view(), to);
     else for (let at = from.start; at < from.end; at++) u8[to + at - from.start] = from.bytes[at];
   }

@@ -1,12 +1,12 @@
-// Suricata's transforms, each a function from a buffer to another.
+// Those of Suricata's transforms that take arguments or need a library. The others are in assembly/transforms.ts.
 import { createHash } from "node:crypto";
-import { hexValue, plain, toLower } from "../../capture/bytes.js";
-import { concat, Span } from "../../capture/index.js";
+import { plain } from "../../capture/bytes.js";
+import { Span } from "../../capture/index.js";
 import { codecOf, decompress } from "../../protocols/http/decompress.js";
 import { OVER_BUDGET, Searcher } from "../../regex/program/searcher.js";
 import { parsePattern } from "../../regex/syntax/parse.js";
 import { sequence } from "../../regex/syntax/tree.js";
-import type { PlainTransform, Transform } from "../../rules/dialects/suricata/traits.js";
+import type { Transform } from "../../rules/dialects/suricata/traits.js";
 
 export type Transformer = (input: Span) => Span;
 type Of<Kind> = Extract<Transform, { kind: Kind }>;
@@ -15,35 +15,12 @@ type Of<Kind> = Extract<Transform, { kind: Kind }>;
 export const UNFINISHED = new Span();
 const SEARCH_BUDGET = 1_000_000;
 
-const isSpace = (byte: number): boolean => byte === 0x20 || (byte >= 0x09 && byte <= 0x0d);
-
 const bytewise =
   (change: (bytes: Uint8Array) => Uint8Array): Transformer =>
   (input) =>
     new Span(plain(change(input.view())));
 
-const textual =
-  (change: (text: string) => string): Transformer =>
-  (input) =>
-    concat([change(input.toString())]);
-
 const digest = (algorithm: string): Transformer => bytewise((bytes) => createHash(algorithm).update(bytes).digest());
-
-const PLAIN: Readonly<Record<PlainTransform, Transformer>> = {
-  dotprefix: (input) => concat([".", input]),
-  strip_whitespace: bytewise((bytes) => bytes.filter((byte) => !isSpace(byte))),
-  compress_whitespace: bytewise((bytes) => bytes.filter((byte, at) => !isSpace(byte) || !isSpace(bytes[at - 1]))),
-  to_lowercase: bytewise((bytes) => bytes.map(toLower)),
-  to_uppercase: bytewise((bytes) => bytes.map((byte) => (byte >= 0x61 && byte <= 0x7a ? byte - 0x20 : byte))),
-  header_lowercase: textual((text) =>
-    text.replace(/(?<=^|\n)[^:\n]+/g, (name) => name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase())),
-  ),
-  strip_pseudo_headers: textual((text) => text.replace(/(?<=^|\n):[^\n]*\n?/g, "")),
-  url_decode: urlDecode,
-  to_md5: digest("md5"),
-  to_sha1: digest("sha1"),
-  to_sha256: digest("sha256"),
-};
 
 export function compileTransform(transform: Transform): Transformer {
   switch (transform.kind) {
@@ -56,19 +33,13 @@ export function compileTransform(transform: Transform): Transformer {
     case "gunzip":
     case "zlib_deflate":
       return bytewise((bytes) => inflate(bytes, transform));
+    case "to_md5":
+    case "to_sha1":
+    case "to_sha256":
+      return digest(transform.kind.slice("to_".length));
     default:
-      return PLAIN[transform.kind];
+      throw new Error(`${transform.kind} is a transform of assembly/transforms.ts`);
   }
-}
-
-function urlDecode({ bytes, start, end }: Span): Span {
-  const output = new Span(new Uint8Array(end - start), 0, 0);
-  for (let at = start; at < end; at++) {
-    const escaped = bytes[at] === 0x25 && at + 2 < end ? (hexValue(bytes[at + 1]) << 4) | hexValue(bytes[at + 2]) : -1;
-    output.bytes[output.end++] = escaped >= 0 ? escaped : bytes[at] === 0x2b ? 0x20 : bytes[at];
-    if (escaped >= 0) at += 2;
-  }
-  return output;
 }
 
 function xor(bytes: Uint8Array, { key, offset }: Of<"xor">): Uint8Array {

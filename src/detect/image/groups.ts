@@ -3,7 +3,7 @@
 import { IpProtocol, Transport } from "../../capture/records.generated.js";
 import { serviceNumber } from "../../protocols/registry.js";
 import type { Rule } from "../../rules/rule.js";
-import { valueTest } from "../buffers/fields.js";
+import { valueTest } from "../buffers/header-values.js";
 import { getOrMake } from "../memo.js";
 import { isNarrow, type Ports } from "./ports.js";
 import { alwaysHeedsPorts, type Scope } from "./scope.js";

@@ -1,7 +1,7 @@
 // What a rule demands of traffic that the header masks can test, where no literal filter is to wake it.
 import { Transport } from "../../capture/records.generated.js";
 import type { BufferChoice, Content, Endpoint, Ranges, Rule } from "../../rules/rule.js";
-import { valueTest } from "../buffers/fields.js";
+import { valueTest } from "../buffers/header-values.js";
 import { candidatesOf } from "../image/fast-pattern.js";
 import { getOrMake } from "../memo.js";
 import { unionOf, type Values, valuesWhere } from "./classes.js";

@@ -1,7 +1,7 @@
 /** Protocols that talk in lines. */
 import { indexOf, LF, startsWith } from "../../capture/bytes.js";
 import type { Stream } from "../../capture/parsing.js";
-import { latin1 } from "./text.js";
+import { latin1 } from "../../capture/span.js";
 
 /** The length of the first line with its line break, or 0 if it is not complete. */
 export function firstLine({ data, seen }: Stream): number {

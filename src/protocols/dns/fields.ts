@@ -1,27 +1,26 @@
 /** What rules read of a DNS message. */
-import type { Span } from "../../capture/span.js";
 import type { BufferField, Buffers, Numbers } from "../define.js";
-import type { DnsMessage, DnsSections } from "./message.js";
+import { type DnsMessage, Section } from "./message.js";
 
 const NAMES = { engine: "suricata", many: true } as const;
 
-const namesIn = (section: keyof DnsSections): BufferField<DnsMessage> => ({
+const namesIn = (section: number): BufferField<DnsMessage> => ({
   ...NAMES,
-  read: ({ sections }) => sections[section].map(({ name }) => name),
+  read: (message) => message.records(section).map(({ name }) => name),
 });
 
-function allNames({ sections }: DnsMessage): Span[] {
-  return Object.values(sections)
-    .flat()
-    .flatMap(({ name, target }) => (target ? [name, target] : [name]));
+function allNames(message: DnsMessage): string[] {
+  return Object.values(Section)
+    .flatMap((section) => message.records(section))
+    .flatMap(({ name, target }) => (target === undefined ? [name] : [name, target]));
 }
 
 export const buffers = {
-  "dns.query": { ...namesIn("queries"), side: "to_server" },
-  "dns.queries.rrname": { ...namesIn("queries"), aliases: ["dns.query.name"] },
-  "dns.answers.rrname": { ...namesIn("answers"), aliases: ["dns.answer.name"] },
-  "dns.authorities.rrname": namesIn("authorities"),
-  "dns.additionals.rrname": namesIn("additionals"),
+  "dns.query": { ...namesIn(Section.queries), side: "to_server" },
+  "dns.queries.rrname": { ...namesIn(Section.queries), aliases: ["dns.query.name"] },
+  "dns.answers.rrname": { ...namesIn(Section.answers), aliases: ["dns.answer.name"] },
+  "dns.authorities.rrname": namesIn(Section.authorities),
+  "dns.additionals.rrname": namesIn(Section.additionals),
   "dns.response.rrname": { ...NAMES, side: "to_client", read: allNames },
 } satisfies Buffers<DnsMessage>;
 
@@ -52,6 +51,7 @@ export const numbers = {
   "dns.rrtype": {
     max: 65535,
     names: RECORD_TYPES,
-    read: ({ sections }, { toServer }) => sections[toServer ? "queries" : "answers"].map(({ type }) => type),
+    read: (message, { toServer }) =>
+      message.records(toServer ? Section.queries : Section.answers).map(({ type }) => type),
   },
 } satisfies Numbers<DnsMessage>;

@@ -9,6 +9,7 @@ import { dnsParsers, readDns } from "./parser.js";
 
 /** Whether a message of this length has room for two bytes of each record that its header counts. */
 function mayBeDns(bytes: Uint8Array, start: number, length: number): boolean {
+  if (length < HEADER) return false;
   let least = HEADER;
   for (let at = start + 4; at < start + HEADER; at += 2) least += 2 * u16be(bytes, at);
   return length >= least;

@@ -1,7 +1,7 @@
 // A DNS message as the `dns` object of Suricata's EVE format, version 3.
 import type { Span } from "../../capture/span.js";
 import { eveText } from "../common/text.js";
-import type { DnsMessage, DnsRecord } from "./message.js";
+import { type DnsMessage, type DnsRecord, Section } from "./message.js";
 
 /** By number, with `-` where Suricata has no name. It writes a number for those. */
 const TYPE_NAMES: Readonly<Record<number, string | undefined>> = {
@@ -16,7 +16,8 @@ const TYPE_NAMES: Readonly<Record<number, string | undefined>> = {
 };
 const RESPONSE_CODES =
   "NOERROR FORMERR SERVFAIL NXDOMAIN NOTIMP REFUSED YXDOMAIN YXRRSET NXRRSET NOTAUTH NOTZONE".split(" ");
-const FLAGS = { qr: 0x8000, aa: 0x400, tc: 0x200, rd: 0x100, ra: 0x80, z: 0x40 };
+const IS_RESPONSE = 0x8000;
+const FLAGS = Object.entries({ qr: IS_RESPONSE, aa: 0x400, tc: 0x200, rd: 0x100, ra: 0x80, z: 0x40 });
 /** Of each section. A message can hold thousands, whose names point at one long one, and raise many alerts. */
 const RECORDS_SHOWN = 100;
 
@@ -24,26 +25,24 @@ const RECORDS_SHOWN = 100;
 type Data = { rdata?: string; soa?: object; srv?: object; sshfp?: object };
 type Entry = { rrname?: string; rrtype: string; ttl?: number } & Data;
 
-export function log({ id, flags, sections }: DnsMessage, isWhole: boolean): Record<string, unknown> {
+export function log(message: DnsMessage, isWhole: boolean): Record<string, unknown> {
+  const { id, flags } = message;
   const most = isWhole ? Number.POSITIVE_INFINITY : RECORDS_SHOWN;
-  const lists = [sections.queries, sections.answers, sections.authorities];
-  const [queries, answers, authorities] = lists.map((records) =>
-    records.length > 0 ? records.slice(0, most).flatMap(entriesOf) : undefined,
-  );
-  return {
-    version: 3,
-    type: flags & FLAGS.qr ? "response" : "request",
-    id,
-    flags: flags.toString(16),
-    ...Object.fromEntries(Object.entries(FLAGS).flatMap(([name, bit]) => (flags & bit ? [[name, true]] : []))),
-    opcode: (flags >> 11) & 15,
-    rcode: RESPONSE_CODES[flags & 15] ?? String(flags & 15),
-    queries,
-    answers,
-    grouped: answers && byType(answers),
-    authorities,
-    truncated: lists.some((records) => records.length > most) || undefined,
-  };
+  const queries = message.records(Section.queries);
+  const answers = message.records(Section.answers);
+  const authorities = message.records(Section.authorities);
+  const type = flags & IS_RESPONSE ? "response" : "request";
+  const record: Record<string, unknown> = { version: 3, type, id, flags: flags.toString(16) };
+  for (const flag of FLAGS) if (flags & flag[1]) record[flag[0]] = true;
+  record.opcode = (flags >> 11) & 15;
+  record.rcode = RESPONSE_CODES[flags & 15] ?? String(flags & 15);
+  record.queries = entriesOf(queries, most);
+  const answerEntries = entriesOf(answers, most);
+  record.answers = answerEntries;
+  record.grouped = answerEntries && byType(answerEntries);
+  record.authorities = entriesOf(authorities, most);
+  record.truncated = Math.max(queries.length, answers.length, authorities.length) > most || undefined;
+  return record;
 }
 
 function byType(answers: readonly Entry[]): Record<string, unknown[]> {
@@ -58,12 +57,18 @@ function byType(answers: readonly Entry[]): Record<string, unknown[]> {
 }
 
 /** Each string of a TXT record is an entry of its own. */
-function entriesOf(record: DnsRecord): Entry[] {
-  const { name, type, data, ttl } = record;
-  const question = { rrname: eveText(name), rrtype: TYPE_NAMES[type] ?? String(type) };
-  if (!data) return [question];
-  const values = question.rrtype === "TXT" ? stringsOf(data) : [dataOf(question.rrtype, record, data.asBuffer())];
-  return values.map((value) => ({ ...question, ttl, ...value }));
+function entriesOf(records: readonly DnsRecord[], most: number): Entry[] | undefined {
+  if (records.length === 0) return undefined;
+  const entries: Entry[] = [];
+  for (const record of records.slice(0, most)) {
+    const { name, type, data, ttl } = record;
+    const rrname = eveText(name);
+    const rrtype = TYPE_NAMES[type] ?? String(type);
+    if (!data) entries.push({ rrname, rrtype });
+    else if (rrtype === "TXT") for (const value of stringsOf(data)) entries.push({ rrname, rrtype, ttl, ...value });
+    else entries.push({ rrname, rrtype, ttl, ...dataOf(rrtype, record, data.asBuffer()) });
+  }
+  return entries;
 }
 
 function stringsOf(data: Span): Data[] {

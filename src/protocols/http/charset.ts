@@ -17,12 +17,14 @@ const CHARSETS: Record<string, WideCharset> = {
   "utf-16be": { width: 2, low: 1, mark: "\xfe\xff" },
 };
 
+const BY_MARK = Object.values(CHARSETS);
+
 /** By the content type, in lower case; or, for text that names no byte order, by the mark at its start. */
 export function wideCharsetOf(contentType: string, { bytes, start, end }: Span): WideCharset | undefined {
   const named = /utf-(16|32)[lb]e/.exec(contentType);
   if (named) return CHARSETS[named[0]];
   if (!/^text|utf-(16|32)/.test(contentType)) return undefined;
-  return Object.values(CHARSETS).find(({ mark }) => startsWith(bytes, start, end, mark));
+  return BY_MARK.find(({ mark }) => startsWith(bytes, start, end, mark));
 }
 
 export function narrow({ bytes, start, end }: Span, { width, low, mark }: WideCharset): Span {

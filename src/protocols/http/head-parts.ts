@@ -20,7 +20,7 @@ export class HeadParts {
     readonly bytes: Uint8Array,
     lineLength: number,
     isRequest: boolean,
-    isLenient = false,
+    isLenient: boolean,
   ) {
     this.line = new Span(bytes, 0, beforeLineBreak(bytes, 0, lineLength));
     this.fields = new HeaderBlock(bytes, lineLength, bytes.length, isRequest ? "cookie" : "set-cookie");

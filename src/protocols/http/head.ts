@@ -2,16 +2,25 @@
 import { isBlank, isWhitespace, startsWithWord } from "../../capture/bytes.js";
 import type { Span } from "../../capture/span.js";
 import { Transaction } from "../message.js";
+import type { ParserContext } from "../policy.js";
 import { HeadParts } from "./head-parts.js";
+import { type NormalFields, NormalHeads } from "./normal-fields.js";
 import { VERSION_LENGTH } from "./request-line.js";
 import { Snort2Head } from "./snort2.js";
-import { SuricataHead } from "./suricata.js";
+import { normaliseTarget } from "./suricata-uri.js";
 
 /** A head owns its bytes, since later sections refer to it. */
 export class Head extends HeadParts {
+  readonly #context: ParserContext;
   #transaction: Transaction | undefined = undefined;
-  #normalised: SuricataHead | undefined = undefined;
+  #normalFields: NormalFields | undefined = undefined;
+  #suricataUri: Span | undefined = undefined;
   #forSnort2: Snort2Head | undefined = undefined;
+
+  constructor(bytes: Uint8Array, lineLength: number, isRequest: boolean, isLenient: boolean, context: ParserContext) {
+    super(bytes, lineLength, isRequest, isLenient);
+    this.#context = context;
+  }
 
   /** The one that it starts, as a request does, and a response to none that was seen. */
   get transaction(): Transaction {
@@ -19,9 +28,16 @@ export class Head extends HeadParts {
     return this.#transaction;
   }
 
-  get suricata(): SuricataHead {
-    if (!this.#normalised || this.#normalised.trailer !== this.trailer) this.#normalised = new SuricataHead(this);
-    return this.#normalised;
+  /** Suricata's view of its fields. The spans that it gives hold until the next packet or PDU. */
+  get normalFields(): NormalFields {
+    this.#normalFields ??= this.#context.shared(NormalHeads)[this.method ? "request" : "response"];
+    return this.#normalFields.of(this);
+  }
+
+  get suricataUri(): Span | undefined {
+    const { target } = this;
+    if (target) this.#suricataUri ??= this.hasMethod("CONNECT") ? target : normaliseTarget(target);
+    return this.#suricataUri;
   }
 
   get snort2(): Snort2Head {

@@ -1,10 +1,11 @@
 /** A block of header or trailer fields. */
-import { beforeLineBreak, indexOf, isBlank, isWhitespace, LF, startsWithWord } from "../../capture/bytes.js";
+import { beforeLineBreak, isBlank, isWhitespace, LF, startsWithWord } from "../../capture/bytes.js";
 import { Span } from "../../capture/span.js";
 import { decodeEscapes } from "./normalise.js";
 
 const COLON = 0x3a;
 const COMMA = 0x2c;
+const LOWER_CASE = 0x20;
 const WORTH_KEEPING = 64;
 
 export class HeaderBlock {
@@ -18,12 +19,12 @@ export class HeaderBlock {
   #values: Map<string, Span> | undefined;
   readonly #cookieField: string;
 
-  /** `cookieField` is left out of the normalised block, having buffers of its own. */
+  /** `bytes` is an array of the head's own. `cookieField` is left out of the normalised block, having buffers of its own. */
   constructor(bytes: Uint8Array, start: number, end: number, cookieField: string) {
     this.#cookieField = cookieField;
     this.raw = new Span(bytes, start, beforeLineBreak(bytes, start, end));
     const last = this.raw.end;
-    for (let at = start; at < last; at = indexOf(bytes, LF, at, last) + 1 || last) {
+    for (let at = start; at < last; at = bytes.indexOf(LF, at) + 1 || last) {
       if (at === start || !isBlank(bytes[at])) this.#starts.push(at);
     }
     this.#starts.push(last);
@@ -58,11 +59,6 @@ export class HeaderBlock {
     return this.#join(name, false);
   }
 
-  /** Each field, with its line break. */
-  lines(): Span[] {
-    return this.#starts.slice(1).map((end, index) => new Span(this.raw.bytes, this.#starts[index], end));
-  }
-
   /** In lower case; empty if the field is absent. */
   text(name: string): string {
     return this.value(name)?.toString().toLowerCase() ?? "";
@@ -70,16 +66,19 @@ export class HeaderBlock {
 
   #join(name: string, squeeze: boolean): Span | undefined {
     const { bytes } = this.raw;
-    const values: Span[] = [];
-    for (let index = 0; index + 1 < this.#starts.length; index++) {
-      let start = this.#valueStart(index, name);
+    let values: Span[] | undefined;
+    const starts = this.#starts;
+    const initial = name.charCodeAt(0) | LOWER_CASE;
+    for (let index = 0; index + 1 < starts.length; index++) {
+      let start = (bytes[starts[index]] | LOWER_CASE) === initial ? this.#valueStart(index, name) : -1;
       if (start < 0) continue;
-      let end = this.#starts[index + 1];
+      let end = starts[index + 1];
       while (start < end && isWhitespace(bytes[start])) start++;
       while (end > start && isWhitespace(bytes[end - 1])) end--;
+      values ??= [];
       values.push(new Span(bytes, start, end));
     }
-    if (values.length === 0) return undefined;
+    if (!values) return undefined;
     if (values.length === 1 && (!squeeze || isSqueezed(values[0]))) return values[0];
     const out = new Span(new Uint8Array(values.reduce((sum, value) => sum + value.length + 1, 0)), 0, 0);
     for (const value of values) {

@@ -2,46 +2,28 @@
  * Reads malformed HTTP as the most forgiving clients do. A body that some browser would
  * show must not get past the rules because its head breaks the standard.
  */
-import { CR, indexOf, isBlank, LF, SPACE, startsWith, startsWithWord, TAB, toLower } from "../../capture/bytes.js";
-import { Span } from "../../capture/span.js";
+import { CR, indexOf, isBlank, LF, SPACE, startsWith, startsWithWord } from "../../capture/bytes.js";
+import { latin1, Span } from "../../capture/span.js";
 import type { Head } from "./head.js";
 import { isSpace, mentionsVersion } from "./request-line.js";
-
-const DASH = 0x2d;
 
 const ENCODING_FIELDS = {
   "transfer-encoding": /[\r\n][ \t]*transfer-encoding\s*:\s*([^\r\n]*)/g,
   "content-encoding": /[\r\n][ \t]*content-encoding\s*:\s*([^\r\n]*)/g,
 };
 
-/** Whether it has a folded line, a lone CR or another control character. */
-function isIrregular(bytes: Uint8Array): boolean {
-  for (let at = 0; at < bytes.length - 1; at++) {
-    const byte = bytes[at];
-    if (byte >= SPACE || byte === TAB) continue;
-    if (byte === CR ? bytes[at + 1] !== LF : byte !== LF || isBlank(bytes[at + 1])) return true;
-  }
-  return false;
-}
-
-const IN_BOTH_NAMES = "-enc";
-
-/** Spares most irregular heads the making of their text. NULs may stand between the letters. */
-function mayNameEncoding(bytes: Uint8Array): boolean {
-  let matched = 0;
-  for (let at = 0; at < bytes.length && matched < IN_BOTH_NAMES.length; at++) {
-    if (bytes[at] === DASH) matched = 1;
-    else if (matched > 0 && bytes[at] !== 0)
-      matched = toLower(bytes[at]) === IN_BOTH_NAMES.charCodeAt(matched) ? matched + 1 : 0;
-  }
-  return matched === IN_BOTH_NAMES.length;
-}
+/** A folded line, a lone CR or another control character. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it looks for
+const IRREGULAR = /[\0-\x08\x0b\x0c\x0e-\x1f].|\r[^\n]|\n[ \t]/s;
+/** What both names hold. NULs may stand between the letters. */
+const IN_BOTH_NAMES = /-\0*e\0*n\0*c/i;
 
 /** A field's values in lower case, even where NULs, a lone CR or indentation hide it from `HeaderBlock`. */
 export function encodingField({ bytes, fields }: Head, name: keyof typeof ENCODING_FIELDS): string {
-  if (!isIrregular(bytes)) return fields.text(name);
-  if (!mayNameEncoding(bytes)) return "";
-  const text = new Span(bytes).toString().toLowerCase().replaceAll("\0", "");
+  const asSent = latin1(bytes, 0, bytes.length);
+  if (!IN_BOTH_NAMES.test(asSent)) return "";
+  if (!IRREGULAR.test(asSent)) return fields.text(name);
+  const text = asSent.toLowerCase().replaceAll("\0", "");
   if (!text.includes(name)) return "";
   const found = Array.from(text.matchAll(ENCODING_FIELDS[name]), ([, value]) => value.trim()).join();
   const folded = fields.text(name).replaceAll("\0", "");

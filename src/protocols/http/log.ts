@@ -1,15 +1,16 @@
 /** A request and its response as the `http` object of Suricata's EVE format. */
 import { eveText } from "../common/text.js";
 import type { Section } from "./section.js";
+import { hostOf, rawHostOf } from "./suricata-host.js";
 
 const number = (digits: string | undefined): number | undefined =>
   /^\d{1,15}$/.test(digits ?? "") ? Number(digits) : undefined;
 
 export function log({ head, request }: Section): Record<string, unknown> {
-  const [asked, answer] = [request?.suricata, head === request ? undefined : head.suricata];
+  const [asked, answer] = [request?.normalFields, head === request ? undefined : head.normalFields];
   return {
-    hostname: eveText(asked?.host),
-    http_port: number(/:(\d+)$/.exec(eveText(asked?.rawHost) ?? "")?.[1]),
+    hostname: eveText(request && hostOf(request)),
+    http_port: number(/:(\d+)$/.exec(eveText(request && rawHostOf(request)) ?? "")?.[1]),
     url: eveText(request?.target),
     http_user_agent: eveText(asked?.value("user-agent")),
     xff: eveText(asked?.value("x-forwarded-for")),

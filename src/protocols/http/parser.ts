@@ -128,7 +128,8 @@ class HttpParser implements StreamParser {
     if (isGuess && !this.#isLenient) return LOST;
     const junk = isGuess && !this.#isRequest ? junkBeforeStatus(stream.data) : 0;
     if (junk > 0) return stream.deliver(junk);
-    const owner = this.#strayOwner ?? (request && { head: new Head(NO_BYTES, 0, false), request });
+    const owner =
+      this.#strayOwner ?? (request && { head: new Head(NO_BYTES, 0, false, false, this.#context), request });
     this.#strayOwner = undefined;
     if (!owner) return LOST;
     this.#openRaw(stream, owner.head, owner.request);
@@ -173,7 +174,7 @@ class HttpParser implements StreamParser {
   #deliverHead(stream: Stream, length: number): Head {
     const { bytes, start } = stream.data;
     const text = bytes.slice(start, start + length);
-    const head = new Head(text, this.#lineLength || length, this.#isRequest, this.#isLenient);
+    const head = new Head(text, this.#lineLength || length, this.#isRequest, this.#isLenient, this.#context);
     const request = this.#isRequest ? head : this.#pipeline.oldest;
     sendWithoutPayload(stream, length, new Section(MessageKind.Head, head, request));
     this.#openRaw(stream, head, request);

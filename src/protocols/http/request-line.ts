@@ -11,6 +11,17 @@ export interface RequestLine {
 export const VERSION_LENGTH = "HTTP/1.1".length;
 const SLASH = 0x2f;
 
+/** C's `isspace`, by which Apache parts the words. */
+export const isSpace = (byte: number): boolean => byte === SPACE || (byte >= TAB && byte <= CR);
+
+/** 1 for each byte that is in it. */
+type ByteSet = Uint8Array;
+
+const setOf = (has: (byte: number) => boolean): ByteSet => new Uint8Array(256).map((_, byte) => Number(has(byte)));
+
+const [BLANKS, NOT_BLANKS] = [setOf(isBlank), setOf((byte) => !isBlank(byte))];
+const [SPACES, NOT_SPACES] = [setOf(isSpace), setOf((byte) => !isSpace(byte))];
+
 export function endsWithVersion({ bytes, start, end }: Span): boolean {
   const at = end - VERSION_LENGTH;
   return at - start >= 2 && isBlank(bytes[at - 1]) && startsWithWord(bytes, at, end, "http/");
@@ -19,23 +30,19 @@ export function endsWithVersion({ bytes, start, end }: Span): boolean {
 /** All that lies between the method and a well-formed version is the target. */
 export function splitRequestLine(line: Span): RequestLine {
   const versionStart = endsWithVersion(line) ? line.end - VERSION_LENGTH : line.end;
-  const methodEnd = skip(line, line.start, (byte) => !isBlank(byte));
-  return cut(line, methodEnd, skip(line, methodEnd, isBlank), versionStart, isBlank);
+  const methodEnd = skip(line, line.start, NOT_BLANKS);
+  return cut(line, methodEnd, skip(line, methodEnd, BLANKS), versionStart, BLANKS);
 }
-
-/** C's `isspace`, by which Apache parts the words. */
-export const isSpace = (byte: number): boolean => byte === SPACE || (byte >= TAB && byte <= CR);
-const isInWord = (byte: number): boolean => !isSpace(byte);
 
 /** The version runs from the last word that starts with "HTTP/", or else from the third word, to the line's end. */
 export function splitLooseRequestLine(line: Span): RequestLine {
   const { bytes, start, end } = line;
-  const methodEnd = skip(line, start, isInWord);
-  const targetStart = skip(line, methodEnd, isSpace);
+  const methodEnd = skip(line, start, NOT_SPACES);
+  const targetStart = skip(line, methodEnd, SPACES);
   let at = end - 1;
   while (at > targetStart && !(isSpace(bytes[at - 1]) && startsWithWord(bytes, at, end, "http/"))) at--;
-  const versionStart = at > targetStart ? at : skip(line, skip(line, targetStart, isInWord), isSpace);
-  return cut(line, methodEnd, targetStart, versionStart, isSpace);
+  const versionStart = at > targetStart ? at : skip(line, skip(line, targetStart, NOT_SPACES), SPACES);
+  return cut(line, methodEnd, targetStart, versionStart, SPACES);
 }
 
 /** An HTTP/0.9 request is one line, without a version. Any other has fields too. */
@@ -64,18 +71,16 @@ export function mentionsVersion({ bytes, start, end }: Span): boolean {
   return false;
 }
 
-type ByteTest = (byte: number) => boolean;
-
-function skip({ bytes, end }: Span, from: number, isSkipped: ByteTest): number {
+function skip({ bytes, end }: Span, from: number, skipped: ByteSet): number {
   let at = from;
-  while (at < end && isSkipped(bytes[at])) at++;
+  while (at < end && skipped[bytes[at]] === 1) at++;
   return at;
 }
 
-function cut(line: Span, methodEnd: number, targetStart: number, versionStart: number, isGap: ByteTest): RequestLine {
+function cut(line: Span, methodEnd: number, targetStart: number, versionStart: number, gap: ByteSet): RequestLine {
   const { bytes, start, end } = line;
   let targetEnd = versionStart;
-  while (targetEnd > targetStart && isGap(bytes[targetEnd - 1])) targetEnd--;
+  while (targetEnd > targetStart && gap[bytes[targetEnd - 1]] === 1) targetEnd--;
   return {
     method: new Span(bytes, start, methodEnd),
     target: targetEnd > targetStart ? new Span(bytes, targetStart, targetEnd) : undefined,

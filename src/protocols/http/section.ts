@@ -49,7 +49,7 @@ export class Section implements MessageBase {
     if (uploadName !== undefined) return uploadName;
     if (isRequest && boundaryOf(head.fields.text("content-type"))) return undefined;
     const given = isRequest ? undefined : fileNameOf(String(head.fields.value("content-disposition")));
-    return given ?? request?.suricata.uri?.toString().split("?", 1)[0];
+    return given ?? request?.suricataUri?.toString().split("?", 1)[0];
   }
 
   /** A request's `body`, with escapes decoded. */

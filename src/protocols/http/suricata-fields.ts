@@ -2,6 +2,7 @@
 import { type BufferField, type Buffers, type Found, unlessEmpty } from "../define.js";
 import type { Head } from "./head.js";
 import type { Section } from "./section.js";
+import { hostOf, rawHostOf } from "./suricata-host.js";
 
 type Field = BufferField<Section>;
 
@@ -16,9 +17,9 @@ const ofHead = (where: Field, find: (head: Head) => Found, modifier?: string): F
 });
 
 const header = (where: Field, name: string, modifier?: string): Field =>
-  ofHead(where, ({ suricata }) => suricata.value(name), modifier);
+  ofHead(where, ({ normalFields }) => normalFields.value(name), modifier);
 
-const eachHeader = (where: Field): Field => ({ ...ofHead(where, ({ suricata }) => suricata.eachField), many: true });
+const eachHeader = (where: Field): Field => ({ ...ofHead(where, ({ normalFields }) => normalFields.each), many: true });
 
 const body = (where: Field, modifier: string): Field => ({
   ...where,
@@ -29,11 +30,11 @@ const body = (where: Field, modifier: string): Field => ({
 
 export const SURICATA_BUFFERS = {
   "http.method": ofHead(REQUEST, ({ method }) => method, "http_method"),
-  "http.uri": { ...ofHead(REQUEST, ({ suricata }) => suricata.uri, "http_uri"), aliases: ["http.uri.normalized"] },
+  "http.uri": { ...ofHead(REQUEST, ({ suricataUri }) => suricataUri, "http_uri"), aliases: ["http.uri.normalized"] },
   "http.uri.raw": ofHead(REQUEST, ({ target }) => target, "http_raw_uri"),
   "http.request_line": ofHead(REQUEST, ({ line }) => line),
-  "http.host": ofHead(REQUEST, ({ suricata }) => suricata.host, "http_host"),
-  "http.host.raw": ofHead(REQUEST, ({ suricata }) => suricata.rawHost, "http_raw_host"),
+  "http.host": ofHead(REQUEST, hostOf, "http_host"),
+  "http.host.raw": ofHead(REQUEST, rawHostOf, "http_raw_host"),
   "http.user_agent": header(REQUEST, "user-agent", "http_user_agent"),
   "http.referer": header(REQUEST, "referer"),
   "http.accept": header(REQUEST, "accept"),
@@ -49,13 +50,13 @@ export const SURICATA_BUFFERS = {
   "http.response_header": eachHeader(RESPONSE),
   "http.response_body": body(RESPONSE, "http_server_body"),
   "http.protocol": ofHead(EITHER, ({ version }) => version),
-  "http.start": ofHead(EITHER, ({ suricata }) => suricata.start),
-  "http.header": ofHead(EITHER, ({ suricata }) => suricata.header, "http_header"),
-  "http.header.raw": ofHead(EITHER, ({ suricata }) => suricata.rawHeader, "http_raw_header"),
-  "http.header_names": ofHead(EITHER, ({ suricata }) => suricata.names),
+  "http.start": ofHead(EITHER, ({ normalFields }) => normalFields.text),
+  "http.header": ofHead(EITHER, ({ normalFields }) => normalFields.block, "http_header"),
+  "http.header.raw": ofHead(EITHER, ({ normalFields }) => normalFields.raw, "http_raw_header"),
+  "http.header_names": ofHead(EITHER, ({ normalFields }) => normalFields.names),
   "http.cookie": ofHead(
     EITHER,
-    ({ suricata, method }) => suricata.value(method ? "cookie" : "set-cookie"),
+    ({ normalFields, method }) => normalFields.value(method ? "cookie" : "set-cookie"),
     "http_cookie",
   ),
   "http.connection": header(EITHER, "connection"),

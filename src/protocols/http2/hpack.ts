@@ -1,6 +1,6 @@
 /** HPACK (RFC 7541), in which HTTP/2 compresses its fields. Texts have a character for each byte. */
 import type { Span } from "../../capture/span.js";
-import { Cursor } from "../common/cursor.js";
+import { Cursor } from "./cursor.js";
 
 export type Field = readonly [name: string, value: string];
 

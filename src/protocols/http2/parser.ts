@@ -216,12 +216,13 @@ function textOf(startLine: string, fields: readonly Field[]): Uint8Array {
 }
 
 /** The fields as an HTTP/1 head.  */
-function headOf(fields: readonly Field[], isRequest: boolean, { policy }: ParserContext): Head {
+function headOf(fields: readonly Field[], isRequest: boolean, context: ParserContext): Head {
+  const { policy } = context;
   const value = (wanted: string): string => onOneLine(fields.find(([name]) => name === wanted)?.[1] ?? "");
   const status = /^\d{3}$/.test(value(":status")) ? value(":status") : "000";
   const line = isRequest ? `${value(":method") || "-"} ${value(":path")} HTTP/2.0\r\n` : `HTTP/2.0 ${status}\r\n`;
   const shown = policy.keepsPseudoHeaders ? fields : fields.filter(([name]) => !name.startsWith(":"));
-  const head = new Head(textOf(line, shown), line.length, isRequest);
+  const head = new Head(textOf(line, shown), line.length, isRequest, false, context);
   if (policy.keepsPseudoHeaders && head.version)
     head.version = new Span(head.bytes, head.version.start, head.version.end - ".0".length);
   return head;

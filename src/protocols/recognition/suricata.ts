@@ -6,7 +6,7 @@ import { indexOf, isBlank, LF } from "../../capture/bytes.js";
 import { IpProtocol } from "../../capture/events.js";
 import { NEVER, NO_PROTOCOL, type ProtocolNumber } from "../../capture/parsing.js";
 import type { Span } from "../../capture/span.js";
-import { latin1 } from "../common/text.js";
+import { latin1 } from "../../capture/span.js";
 import type { SuricataSigns, Transport } from "../define.js";
 import { PROTOCOLS } from "../registry.js";
 import { byMagic, GREETINGS, OPENING_DEPTH, protocolsByPort, type Recognition, signsOf, VERSIONS } from "./signs.js";

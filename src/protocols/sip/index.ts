@@ -1,7 +1,7 @@
 /** SIP, over UDP and TCP. */
 import { startsWithWord, TAB } from "../../capture/bytes.js";
 import type { Span } from "../../capture/span.js";
-import { latin1 } from "../common/text.js";
+import { latin1 } from "../../capture/span.js";
 import { afterWhitespace, hasVersion } from "../common/text-openings.js";
 import { defineProtocol } from "../define.js";
 import { buffers, numbers } from "./fields.js";

@@ -1,6 +1,7 @@
 /** Follows which file each SMB read and write belongs to, from the request that opened it. */
 import { u16le, u32 } from "../../capture/bytes.js";
 import { Loss, type Losses } from "../../capture/losses.js";
+import { latin1 } from "../../capture/span.js";
 
 const Smb1 = { words: 33, open: 0x2d, read: 0x2e, write: 0x2f, create: 0xa2, unicode: 0x8000 } as const;
 const Smb2 = { body: 64, create: 5, read: 8, write: 9 } as const;
@@ -20,6 +21,9 @@ interface Mention {
 const text = (bytes: Uint8Array, at: number, end: number, encoding: BufferEncoding): string =>
   Buffer.from(bytes.subarray(at, Math.min(end, at + MAX_NAME_BYTES))).toString(encoding);
 
+const handleAt = (bytes: Uint8Array, at: number, size: number): string =>
+  latin1(bytes, at, Math.min(at + size, bytes.length));
+
 /** A byte to a character, in UTF-8. */
 function readName(bytes: Uint8Array, at: number, end: number, isUnicode: boolean): string {
   const [name] = text(bytes, at, end, isUnicode ? "utf16le" : "latin1").split("\0", 1);
@@ -28,7 +32,7 @@ function readName(bytes: Uint8Array, at: number, end: number, isUnicode: boolean
 
 function readSmb1(bytes: Uint8Array, smb: number, end: number, isRequest: boolean): Mention | undefined {
   const [command, words, exchange] = [bytes[smb + 4], smb + Smb1.words, u16le(bytes, smb + 30)];
-  const handle = (offset: number): string => text(bytes, words + offset, words + offset + 2, "hex");
+  const handle = (offset: number): string => handleAt(bytes, words + offset, 2);
   if (command === Smb1.read || command === Smb1.write) return { exchange, handle: isRequest ? handle(4) : undefined };
   if (command !== Smb1.create && command !== Smb1.open) return undefined;
   if (!isRequest) return { exchange, handle: handle(command === Smb1.create ? 5 : 4) };
@@ -39,7 +43,7 @@ function readSmb1(bytes: Uint8Array, smb: number, end: number, isRequest: boolea
 
 function readSmb2(bytes: Uint8Array, smb: number, end: number, isRequest: boolean): Mention | undefined {
   const [command, body, exchange] = [u16le(bytes, smb + 12), smb + Smb2.body, u32(bytes, smb + 24, true)];
-  const handle = (offset: number): string => text(bytes, body + offset, body + offset + 16, "hex");
+  const handle = (offset: number): string => handleAt(bytes, body + offset, 16);
   if (command === Smb2.read || command === Smb2.write) return { exchange, handle: isRequest ? handle(16) : undefined };
   if (command !== Smb2.create) return undefined;
   if (!isRequest) return { exchange, handle: handle(64) };
@@ -58,6 +62,7 @@ export class SmbNames {
 
   /** Takes every message in order. Returns the name of the file that it is about, if that is known. */
   read(bytes: Uint8Array, smb: number, end: number, isRequest: boolean): string | undefined {
+    // Past the end of this array, numbers read as 0 and texts as empty.
     const message = bytes.subarray(0, end);
     const mention = (bytes[smb] === 0xff ? readSmb1 : readSmb2)(message, smb, end, isRequest);
     if (!mention) return undefined;

@@ -30,7 +30,8 @@ function smb1Transfer(bytes: Uint8Array, smb: number, end: number, isRequest: bo
     if (command === (isRequest ? Smb1.writeAndX : Smb1.readAndX)) {
       return { offset: u16le(bytes, words + (isRequest ? 22 : 12)), mayBeFile: true };
     }
-    if (command === Smb1.transaction) return { offset: u16le(bytes, words + (isRequest ? 24 : 14)), mayBeFile: false };
+    if (command === Smb1.transaction && words + (isRequest ? 26 : 16) <= end)
+      return { offset: u16le(bytes, words + (isRequest ? 24 : 14)), mayBeFile: false };
     const next = smb + u16le(bytes, words + 2) + 1;
     if (!AND_X.includes(command) || next <= words) break;
     command = bytes[words];
@@ -39,11 +40,14 @@ function smb1Transfer(bytes: Uint8Array, smb: number, end: number, isRequest: bo
   return undefined;
 }
 
-function smb2Transfer(bytes: Uint8Array, smb: number, isRequest: boolean): Transfer | undefined {
-  const [command, body] = [u16le(bytes, smb + 12), smb + Smb2.header];
+function smb2Transfer(bytes: Uint8Array, smb: number, end: number, isRequest: boolean): Transfer | undefined {
+  const body = smb + Smb2.header;
+  if (body + 4 > end) return undefined;
+  const command = u16le(bytes, smb + 12);
   if (command === (isRequest ? Smb2.write : Smb2.read)) return { offset: u16le(bytes, body + 2), mayBeFile: true };
-  if (command !== Smb2.ioctl) return undefined;
-  return { offset: u32(bytes, body + (isRequest ? 24 : 32), true), mayBeFile: false };
+  const field = body + (isRequest ? 24 : 32);
+  if (command !== Smb2.ioctl || field + 4 > end) return undefined;
+  return { offset: u32(bytes, field, true), mayBeFile: false };
 }
 
 class SmbParser extends FramedParser {
@@ -71,7 +75,7 @@ class SmbParser extends FramedParser {
       isSmb(bytes, smb, end) &&
       (bytes[smb] === 0xff
         ? smb1Transfer(bytes, smb, end, stream.toServer)
-        : smb2Transfer(bytes, smb, stream.toServer));
+        : smb2Transfer(bytes, smb, end, stream.toServer));
     const fileName = isSmb(bytes, smb, end) ? this.#names?.read(bytes, smb, end, stream.toServer) : undefined;
     if (transfer && transfer.offset >= Smb1.header && smb + transfer.offset < end) {
       const data = new Span(bytes, smb + transfer.offset, end);

@@ -3,13 +3,12 @@ import { eveText } from "../common/text.js";
 import type { BufferField, Buffers } from "../define.js";
 import { type MessageBase, Transaction } from "../message.js";
 import { MessageKind } from "../records.generated.js";
+import type { Offer } from "./offer.js";
 
 export interface SshSide {
   version?: string;
   software?: string;
-  /** Those that it offers, as HASSH lists them, and the digest of that. */
-  algorithms?: string;
-  hassh?: string;
+  offer?: Offer;
 }
 
 /** What the two sides have said so far. */
@@ -28,18 +27,21 @@ declare module "../message.js" {
   }
 }
 
-const ofSender = (name: keyof SshSide): BufferField<SshSession> => ({
+const ofSender = (find: (side: SshSide) => string | undefined): BufferField<SshSession> => ({
   engine: "suricata",
-  read: ({ client, server }, { toServer }) => (toServer ? client : server)[name],
+  read: ({ client, server }, { toServer }) => find(toServer ? client : server),
 });
 
+const HASSH = ofSender(({ offer }) => offer?.hassh);
+const ALGORITHMS = ofSender(({ offer }) => offer?.algorithms);
+
 export const buffers = {
-  "ssh.proto": ofSender("version"),
-  "ssh.software": ofSender("software"),
-  "ssh.hassh": { ...ofSender("hassh"), side: "to_server", aliases: ["ssh-hassh"] },
-  "ssh.hassh.string": { ...ofSender("algorithms"), side: "to_server", aliases: ["ssh-hassh-string"] },
-  "ssh.hassh.server": { ...ofSender("hassh"), side: "to_client", aliases: ["ssh-hassh-server"] },
-  "ssh.hassh.server.string": { ...ofSender("algorithms"), side: "to_client", aliases: ["ssh-hassh-server-string"] },
+  "ssh.proto": ofSender(({ version }) => version),
+  "ssh.software": ofSender(({ software }) => software),
+  "ssh.hassh": { ...HASSH, side: "to_server", aliases: ["ssh-hassh"] },
+  "ssh.hassh.string": { ...ALGORITHMS, side: "to_server", aliases: ["ssh-hassh-string"] },
+  "ssh.hassh.server": { ...HASSH, side: "to_client", aliases: ["ssh-hassh-server"] },
+  "ssh.hassh.server.string": { ...ALGORITHMS, side: "to_client", aliases: ["ssh-hassh-server-string"] },
 } satisfies Buffers<SshSession>;
 
 const describeSide = ({ version, software }: SshSide): object | undefined =>

@@ -1,14 +1,16 @@
 /** SSH: the banner, each packet of the key exchange, and the first few encrypted segments. */
 import { i32be } from "../../capture/bytes.js";
 import { LOST, MAX_PDU, type ParserPair, type Stream, type StreamParser } from "../../capture/parsing.js";
-import { Cursor } from "../common/cursor.js";
+import { latin1 } from "../../capture/span.js";
 import { firstLine, textOf } from "../common/lines.js";
-import { hexDigest } from "../common/text.js";
 import type { ParserContext } from "../policy.js";
 import { SshSession, type SshSide } from "./fields.js";
+import { Offer } from "./offer.js";
 
 const KEY_EXCHANGE = 20;
 const NEW_KEYS = 21;
+/** A packet's header and a cookie come first. */
+const OFFER_START = 6 + 16;
 /** Attacks on the login show in the first of them, so Snort looks at this many. */
 const ENCRYPTED_SEGMENTS = 25;
 
@@ -51,12 +53,8 @@ class SshParser implements StreamParser {
     if (size > length) return stream.waitFor(size);
     if (bytes[start + 5] === NEW_KEYS) this.#phase = "encrypted";
     if (bytes[start + 5] !== KEY_EXCHANGE || !this.#fields) return stream.deliver(size);
-    // After a cookie come lists of algorithms: for the exchange, for host keys, then three kinds for each direction.
-    const offer = new Cursor({ bytes, start, end: start + size }).skip(6 + 16);
-    const lists = Array.from({ length: 8 }, () => offer.field(4));
-    const algorithms = (stream.toServer ? [0, 2, 4, 6] : [0, 3, 5, 7]).map((index) => lists[index]).join(";");
-    const hassh = hexDigest("md5", Buffer.from(algorithms, "latin1"));
-    return stream.deliver(size, this.#learn(stream, { algorithms, hassh }));
+    const offer = new Offer(latin1(bytes, start + OFFER_START, start + size), stream.toServer);
+    return stream.deliver(size, this.#learn(stream, { offer }));
   }
 
   #learn({ toServer }: Stream, facts: SshSide): SshSession | undefined {

@@ -3,22 +3,10 @@
  * certificates that malware makes, and spells names differently.
  */
 
-import type { Span } from "../../capture/span.js";
-import { Cursor } from "../common/cursor.js";
 import { hexDigest } from "../common/text.js";
+import { PartKind, type PartView } from "./records.generated.js";
 
-const Tag = {
-  boolean: 1,
-  utcTime: 0x17,
-  bmpString: 0x1e,
-  version: 0xa0,
-  extensions: 0xa3,
-  dnsName: 0x82,
-  uri: 0x86,
-  email: 0x81,
-  address: 0x87,
-} as const;
-const ALTERNATIVE_NAMES = "551d11";
+const Tag = { utcTime: 0x17, bmpString: 0x1e, dnsName: 0x82, uri: 0x86, email: 0x81, address: 0x87 } as const;
 
 /** By their object identifiers. */
 const ATTRIBUTES: Readonly<Record<string, string>> = {
@@ -46,68 +34,122 @@ function numbered(parent: string, first: number, names: string): Record<string, 
 /** The tags of the strings that hold ASCII or UTF-8. */
 const TEXT_TAGS = new Set([0x07, 0x0c, 0x12, 0x13, 0x14, 0x15, 0x16, 0x19, 0x1a, 0x1b]);
 
-interface Element {
-  tag: number;
-  content: Cursor;
-}
+const bytesOf = (text: string): Buffer => Buffer.from(text, "latin1");
+const hex = (text: string): string => bytesOf(text).toString("hex").toUpperCase();
+const withColons = (digits: string): string => digits.match(/../g)?.join(":") ?? "";
 
-function element(cursor: Cursor): Element {
-  const [tag, length] = [cursor.number(1), cursor.number(1)];
-  return { tag, content: cursor.take(length < 0x80 ? length : cursor.number(length & 0x7f)) };
-}
-
-const inside = (cursor: Cursor): Cursor => element(cursor).content;
-const hex = (span: Span): string => Buffer.from(span.view()).toString("hex");
-const withColons = (digits: string): string => digits.replace(/..(?!$)/g, "$&:");
-
-/** Texts hold UTF-8, a character for each byte. Times are seconds since 1970. */
+/** Texts hold UTF-8, a character for each byte. Times are seconds since 1970, or NaN. */
 export class Certificate {
-  readonly serial: string;
-  readonly issuer: string;
-  readonly subject: string;
-  readonly notBefore: number;
-  readonly notAfter: number;
-  readonly alternativeNames: string[];
-  readonly isDamaged: boolean;
-  readonly #der: Span;
+  issuer = "";
+  subject = "";
+  readonly alternativeNames: string[] = [];
+  readonly #der: string;
+  #serial = "";
+  /** With their centuries. */
+  #notBefore = "";
+  #notAfter = "";
+  /** The name that is being read, and what comes before its next set of attributes and before its next attribute. */
+  #name: "issuer" | "subject" = "issuer";
+  #beforeSet = "";
+  #beforeAttribute = "";
 
-  constructor(der: Span) {
+  constructor(der: string) {
     this.#der = der;
-    const signed = inside(inside(new Cursor(der)));
-    if (signed.bytes[signed.start] === Tag.version) element(signed);
-    this.serial = withColons(hex(inside(signed)).toUpperCase());
-    element(signed); // signature algorithm
-    this.issuer = readName(inside(signed));
-    const validity = inside(signed);
-    this.notBefore = readTime(element(validity));
-    this.notAfter = readTime(element(validity));
-    this.subject = readName(inside(signed));
-    const extensions = signed.list(element).find(({ tag }) => tag === Tag.extensions);
-    this.alternativeNames = extensions ? inside(extensions.content).list(inside).flatMap(readAlternativeNames) : [];
-    this.isDamaged = signed.overran;
+  }
+
+  get serial(): string {
+    return withColons(hex(this.#serial));
+  }
+
+  get notBefore(): number {
+    return readTime(this.#notBefore);
+  }
+
+  get notAfter(): number {
+    return readTime(this.#notAfter);
   }
 
   get fingerprint(): string {
-    return withColons(hexDigest("sha1", this.#der.view()));
+    return withColons(hexDigest("sha1", bytesOf(this.#der)));
+  }
+
+  add(kind: PartKind, tag: number, content: string): void {
+    switch (kind) {
+      case PartKind.Issuer:
+      case PartKind.Subject:
+        this.#name = kind === PartKind.Issuer ? "issuer" : "subject";
+        this.#beforeSet = "";
+        break;
+      case PartKind.RelativeName:
+        this[this.#name] += this.#beforeSet;
+        this.#beforeSet = ", ";
+        this.#beforeAttribute = "";
+        break;
+      case PartKind.AttributeType:
+        this[this.#name] += `${this.#beforeAttribute}${attributeName(content)}=`;
+        this.#beforeAttribute = " + ";
+        break;
+      case PartKind.AttributeValue:
+        this[this.#name] += readValue(tag, content);
+        break;
+      case PartKind.Serial:
+        this.#serial = content;
+        break;
+      case PartKind.NotBefore:
+        this.#notBefore = withCentury(tag, content);
+        break;
+      case PartKind.NotAfter:
+        this.#notAfter = withCentury(tag, content);
+        break;
+      default:
+        if (tag === Tag.dnsName || tag === Tag.uri || tag === Tag.email) this.alternativeNames.push(content);
+        else if (tag === Tag.address && content.length === 4) this.alternativeNames.push(bytesOf(content).join("."));
+    }
   }
 }
 
-const readName = (name: Cursor): string =>
-  name.list((parts) => inside(parts).list(inside).map(readAttribute).join(" + ")).join(", ");
+/** The certificates of one message. */
+export class Chain {
+  /** Each as it was sent. */
+  readonly all: string[] = [];
+  first: Certificate | undefined = undefined;
+  readonly isDamaged: boolean;
+  readonly #body: string;
 
-function readAttribute(attribute: Cursor): string {
-  const type = dotted(inside(attribute));
-  return `${ATTRIBUTES[type] ?? `OID(${type})`}=${readValue(element(attribute))}`;
+  constructor(body: string, isDamaged: boolean) {
+    this.#body = body;
+    this.isDamaged = isDamaged;
+  }
+
+  add({ kind, tag, start, end }: PartView): void {
+    const content = this.#body.slice(start, end);
+    if (kind === PartKind.Certificate) {
+      this.all.push(content);
+      this.first ??= new Certificate(content);
+    } else this.first?.add(kind, tag, content);
+  }
 }
 
-function readValue({ tag, content }: Element): string {
-  if (tag === Tag.bmpString) return Buffer.from(new TextDecoder("utf-16be").decode(content.view())).toString("latin1");
-  return TEXT_TAGS.has(tag) ? content.toString() : hex(content).toUpperCase();
+/** Those of X.520, under 2.5.4, are nearly all that certificates use. This has them by their last number. */
+const X520 = { prefix: "\x55\x04", names: Array.from({ length: 128 }, (_, last) => ATTRIBUTES[`2.5.4.${last}`]) };
+
+function attributeName(identifier: string): string {
+  const usual = identifier.length === 3 && identifier.startsWith(X520.prefix) && X520.names[identifier.charCodeAt(2)];
+  if (usual) return usual;
+  const type = dotted(identifier);
+  return ATTRIBUTES[type] ?? `OID(${type})`;
 }
 
-function dotted(identifier: Span): string {
+function readValue(tag: number, content: string): string {
+  if (TEXT_TAGS.has(tag)) return content;
+  if (tag !== Tag.bmpString) return hex(content);
+  return Buffer.from(new TextDecoder("utf-16be").decode(bytesOf(content))).toString("latin1");
+}
+
+function dotted(identifier: string): string {
   const arcs = [0];
-  for (const byte of identifier.view()) {
+  for (let at = 0; at < identifier.length; at++) {
+    const byte = identifier.charCodeAt(at);
     arcs[arcs.length - 1] = arcs[arcs.length - 1] * 128 + (byte & 0x7f);
     if (byte < 0x80) arcs.push(0);
   }
@@ -115,22 +157,10 @@ function dotted(identifier: Span): string {
   return [root, arcs[0] - 40 * root, ...arcs.slice(1, -1)].join(".");
 }
 
-/** NaN if it is no time. */
-function readTime({ tag, content }: Element): number {
-  const digits = content.toString();
-  const century = tag === Tag.utcTime ? (digits < "50" ? "20" : "19") : "";
-  const [, year, month, day, ...time] =
-    /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d|)/.exec(century + digits)?.map(Number) ?? [];
-  return Date.UTC(year, month - 1, day, ...time) / 1000;
-}
+const withCentury = (tag: number, digits: string): string =>
+  tag === Tag.utcTime ? (digits < "50" ? "20" : "19") + digits : digits;
 
-function readAlternativeNames(extension: Cursor): string[] {
-  if (hex(inside(extension)) !== ALTERNATIVE_NAMES) return [];
-  if (extension.bytes[extension.start] === Tag.boolean) element(extension);
-  return inside(inside(extension))
-    .list(element)
-    .flatMap(({ tag, content }) => {
-      if (tag === Tag.dnsName || tag === Tag.uri || tag === Tag.email) return [content.toString()];
-      return tag === Tag.address && content.length === 4 ? [content.view().join(".")] : [];
-    });
+function readTime(digits: string): number {
+  const [, year, month, day, ...time] = /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d|)/.exec(digits)?.map(Number) ?? [];
+  return Date.UTC(year, month - 1, day, ...time) / 1000;
 }

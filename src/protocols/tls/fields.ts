@@ -1,5 +1,4 @@
 /** What rules read of a TLS connection. */
-import { Span } from "../../capture/span.js";
 import type { BufferField, Buffers, Found, NumberField, Numbers } from "../define.js";
 import type { Handshake } from "./handshake.js";
 import type { TlsSession } from "./session.js";
@@ -22,7 +21,7 @@ const number = (
 });
 
 const random = (from: number, to: number): BufferField<TlsSession> =>
-  buffer(({ hello }) => hello && new Span(hello.random.view().subarray(from, to)));
+  buffer(({ hello }) => hello?.random.slice(from, to));
 
 export const buffers = {
   "tls.sni": buffer(({ hello }) => hello?.serverName, "to_server"),

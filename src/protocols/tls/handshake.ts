@@ -2,21 +2,21 @@
 import { ByteQueue } from "../../capture/byte-queue.js";
 import { u16be } from "../../capture/bytes.js";
 import { Loss } from "../../capture/losses.js";
-import { Span } from "../../capture/span.js";
-import { Cursor } from "../common/cursor.js";
 import type { ParserContext } from "../policy.js";
-import { Certificate } from "./certificate.js";
-import { Hello } from "./hello.js";
+import type { Certificate } from "./certificate.js";
+import type { Hello } from "./hello.js";
+import { HandshakeReader } from "./reader.js";
 
 const Type = { clientHello: 1, serverHello: 2, certificate: 11 } as const;
 const HEADER = 4;
 const MAX_MESSAGE = 256 * 1024;
 const SSL_2 = 0x200;
+const NO_CHAIN: readonly string[] = [];
 
 export class Handshake {
   hello: Hello | undefined = undefined;
   /** Each as it was sent. */
-  chain: Span[] = [];
+  chain: readonly string[] = NO_CHAIN;
   /** The first of the chain. */
   certificate: Certificate | undefined = undefined;
   speaksSsl2 = false;
@@ -35,7 +35,7 @@ export class Handshake {
     return this.hello?.version ?? (this.speaksSsl2 ? SSL_2 : undefined);
   }
 
-  /** Takes the content of one record. Returns whether that completed a hello or a chain. */
+  /** Takes the content of one record, which lies in the scanner's memory. Returns whether that completed a hello or a chain. */
   add(content: Uint8Array, from: number, to: number): boolean {
     const pending = this.#pending;
     let advanced = false;
@@ -43,12 +43,13 @@ export class Handshake {
     while (pending.length >= (this.#skipping > 0 ? 1 : HEADER)) {
       if (this.#skipping === 0) {
         const { bytes, start } = pending;
-        const [type, size] = [bytes[start], HEADER + ((bytes[start + 1] << 16) | u16be(bytes, start + 2))];
+        const type = bytes[start];
+        const size = HEADER + ((bytes[start + 1] << 16) | u16be(bytes, start + 2));
         const isWanted = type === Type.clientHello || type === Type.serverHello || type === Type.certificate;
         if (isWanted && size > MAX_MESSAGE) this.#context.losses.add(Loss.damagedHandshake);
         else if (isWanted) {
           if (size > pending.length) break;
-          this.#read(type, bytes.slice(start + HEADER, start + size));
+          this.#read(type, start + HEADER, start + size);
           advanced = true;
         }
         this.#skipping = size;
@@ -68,16 +69,20 @@ export class Handshake {
     this.#bytesKept = 0;
   }
 
-  #read(type: number, bytes: Uint8Array): void {
-    const body = new Cursor(new Span(bytes));
+  #read(type: number, start: number, end: number): void {
+    const reader = this.#context.shared(HandshakeReader);
+    let isDamaged: boolean;
     if (type === Type.certificate) {
-      this.chain = body.field(3).list((list) => list.field(3));
-      this.certificate = this.chain[0] && new Certificate(this.chain[0]);
-    } else this.hello = new Hello(body, type === Type.clientHello);
-    if (body.overran || (type === Type.certificate && this.certificate?.isDamaged)) {
-      this.#context.losses.add(Loss.damagedHandshake);
+      const chain = reader.readChain(start, end);
+      this.chain = chain.all;
+      this.certificate = chain.first;
+      isDamaged = chain.isDamaged;
+    } else {
+      this.hello = reader.readHello(start, end, type === Type.clientHello);
+      isDamaged = this.hello.isDamaged;
     }
-    const bytesKept = Math.min(this.#bytesKept + bytes.length, 2 * MAX_MESSAGE);
+    if (isDamaged) this.#context.losses.add(Loss.damagedHandshake);
+    const bytesKept = Math.min(this.#bytesKept + end - start, 2 * MAX_MESSAGE);
     this.#context.pool.bytesInUse += bytesKept - this.#bytesKept;
     this.#bytesKept = bytesKept;
   }

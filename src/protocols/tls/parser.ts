@@ -59,8 +59,7 @@ class TlsParser extends FramedParser {
     }
     if (session.states !== 0) session.kind = MessageKind.Fields;
     if (session.kind === MessageKind.Fields) session.revision++;
-    stream.draft(size).message = session;
-    stream.send();
+    stream.deliver(size, session);
     if (session.sidesSendingData === 2) stream.connection.goDark();
   }
 
@@ -96,7 +95,9 @@ class TlsParser extends FramedParser {
 }
 
 export function tlsParsers(context: ParserContext): ParserPair {
-  const [client, server] = context.policy.readsFields ? [new Handshake(context), new Handshake(context)] : [];
+  const { readsFields } = context.policy;
+  const client = readsFields ? new Handshake(context) : undefined;
+  const server = readsFields ? new Handshake(context) : undefined;
   const session = new TlsSession(client, server);
   return { toServer: new TlsParser(session, client), toClient: new TlsParser(session, server) };
 }

@@ -1,4 +1,4 @@
-/** Reads nested, length-prefixed fields. Past its end a cursor yields zeros and empty fields, and remembers that. */
+/** Reads a block of HPACK. Past its end a cursor yields zeros and empty fields, and remembers that. */
 import { Span } from "../../capture/span.js";
 
 export class Cursor extends Span {
@@ -31,17 +31,5 @@ export class Cursor extends Span {
   take(size: number): Cursor {
     const { bytes, start } = this;
     return new Cursor({ bytes, start, end: this.skip(size).start }, this.#outcome);
-  }
-
-  /** A field that starts with its length in `size` bytes. */
-  field(size: number): Cursor {
-    return this.take(this.number(size));
-  }
-
-  /** Calls `read` until nothing is left. Each call must take at least a byte. */
-  list<Item>(read: (cursor: this) => Item): Item[] {
-    const items: Item[] = [];
-    while (this.length > 0) items.push(read(this));
-    return items;
   }
 }
