@@ -112,6 +112,10 @@ function describe(stage: Stage, index: number, plan: Plan): Description {
         states: stage.nfa.states.length - stage.nfa.entries,
         reason: cellsReason(stage) + (stage.sweeps ? "; over long stretches it takes 64 bytes a step" : ""),
       };
+    case "circuit": {
+      const reason = "it would be awake on most input, so generated code takes 63 bytes a step, as bit streams";
+      return { machine: "circuit", matches: show(stage.tree), reason };
+    }
     case "dfa": {
       if (plan.lazyDfas.some(({ stages }) => stages.includes(index))) {
         const reason = "it would be awake on most input, so one pass reads every byte, making states as it needs them";
@@ -168,6 +172,6 @@ function dfaSizes(regular: Node): DfaSizes | null {
 /** As it would be laid out, with its labels and its map of byte classes. */
 function tableBytes(dfa: Dfa, merged?: ReturnType<typeof mergeStates>): number {
   const writer = new ImageWriter();
-  writeDfa(writer, { stages: [], anchored: false, bundled: false, dfa, merged }, []);
+  writeDfa(writer, { stages: [], anchored: false, dfa, merged }, []);
   return writer.length;
 }

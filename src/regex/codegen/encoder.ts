@@ -1,4 +1,4 @@
-// A small WebAssembly encoder: 32-bit integer code, with branches to labels, in a module of one function.
+// A small WebAssembly encoder: 32-bit integer code, with branches to labels, in a module that exports one function.
 
 /** The target of a branch. It must name a `block` or `loop` that is open there. */
 export type Label = object;
@@ -11,7 +11,7 @@ export type Code = number | Token | readonly Code[];
 /** A number stands for that constant. */
 export type Value = number | readonly Code[];
 
-function unsigned(value: number): number[] {
+export function unsigned(value: number): number[] {
   const bytes: number[] = [];
   let rest = value;
   for (; rest > 0x7f; rest >>>= 7) bytes.push((rest & 0x7f) | 0x80);
@@ -26,9 +26,10 @@ function signed(value: number): number[] {
 }
 
 const I32 = 0x7f;
+const I64 = 0x7e;
 const NO_RESULT = 0x40;
 const operand = (value: Value): Code => (typeof value === "number" ? [0x41, signed(value)] : value);
-const operation =
+export const operation =
   (opcode: number) =>
   (...operands: Value[]): Code[] => [operands.map(operand), opcode];
 
@@ -67,10 +68,10 @@ export const storeWord = (address: Value, value: Value, offset = 0): Code =>
 export const storeByte = (address: Value, value: Value): Code => access(0x3a)([operand(address), operand(value)]);
 
 /** Reads a local. The parameters come first. */
-export const local = (index: number): readonly number[] => [0x20, index];
-export const set = ([, index]: readonly number[], value: Value): Code => [operand(value), 0x21, index];
-/** Calls the import at this index. */
-export const call = (index: number, ...values: Value[]): Code[] => [values.map(operand), 0x10, index];
+export const local = (index: number): readonly number[] => [0x20, ...unsigned(index)];
+export const set = ([, ...index]: readonly number[], value: Value): Code => [operand(value), 0x21, index];
+/** The imports come first, then the main function, and then the others. */
+export const call = (index: number, ...values: Value[]): Code[] => [values.map(operand), 0x10, unsigned(index)];
 
 export const END: Code = { closes: true };
 export const openBlock = (label: Label): Code => ({ opens: 0x02, label });
@@ -129,6 +130,8 @@ export interface FunctionCode {
   readonly name: string;
   readonly parameters: number;
   readonly locals: number;
+  /** Those of 64 bits, which come last. */
+  readonly wideLocals?: number;
   /** It must end every path with `leave`. */
   readonly body: Code;
 }
@@ -138,21 +141,28 @@ const SECTION = { types: 1, imports: 2, functions: 3, exports: 7, code: 10 };
 const KIND = { function: 0, memory: 2 };
 const UNREACHABLE = 0x00;
 
+const bodyOf = ({ locals, wideLocals = 0, body }: FunctionCode): Code =>
+  sized([list([[locals, I32], [unsigned(wideLocals), I64]]), body, UNREACHABLE, END]);
+
 /** The module imports `env.memory`, and from `env` the functions in `imports`, which gives their parameter counts. */
-export function encodeModule(imports: Readonly<Record<string, number>>, main: FunctionCode): Uint8Array<ArrayBuffer> {
+export function encodeModule(
+  imports: Readonly<Record<string, number>>,
+  main: FunctionCode,
+  others: readonly FunctionCode[] = [],
+): Uint8Array<ArrayBuffer> {
   const names = Object.keys(imports);
-  const body = [list([[main.locals, I32]]), main.body, UNREACHABLE, END];
+  const functions = [main, ...others];
   return Uint8Array.from(
     flatten([
       HEADER,
-      section(SECTION.types, [...Object.values(imports), main.parameters].map(signature)),
+      section(SECTION.types, [...Object.values(imports), ...functions.map(({ parameters }) => parameters)].map(signature)),
       section(SECTION.imports, [
         ...names.map((each, index) => [name("env"), name(each), KIND.function, index]),
         [name("env"), name("memory"), KIND.memory, 0, 0],
       ]),
-      section(SECTION.functions, [names.length]),
+      section(SECTION.functions, functions.map((_, index) => unsigned(names.length + index))),
       section(SECTION.exports, [[name(main.name), KIND.function, names.length]]),
-      section(SECTION.code, [sized(body)]),
+      section(SECTION.code, functions.map(bodyOf)),
     ]),
   );
 }

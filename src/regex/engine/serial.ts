@@ -109,8 +109,8 @@ export function decodeSet(bytes: Uint8Array): Stored {
       view.getUint32(pointersAt + 4 * index, true),
     );
     const image = { bytes: bytes.subarray(pointersAt + pointers.byteLength), pointers };
-    const { stages, streamBytes, confirmed, isSelective } = tables;
-    return { ...set, definitions, built: { image, stages, streamBytes, confirmed, isSelective } };
+    const { circuit, stages, streamBytes, confirmed, isSelective } = tables;
+    return { ...set, definitions, built: { image, circuit, stages, streamBytes, confirmed, isSelective } };
   } catch (error) {
     throw new LoadError("corrupt", `the set is corrupt: ${error instanceof Error ? error.message : error}`);
   }

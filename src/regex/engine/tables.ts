@@ -1,7 +1,9 @@
 // Compiled tables, installed in a machine, and the passes that run them over input.
 
+import { generateCircuit } from "../codegen/circuit.js";
+import type { CircuitPart } from "../tables/circuit.js";
 import * as layout from "../kernels/layout.js";
-import { type Cache, type Image, Machine } from "../kernels/machine.js";
+import { type Cache, type Image, type Kernels, Machine } from "../kernels/machine.js";
 
 // Read once: a module's namespace is slow to index in a hot path.
 const { DATA, LOOK_BACK, MODE_MATCHING, RESULT_ACTIVITY, RESULT_REPORTS, RESULT_STATE, RESULT_STATE_WORDS } = layout;
@@ -49,14 +51,27 @@ export class Tables {
   readonly address: number;
   readonly chunkBytes: number;
   readonly caches: Cache[] = [];
+  readonly codeBytes: number = 0;
+  readonly circuitStateBytes: number = 0;
+  readonly #kernels: Kernels;
 
   constructor(
     image: Image,
     stages: number,
     readonly machine: Machine = Machine.for(image),
     cacheBytes = 0,
+    circuit: readonly CircuitPart[] = [],
   ) {
     this.address = machine.install(image);
+    this.#kernels = machine.kernels;
+    if (circuit.length > 0) {
+      const { binary, stateBytes } = generateCircuit(circuit);
+      const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary), { env: { memory: machine.memory } });
+      machine.words[(this.address + layout.IMAGE_CIRCUIT_STATE_BYTES) >> 2] = stateBytes;
+      this.#kernels = machine.instantiate(exports.runCircuitPart);
+      this.codeBytes = binary.length;
+      this.circuitStateBytes = stateBytes;
+    }
     this.chunkBytes = Math.min(layout.MAX_CHUNK, Math.max(SHORTEST_CHUNK, Math.floor(STAGE_BYTES_PER_CHUNK / stages)));
     const list = machine.words[(this.address + layout.IMAGE_LAZY_DFAS) >> 2] >> 2;
     for (let entry = list; list !== 0 && machine.words[entry] !== 0; entry++) {
@@ -81,7 +96,7 @@ export class Tables {
   matchingInChunk(length: number): number {
     const { machine } = this;
     if (this.caches.length > 0) machine.growCache();
-    const count = machine.kernels.matching(this.address, length);
+    const count = this.#kernels.matching(this.address, length);
     machine.refresh();
     return count;
   }
@@ -110,7 +125,7 @@ export class Tables {
     else this.#restore(state, doublesFor(words));
     const seen = Math.min(offset, LOOK_BACK);
     const owned = Math.min(offset - joinedAt, LOOK_BACK / 2);
-    const matched = machine.kernels.scan(this.address, length, mode, isLast ? 1 : 0, seen, owned, words);
+    const matched = this.#kernels.scan(this.address, length, mode, isLast ? 1 : 0, seen, owned, words);
     machine.refresh();
     return matched;
   }
@@ -125,7 +140,7 @@ export class Tables {
 
   /** Switches a pattern off for good in the pass that is scanned next. */
   silence(pattern: number): void {
-    this.machine.kernels.silence(this.address, pattern);
+    this.#kernels.silence(this.address, pattern);
   }
 
   /** The state after the last scan, in `room` if that is large enough. */

@@ -42,10 +42,12 @@ export class Tiers {
     definitions: readonly Definition[],
     runtime: Runtime,
     switches: Partial<PlanOptions>,
-    built: Build = build(definitions, switches),
+    stored?: Build,
   ) {
+    const generates = runtime.codegen !== "never";
     this.#runtime = runtime;
-    this.#switches = switches;
+    this.#switches = generates ? switches : { ...switches, circuit: "never" };
+    const built = stored && (generates || stored.circuit.length === 0) ? stored : build(definitions, this.#switches);
     const entries = definitions.map((definition) => new Entry(definition, 0));
     this.entries = new Map(entries.map((entry) => [entry.id, entry]));
     this.#compiled = new Tier(entries, built, runtime);
@@ -73,7 +75,7 @@ export class Tiers {
   #instantTier(entries: Entry[]): Tier {
     return new Tier(
       entries.sort(byId),
-      build(entries, { ...this.#switches, dfas: "never", lazyDfas: "never" }),
+      build(entries, { ...this.#switches, dfas: "never", lazyDfas: "never", circuit: "never" }),
       this.#runtime,
     );
   }

@@ -102,12 +102,16 @@ export const IMAGE_AWAKE = 32;
 export const IMAGE_FLOATING = 36;
 /** For each first byte, and for no byte, a list of the anchored DFAs that it does not kill. */
 export const IMAGE_ANCHORED = 40;
-export const IMAGE_BUNDLES = 44;
-export const IMAGE_BUNDLE_COUNT = 48;
+/** The parts of the circuit. Those that can lead to a report with no further trigger come first. */
+export const IMAGE_PARTS = 44;
+export const IMAGE_PART_COUNT = 48;
 export const IMAGE_LAZY_DFAS = 52;
 /** Not zero if only the filter can wake anything in a whole input. */
 export const IMAGE_SLEEPS = 56;
-export const IMAGE_BYTES = 60;
+export const IMAGE_DRIVING_PARTS = 60;
+/** Set when the circuit's code is generated. */
+export const IMAGE_CIRCUIT_STATE_BYTES = 64;
+export const IMAGE_BYTES = 68;
 
 export const KIND_ORIGIN = 0;
 export const KIND_LITERAL = 1;
@@ -115,6 +119,7 @@ export const KIND_CELLS = 2;
 export const KIND_DFA = 3;
 export const KIND_GAP = 4;
 export const KIND_UNION = 5;
+export const KIND_CIRCUIT = 6;
 
 export const FLAG_REPORTS = 1;
 /** Runs only where the filter found its trigger. */
@@ -137,7 +142,7 @@ export const STAGE_MEMORY = 2;
 export const STAGE_LEAST_LEAD = 3;
 /** The trigger's longest lead or, for a cell array without one, its longest match. */
 export const STAGE_LEAD = 4;
-/** A stage, or zero for every offset. A union has a count followed by that many. */
+/** A stage, or zero for every offset. A union has a count followed by that many, and an output of the circuit its index. */
 export const STAGE_INPUT = 8;
 export const STAGE_MACHINE = 12;
 /** The list of stages that its ends wake. */
@@ -256,24 +261,17 @@ export const MERGED_LABEL_SHIFT = 16;
 export const MAX_ROWS = 64;
 export const MAX_LABELS = 65536;
 
-// A bundle has a DFA in each lane. A state is the offset of its row of 64-bit entries, which starts with a head:
-//   | outputs: 32 | index of reports: 32 |  | outputs of the target: 32 | target: 32 | for each column ...
-export const LANES = 6;
-export const BUNDLE_LANES = 0;
-/** For each byte, and for the end of the input, a row of pointers: each lane's column in the row of its state 0. */
-export const BUNDLE_COLUMNS = 4;
-export const LANE_ROW_BYTES = 32;
-export const BUNDLE_REPORTS = 8;
-export const BUNDLE_STAGES = 12;
-/** A bit for each output that ends a pattern. */
-export const BUNDLE_REPORTING = 16;
-/** A word for each lane: the head of its state 0, and then its first state. */
-export const BUNDLE_HEADS = 20;
-export const BUNDLE_START = BUNDLE_HEADS + 4 * LANES;
-export const BUNDLE_BYTES = BUNDLE_START + 4 * LANES;
-/** A bundle at work has a state for each lane, and then the outputs still wanted. */
-export const BUNDLE_WANTED = 4 * LANES;
-export const BUNDLE_STATE_BYTES = BUNDLE_WANTED + 4;
+// A part of the circuit is one generated function. Its masks have a bit for each of its outputs.
+export const PART_OUTPUTS = 0;
+export const PART_STAGES = 4;
+export const PART_REPORTING = 8;
+/** Those whose ends wake another stage. */
+export const PART_WAKING = 12;
+export const PART_BYTES = 16;
+export const OUTPUTS_OF_PART = 32;
+export const PLANES_BYTES = 64;
+export const EDGE_AT_START = 1;
+export const EDGE_AT_END = 2;
 
 // A lazy DFA. Its columns are the byte classes, then the edge of the input, and then one more: as the next symbol that
 // is one yet to come, and as the previous one it is a newline that ends the input.

@@ -67,15 +67,19 @@ export class Machine {
    * a `guest` in another's memory has the kernels' fixed areas, and all that lies from `start` on.
    */
   constructor(room = 0, guest?: { readonly memory: WebAssembly.Memory; readonly start: number }) {
-    compiled ??= new WebAssembly.Module(Uint8Array.from(atob(BASE64), (character) => character.charCodeAt(0)));
     if (guest) this.arena = guest.start;
     this.memory = guest?.memory ?? new WebAssembly.Memory({ initial: Math.ceil((this.arena + room) / PAGE) });
-    // The exports are slow to read from the object that holds them.
-    this.kernels = {
-      ...new WebAssembly.Instance(compiled, { env: { memory: this.memory } }).exports,
-    } as unknown as Kernels;
+    this.kernels = this.instantiate(() => 0);
     this.refresh();
     this.words[ARENA_START >> 2] = this.arena;
+  }
+
+  /** Another instance of the kernels in this memory, for an image whose circuit is this function. */
+  instantiate(runCircuitPart: WebAssembly.ImportValue): Kernels {
+    compiled ??= new WebAssembly.Module(Uint8Array.from(atob(BASE64), (character) => character.charCodeAt(0)));
+    const imports = { env: { memory: this.memory }, circuit: { runCircuitPart } };
+    // The exports are slow to read from the object that holds them.
+    return { ...new WebAssembly.Instance(compiled, imports).exports } as unknown as Kernels;
   }
 
   /** A machine with room for the image. It is freed with the last set that uses it. */

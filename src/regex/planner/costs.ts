@@ -4,15 +4,14 @@ import type { Nfa } from "../automata/nfa.js";
 import { chanceOf, chanceOfMatch } from "../automata/rarity.js";
 import { type Run, runOf } from "../automata/simplify.js";
 import { ANY_BYTE, type ByteSet, NO_BYTE } from "../syntax/byte-set.js";
-import { firstBytesOf, widthOf } from "../syntax/measure.js";
+import { firstBytesOf, isAnchored, widthOf } from "../syntax/measure.js";
 import { itemsOf, type Node } from "../syntax/tree.js";
+import { type Chain, isPiece, type Link } from "./chains.js";
 import { neverCloses, type Piece } from "./plan.js";
 import { priceOf } from "./triggers.js";
 
-/** One pass of a bundle. */
-export const DFA_COST = 2;
-/** A head that costs less than this is not worth a place in a DFA. */
-export const STRONG_TRIGGER_COST = 0.045;
+/** A head that costs less than this is well served by its trigger. */
+const STRONG_TRIGGER_COST = 0.045;
 /** Running a stage at all, spread over a packet. */
 export const STAGE_COST = 0.1;
 /** Confirming a hit of the filter and waking its stage. */
@@ -129,6 +128,24 @@ export const presenceOfAny = (inputs: readonly Presence[]): Presence => ({
   packets: Math.max(...inputs.map(({ packets }) => packets)),
   offsets: Math.max(...inputs.map(({ offsets }) => offsets)),
 });
+
+/** Of a chain that may start anywhere. */
+export function presenceAfterLinks(links: readonly Link[], from = ALWAYS_PRESENT): Presence {
+  return links.reduce((input, link) => {
+    if (link.kind === "branches") return presenceOfAny(link.chains.map((chain) => presenceAfterLinks(chain, input)));
+    if (link.kind === "gap") return presenceAfterGap(input, link);
+    return presenceAfterPiece(input === ALWAYS_PRESENT && isAnchored(link.tree) ? PRESENT_AT_START : input, link);
+  }, from);
+}
+
+const isWeak = (link: Link): boolean => !isPiece(link) || costAlone(link, false) >= STRONG_TRIGGER_COST;
+
+/** What a chain costs a block that has none of its triggers. A head before a good trigger is then never run. */
+export function weakCost({ links }: Chain): number {
+  const [head, next] = links;
+  if (!isPiece(head) || !links.every(isWeak) || isAnchored(head.tree)) return 0;
+  return costAlone(head, !next || neverCloses(next)) + STAGE_COST * Math.min(links.length - 1, 2);
+}
 
 const LONGEST_LIFE = 32;
 

@@ -69,9 +69,9 @@ function inTableForm(
     (options.merging === "always" || (options.merging === "where they pay" && isCold));
   const worthwhile = options.merging === "always" ? Infinity : MOST_MERGED_ENTRIES * dfa.table.length;
   const merged = wantsMerging ? mergeStates(dfa, MAX_ROWS, worthwhile) : undefined;
-  if (merged && merged.owners.length <= MAX_LABELS) return { stages, anchored, dfa, merged, bundled: false };
+  if (merged && merged.owners.length <= MAX_LABELS) return { stages, anchored, dfa, merged };
   const fits = dfa.reports.length * (dfa.columns + DENSE_HEAD + 1) <= MAX_DENSE_ENTRIES;
-  return fits ? { stages, anchored, dfa, merged: undefined, bundled: options.bundles && !anchored } : undefined;
+  return fits ? { stages, anchored, dfa, merged: undefined } : undefined;
 }
 
 /** Pieces that no DFA takes stay as they are. */

@@ -3,6 +3,7 @@
 // A pattern is a chain of stages. Each turns the offsets at which it may start, which are those at which its input
 // ended, into the offsets at which it ends. Patterns that begin alike share stages.
 
+import type { Step } from "../automata/circuit.js";
 import type { Dfa } from "../automata/dfa.js";
 import type { MergedDfa } from "../automata/merge.js";
 import type { Nfa } from "../automata/nfa.js";
@@ -35,6 +36,8 @@ export type Stage =
   | (Piece & { readonly input: number })
   /** One output of the DFA or lazy DFA that lists it. */
   | { readonly kind: "dfa"; readonly tree: Node }
+  /** One output of the circuit. */
+  | { readonly kind: "circuit"; readonly tree: Node; readonly steps: readonly Step[] }
   | ({ readonly kind: "gap"; readonly input: number } & Run)
   | { readonly kind: "union"; readonly inputs: readonly number[] };
 
@@ -45,8 +48,6 @@ export interface PlannedDfa {
   readonly dfa: Dfa;
   /** Absent where the table stays dense. */
   readonly merged: MergedDfa | undefined;
-  /** It is stepped in one loop with others. */
-  readonly bundled: boolean;
 }
 
 /** A DFA whose states are made as the input needs them. */
@@ -80,8 +81,8 @@ export interface PlanOptions extends SplitOptions {
   readonly merging: "never" | "where they pay" | "always";
   /** Run the pieces that would be awake on most input in a few lazy DFAs. */
   readonly lazyDfas: "never" | "where they pay" | "always";
-  /** Step floating DFAs together, at four times the bytes for each entry. */
-  readonly bundles: boolean;
+  /** Run the small patterns and heads that would be awake on most input as generated code over bit streams. */
+  readonly circuit: "never" | "where it pays" | "always";
   /** Let cell arrays without cycles take 64 bytes at a step. */
   readonly sweeps: boolean;
   /** The most entries in one dense table. */
@@ -97,7 +98,7 @@ export const DEFAULT_OPTIONS: PlanOptions = {
   dfas: "where they pay",
   merging: "where they pay",
   lazyDfas: "where they pay",
-  bundles: true,
+  circuit: "where it pays",
   sweeps: true,
   dfaEntries: 48_000,
   processorOnly: false,

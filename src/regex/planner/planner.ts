@@ -2,21 +2,24 @@
 
 import { buildNfa } from "../automata/nfa.js";
 import { START } from "../syntax/anchors.js";
-import { isAnchored, unrolledSize, widthOf } from "../syntax/measure.js";
+import { isAnchored, unrolledSize } from "../syntax/measure.js";
 import { show } from "../syntax/show.js";
 import { type Node, sequence } from "../syntax/tree.js";
 import { type Chain, cellsOf, type Link, nfaOf, planChain } from "./chains.js";
+import type { CircuitHead } from "./circuit-choice.js";
 import {
   ALWAYS_PRESENT,
   isWorthFiltering,
   lifeOf,
   PRESENT_AT_START,
+  weakCost,
   type Presence,
   presenceAfterGap,
+  presenceAfterLinks,
   presenceAfterPiece,
   presenceOfAny,
 } from "./costs.js";
-import { chooseDfas, type DfaChoice, isWeak, weakCost } from "./dfa-choice.js";
+import { chooseMachines, type MachineChoice } from "./machine-choice.js";
 import { type Candidate, groupIntoDfas, isTame } from "./groups.js";
 import { isSelective, joinsAsHead, joinsWhole } from "./lazy-choice.js";
 import { fitsLazyDfa, groupIntoLazyDfas, type LazyCandidate } from "./lazy-groups.js";
@@ -45,7 +48,7 @@ const LARGEST_UNCUT = 48;
 class Planner {
   readonly #options: PlanOptions;
   readonly #outlook: Outlook;
-  readonly #choice: DfaChoice;
+  readonly #choice: MachineChoice;
   readonly #stages: Stage[] = [{ kind: "origin" }];
   readonly #presences: Presence[] = [PRESENT_AT_START];
   readonly #shared = new Map<string, number>();
@@ -59,7 +62,7 @@ class Planner {
   constructor(chains: readonly Chain[], options: PlanOptions) {
     this.#options = options;
     this.#outlook = new Outlook(chains.map(({ links }) => links));
-    this.#choice = chooseDfas(chains, this.#outlook, options);
+    this.#choice = chooseMachines(chains, this.#outlook, options);
   }
 
   plan(chains: readonly Chain[]): Plan {
@@ -76,19 +79,32 @@ class Planner {
 
   #pattern(chain: Chain): number {
     const { tree } = chain;
+    const head = this.#choice.circuitHeads.get(chain);
     this.#lazyChain = this.#choice.lazyChains.has(chain) ? chain : undefined;
+    if (head) return this.#fromCircuit(chain.links, head);
     if (!this.#lazyChain || !joinsWhole(chain, this.#outlook))
       return this.#chain(this.#linksOf(chain), EVERYWHERE, true);
     this.#lazyFloating.push({ stage: this.#stages.length, tree });
     return this.#add({ kind: "dfa", tree }, ALWAYS_PRESENT);
   }
 
-  /** A pattern such as `[a-z].*[0-9]` has pieces that match all the time. A DFA or a sweep runs it cheaper uncut. */
+  #fromCircuit(links: readonly Link[], { links: taken, tree, steps }: CircuitHead): number {
+    const add = (): number => this.#add({ kind: "circuit", tree, steps }, presenceAfterLinks(links.slice(0, taken)));
+    if (taken === links.length) return add();
+    return this.#chain(links.slice(taken), this.#once(`circuit ${show(tree)}`, add), true);
+  }
+
+  #once(key: string, add: () => number): number {
+    const stage = this.#shared.get(key) ?? add();
+    this.#shared.set(key, stage);
+    return stage;
+  }
+
+  /** A pattern such as `[a-z].*[0-9]` has pieces that match all the time. A sweep runs it cheaper uncut. */
   #linksOf(chain: Chain): readonly Link[] {
     const { links, tree } = chain;
     if (links.length === 1 || weakCost(chain) === 0 || unrolledSize(tree) > LARGEST_UNCUT) return links;
     const whole = cellsOf(tree, buildNfa(tree), undefined, this.#options);
-    if (this.#choice.usesFloatingDfas && isTame(whole.nfa, false, this.#options)) return [whole];
     return whole.sweeps && !links.some(neverCloses) ? [whole] : links;
   }
 
@@ -101,13 +117,7 @@ class Planner {
   }
 
   #link(link: Link, input: number, endsPattern: boolean): number {
-    const once = (key: () => string, add: () => number): number => {
-      if (endsPattern) return add();
-      const text = key();
-      const stage = this.#shared.get(text) ?? add();
-      this.#shared.set(text, stage);
-      return stage;
-    };
+    const once = (key: () => string, add: () => number): number => (endsPattern ? add() : this.#once(key(), add));
     if (link.kind === "branches") {
       const inputs = [...new Set(link.chains.map((chain) => this.#chain(chain, input, false)))];
       return once(
@@ -134,7 +144,7 @@ class Planner {
     const before = this.#presenceOf(input);
     let sleeps = isWorthFiltering(piece, before, this.#outlook.likely(piece));
     if (input === ORIGIN && this.#options.dfas !== "never") sleeps = this.#offerAnchored(piece, sleeps);
-    else if (input === EVERYWHERE) this.#offerFloating(piece, sleeps, endsPattern);
+    else if (input === EVERYWHERE) this.#offerFloating(piece, sleeps);
     const machine = sleeps ? piece : cellsOf(piece.tree, nfaOf(piece), undefined, this.#options);
     return this.#add({ ...machine, input }, endsPattern ? before : presenceAfterPiece(before, piece));
   }
@@ -157,7 +167,7 @@ class Planner {
     return sleeps;
   }
 
-  #offerFloating(piece: Piece, sleeps: boolean, endsPattern: boolean): void {
+  #offerFloating(piece: Piece, sleeps: boolean): void {
     const options = this.#options;
     const stage = this.#stages.length;
     const { tree } = piece;
@@ -165,11 +175,9 @@ class Planner {
       const joins =
         options.lazyDfas === "always" ? fitsLazyDfa(tree) : joinsAsHead(piece, this.#lazyChain, sleeps, this.#outlook);
       if (joins) this.#lazyFloating.push({ stage, tree });
-    } else if (this.#choice.usesFloatingDfas) {
-      // Each end of a head stops the DFA's loop, so one that is a single byte is better searched for alone.
-      const suits = options.dfas === "always" || (isWeak(piece) && (endsPattern || widthOf(tree).min > 1));
-      const nfa = suits && nfaOf(piece);
-      if (nfa && isTame(nfa, false, options)) this.#floating.push({ stage, tree, nfa, life: 0 });
+    } else if (options.dfas === "always") {
+      const nfa = nfaOf(piece);
+      if (isTame(nfa, false, options)) this.#floating.push({ stage, tree, nfa, life: 0 });
     }
   }
 

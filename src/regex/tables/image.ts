@@ -6,7 +6,7 @@ import { EVERYWHERE, inputsOf, type Plan, type PlannedDfa, type Stage } from "..
 import { LONGEST_KEPT_LEAD, WINDOW } from "../planner/triggers.js";
 import { ANY_BYTE } from "../syntax/byte-set.js";
 import { widthOf } from "../syntax/measure.js";
-import { bundlesOf, writeBundles } from "./bundle.js";
+import { type CircuitPart, writeCircuit } from "./circuit.js";
 import { writeCells } from "./cells.js";
 import { writeDfa } from "./dfa.js";
 import { type Needle, writeFilter } from "./filter.js";
@@ -23,6 +23,13 @@ export interface Sizes {
   readonly stream: number;
 }
 
+export interface LaidOut {
+  readonly image: Image;
+  /** What code has to be generated for. Empty if the plan has no circuit. */
+  readonly circuit: readonly CircuitPart[];
+  readonly sizes: Sizes;
+}
+
 const KINDS: Record<Stage["kind"], number> = {
   origin: layout.KIND_ORIGIN,
   literal: layout.KIND_LITERAL,
@@ -30,6 +37,7 @@ const KINDS: Record<Stage["kind"], number> = {
   dfa: layout.KIND_DFA,
   gap: layout.KIND_GAP,
   union: layout.KIND_UNION,
+  circuit: layout.KIND_CIRCUIT,
 };
 
 /** The filter reports such a pattern by itself, with no stage. */
@@ -61,7 +69,7 @@ class Layouter {
     );
   }
 
-  image(): { image: Image; sizes: Sizes } {
+  image(): LaidOut {
     const { writer, plan, roles } = this;
     for (const index of plan.stages.keys()) this.stage(index);
     const awake = [...plan.stages.keys()].filter(
@@ -72,7 +80,8 @@ class Layouter {
     );
     writer.pointer(layout.IMAGE_AWAKE, this.list(awake));
     writer.pointer(layout.IMAGE_AWAKE_LAST, this.list(drivers));
-    const running = drivers.length + roles[0].consumers.length + plan.dfas.length + plan.lazyDfas.length;
+    const circuit = writeCircuit(writer, plan, roles, this.addresses);
+    const running = circuit.length + drivers.length + roles[0].consumers.length + plan.dfas.length + plan.lazyDfas.length;
     writer.word(layout.IMAGE_SLEEPS, Number(running === 0));
     if (roles[0].consumers.length > 0) writer.pointer(layout.IMAGE_ORIGIN, this.addresses[0]);
 
@@ -89,7 +98,7 @@ class Layouter {
       cells: this.cellBytes,
       stream,
     };
-    return { image: writer.finish(), sizes };
+    return { image: writer.finish(), circuit, sizes };
   }
 
   private list(stages: readonly number[]): number {
@@ -151,15 +160,10 @@ class Layouter {
 
   /** Gives the bytes that the floating ones add to a stream's state. */
   private dfas(): number {
-    const { writer, plan, roles, addresses } = this;
-    const bundles = bundlesOf(plan.dfas.filter(({ bundled }) => bundled));
-    writeBundles(writer, bundles, (index) => ({
-      stage: addresses[index],
-      endsPattern: (roles[index].flags & layout.FLAG_REPORTS) !== 0,
-    }));
-    const all = plan.dfas.flatMap((planned) => {
+    const { writer, plan, addresses } = this;
+    const all = plan.dfas.map((planned) => {
       const stages = planned.stages.map((index) => addresses[index]);
-      return planned.bundled ? [] : { ...planned, at: writeDfa(writer, planned, stages) };
+      return { ...planned, at: writeDfa(writer, planned, stages) };
     });
     const floating = all.filter(({ anchored }) => !anchored);
     writer.pointer(layout.IMAGE_FLOATING, writer.list(floating.map(({ at }) => at)));
@@ -171,7 +175,7 @@ class Layouter {
     });
     writer.pointer(layout.IMAGE_LAZY_DFAS, writer.list(lazy));
     if (floating.length < all.length) this.listByFirstByte(all.filter(({ anchored }) => anchored));
-    return bundles.length * layout.BUNDLE_STATE_BYTES + floating.length * layout.RUN_BYTES + 4 * lazy.length;
+    return floating.length * layout.RUN_BYTES + 4 * lazy.length;
   }
 
   private listByFirstByte(anchored: readonly (PlannedDfa & { at: number })[]): void {
@@ -195,4 +199,4 @@ class Layouter {
   }
 }
 
-export const layOutPlan = (plan: Plan): { image: Image; sizes: Sizes } => new Layouter(plan).image();
+export const layOutPlan = (plan: Plan): LaidOut => new Layouter(plan).image();

@@ -95,7 +95,7 @@ function inherit(role: Role, consumer: Stage, consumerRole: Role): void {
 
 /** Whether its ends go only to stages that sleep until a trigger, or to a single one that settles too. */
 function settles(stage: Stage, { consumers }: Role, roles: readonly Role[]): boolean {
-  if (consumers.length === 0 || stage.kind === "origin" || stage.kind === "dfa" || leadOf(stage)) return false;
+  if (consumers.length === 0 || inputsOf(stage).length === 0 || leadOf(stage)) return false;
   if (neverCloses(stage)) return false;
   const [first] = consumers;
   if (consumers.length === 1 && (roles[first].flags & layout.FLAG_SETTLES) !== 0) return true;

@@ -70,6 +70,14 @@ export function append(chain: i32, from: i32, to: i32): void {
   store<i32>(chain, span, 4);
 }
 
+/** Appends `first` plus the place of each bit. */
+export function appendBits(chain: i32, first: i32, offsets: u64): void {
+  for (let rest = offsets; rest !== 0; rest &= rest + (rest & -rest)) {
+    const from = <i32>ctz(rest);
+    append(chain, first + from, first + from + <i32>ctz(~(rest >> <u64>from)) - 1);
+  }
+}
+
 /** Appends the offsets that are in both, moved on by `shift`. */
 export function appendCommon(chain: i32, first: i32, second: i32, shift: i32): void {
   let a = first;

@@ -29,7 +29,7 @@ import {
   SKIP_TO_RUN,
   STAGE_MACHINE,
 } from "../layout";
-import { allocate, append, high, low, next } from "./arena";
+import { allocate, append, appendBits, high, low, next } from "./arena";
 import { begin, byteAt, isLast, length, needsFirstOnly } from "./chunk";
 import { FRAME_ENDS, FRAME_STATE, FRAME_STATE_WORDS } from "./frames";
 import { findClearing, findForward, lowBits, membersAt } from "./sets";
@@ -100,11 +100,8 @@ function accept(at: i32): void {
 
 /** Accepts at `first` plus the place of each bit. */
 function acceptEach(first: i32, offsets: u64): void {
-  for (let rest = offsets; rest !== 0 && !isDone; rest &= rest + (rest & -rest)) {
-    const from = <i32>ctz(rest);
-    append(ends, first + from, first + from + (firstOnly ? 0 : <i32>ctz(~(rest >> <u64>from)) - 1));
-    isDone = firstOnly;
-  }
+  appendBits(ends, first, firstOnly ? offsets & -offsets : offsets);
+  isDone = firstOnly && offsets !== 0;
 }
 
 /** As `stepNarrow`, 64 bytes at a step. */

@@ -2,11 +2,11 @@
 
 import {
   ARENA_START,
-  BUNDLE_STATE_BYTES,
   DATA,
   IMAGE_AWAKE,
   IMAGE_AWAKE_LAST,
-  IMAGE_BUNDLE_COUNT,
+  IMAGE_CIRCUIT_STATE_BYTES,
+  IMAGE_PART_COUNT,
   IMAGE_FILTER,
   IMAGE_LAZY_DFAS,
   IMAGE_ORIGIN,
@@ -18,7 +18,7 @@ import {
   STAGE_FRAME,
 } from "../layout";
 import { allocate, append, push, resetArena } from "./arena";
-import { runBundles } from "./bundle";
+import { runCircuit } from "./circuit";
 import {
   bits,
   hasBits,
@@ -66,9 +66,10 @@ function putNewlinesBefore(): void {
 }
 
 /** Starts the machines of a first chunk, and gives the end of the DFA runs, which it allocates. */
-function start(image: i32, isAtStart: bool): i32 {
+function start(image: i32, circuit: i32, isAtStart: bool): i32 {
   if (isAtStart) putNewlinesBefore();
   const firstRun = allocate(0);
+  for (let word = circuit; word < firstRun; word += 16) v128.store(word, i32x4.splat(0));
   pushFirstRuns(image);
   const runsEnd = allocate(0);
   startRuns(firstRun, runsEnd);
@@ -78,11 +79,11 @@ function start(image: i32, isAtStart: bool): i32 {
   return runsEnd;
 }
 
-/** `bundles` has their states, and the DFA runs lie from `firstRun` to `runsEnd`. */
-function run(image: i32, bundles: i32, isFirst: bool, firstRun: i32, runsEnd: i32): void {
+/** `circuit` is its state, and the DFA runs lie from `firstRun` to `runsEnd`. */
+function run(image: i32, circuit: i32, isFirst: bool, firstRun: i32, runsEnd: i32): void {
   const filter = load<i32>(image, IMAGE_FILTER);
   if (filter !== 0 && length > 0) runFilter(filter);
-  if (load<i32>(image, IMAGE_BUNDLE_COUNT) > 0) runBundles(image, bundles, isFirst);
+  if (load<i32>(image, IMAGE_PART_COUNT) > 0) runCircuit(image, circuit);
   if (firstRun < runsEnd) runDfas(firstRun, runsEnd);
   if (load<i32>(image, IMAGE_LAZY_DFAS) !== 0) runLazyDfas(image);
   const awake = load<i32>(isLast ? image + IMAGE_AWAKE_LAST : image + IMAGE_AWAKE);
@@ -109,33 +110,33 @@ function finish(image: i32, lists: bool): i32 {
  */
 export function scan(image: i32, bytes: i32, mode: i32, last: bool, seen: i32, owned: i32, stateWords: i32): i32 {
   const state = load<i32>(ARENA_START);
-  const bundleBytes = load<i32>(image, IMAGE_BUNDLE_COUNT) * BUNDLE_STATE_BYTES;
-  let firstRun = state + max(stateWords << 2, bundleBytes);
+  const circuitBytes = load<i32>(image, IMAGE_CIRCUIT_STATE_BYTES);
+  let firstRun = state + max(stateWords << 2, circuitBytes);
   let runsEnd = 0;
   resetArena(firstRun);
   resetFrames();
   openChunk(image, bytes, mode, last, seen, owned);
   if (stateWords > 0) {
     unpack(state, stateWords << 2);
-    firstRun = restoreState(image, state + bundleBytes, firstRun) + 4;
+    firstRun = restoreState(image, state + circuitBytes, firstRun) + 4;
     runsEnd = firstRun + load<i32>(firstRun - 4);
   } else {
-    runsEnd = start(image, seen === 0);
+    runsEnd = start(image, state, seen === 0);
   }
   run(image, state, stateWords === 0, firstRun, runsEnd);
-  if (!last) saveState(image, state, bundleBytes, firstRun, runsEnd);
+  if (!last) saveState(image, state, circuitBytes, firstRun, runsEnd);
   return finish(image, last && mode === MODE_MATCHING);
 }
 
 /** As `scan` in MODE_MATCHING, for a chunk that is the whole input. */
 export function matching(image: i32, bytes: i32): i32 {
-  const bundles = load<i32>(ARENA_START);
-  const firstRun = bundles + load<i32>(image, IMAGE_BUNDLE_COUNT) * BUNDLE_STATE_BYTES;
+  const state = load<i32>(ARENA_START);
+  const firstRun = state + load<i32>(image, IMAGE_CIRCUIT_STATE_BYTES);
   resetArena(firstRun);
   resetFrames();
   openChunk(image, bytes, MODE_MATCHING, true, 0, 0);
   if (load<i32>(image, IMAGE_SLEEPS) === 0) {
-    run(image, bundles, true, firstRun, start(image, true));
+    run(image, state, true, firstRun, start(image, state, true));
   } else if (bytes > 0 && load<i32>(image, IMAGE_FILTER) !== 0) {
     putNewlinesBefore();
     runFilter(load<i32>(image, IMAGE_FILTER));

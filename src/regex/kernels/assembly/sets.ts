@@ -15,7 +15,8 @@ export function inRange(bytes: v128, fold: v128, low: v128, span: v128): v128 {
   return i8x16.le_u(i8x16.sub(v128.or(bytes, fold), low), span);
 }
 
-function joined(a: v128, b: v128, c: v128, d: v128): u64 {
+/** The top bit of each of 64 bytes. */
+export function bitsOf(a: v128, b: v128, c: v128, d: v128): u64 {
   const low = i8x16.bitmask(a) | (i8x16.bitmask(b) << 16);
   return <u64>(<u32>low) | ((<u64>(i8x16.bitmask(c) | (i8x16.bitmask(d) << 16))) << 32);
 }
@@ -32,12 +33,12 @@ export function membersAt(set: i32, at: i32): u64 {
     const low = v128.load8_splat(set, SET_LOW);
     const span = v128.load8_splat(set, SET_SPAN);
     const first = inRange(a, fold, low, span);
-    return joined(first, inRange(b, fold, low, span), inRange(c, fold, low, span), inRange(d, fold, low, span));
+    return bitsOf(first, inRange(b, fold, low, span), inRange(c, fold, low, span), inRange(d, fold, low, span));
   }
   const below = v128.load(set);
   const above = v128.load(set, 16);
   const first = amongMembers(a, below, above);
-  return joined(first, amongMembers(b, below, above), amongMembers(c, below, above), amongMembers(d, below, above));
+  return bitsOf(first, amongMembers(b, below, above), amongMembers(c, below, above), amongMembers(d, below, above));
 }
 
 /** The lowest `count` bits, for 1 to 64. */

@@ -10,6 +10,7 @@ import {
   FLAG_TRIGGERED,
   KEPT_OF_LONG_LEAD,
   KIND_CELLS,
+  KIND_CIRCUIT,
   KIND_DFA,
   KIND_GAP,
   KIND_LITERAL,
@@ -28,6 +29,7 @@ import {
 import { append, appendCommon, appendEither, high, low, newChain, newSpan, next } from "./arena";
 import { runCells } from "./cells";
 import { floor, hasFlag, isLast, isSet, length, needsFirstOnly, report, reportFirst } from "./chunk";
+import { listCircuitEnds } from "./circuit";
 import {
   FRAME_ENDS,
   FRAME_HAS_RUN,
@@ -159,6 +161,8 @@ function runStage(stage: i32, frame: i32): void {
       runCells(stage, frame, starts, hasFlag(stage, FLAG_TRIGGERED));
   } else if (kind === KIND_GAP) {
     runGap(stage, frame, startsAfterInput(stage, frame), !hasFlag(stage, FLAG_REPORTS));
+  } else if (kind === KIND_CIRCUIT) {
+    listCircuitEnds(stage, frame + FRAME_ENDS);
   } else if (kind === KIND_UNION) {
     runUnion(stage, frame);
   } else if (kind === KIND_LITERAL && load<i32>(frame, FRAME_HITS) !== 0) {

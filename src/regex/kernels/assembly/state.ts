@@ -1,6 +1,6 @@
 // What a stream carries from chunk to chunk. It lives with the caller, packed into doubles, and holds only what is awake.
 //
-//   | bundles | kept bytes | n | n x (index, word of bits) | m | m bytes of DFA runs | lazy DFAs | records ... |
+//   | circuit | kept bytes | n | n x (index, word of bits) | m | m bytes of DFA runs | lazy DFAs | records ... |
 //   record:  | stage | recent ends: 64 bits | k | k words of the stage's own |
 
 import {
@@ -141,11 +141,11 @@ function saveBits(image: i32): bool {
   return highest >= load<i32>(image, IMAGE_PATTERNS);
 }
 
-export function saveState(image: i32, bundles: i32, bundleBytes: i32, firstRun: i32, runsEnd: i32): void {
+export function saveState(image: i32, circuit: i32, circuitBytes: i32, firstRun: i32, runsEnd: i32): void {
   const kept = load<i32>(image, IMAGE_KEPT_BYTES);
-  const start = allocate(bundleBytes + kept);
-  copyForward(start, bundles, bundleBytes);
-  copyForward(start + bundleBytes, DATA + length - kept, kept);
+  const start = allocate(circuitBytes + kept);
+  copyForward(start, circuit, circuitBytes);
+  copyForward(start + circuitBytes, DATA + length - kept, kept);
   const hasOpenGap = saveBits(image);
   const runs = allocate(4);
   for (let run = firstRun; run < runsEnd; run += RUN_BYTES) {
@@ -156,7 +156,7 @@ export function saveState(image: i32, bundles: i32, bundleBytes: i32, firstRun: 
   const records = allocate(0);
   for (let frame = firstFrame; frame !== 0; frame = load<i32>(frame, FRAME_NEXT)) saveRecord(frame);
   const bytes = allocate(0) - start;
-  const isMatching = hasOpenGap || hasThreads || (bundleBytes | load<i32>(runs)) !== 0 || start + bytes > records;
+  const isMatching = hasOpenGap || hasThreads || (circuitBytes | load<i32>(runs)) !== 0 || start + bytes > records;
   const readsEnd = (load<i32>(image, IMAGE_AWAKE_LAST) | load<i32>(image, IMAGE_LAZY_DFAS)) !== 0;
   store<i32>(RESULT_ACTIVITY, isMatching ? ACTIVITY_MATCHING : readsEnd ? ACTIVITY_AT_END : ACTIVITY_NONE);
   store<i32>(RESULT_STATE_WORDS, bytes >> 2);

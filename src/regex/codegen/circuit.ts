@@ -1,0 +1,128 @@
+// Turns a set's circuit into a WebAssembly module, with a function for each of its parts that loops over the blocks of
+// a chunk. `kernels/assembly/circuit.ts` calls it, and draws what it reads and writes.
+
+import { BLOCK_BYTES } from "../automata/circuit.js";
+import { EDGE_AT_END, EDGE_AT_START, PLANES_BYTES } from "../kernels/layout.js";
+import type { CircuitOutput, CircuitPart } from "../tables/circuit.js";
+import * as narrow from "./encoder.js";
+import { call, type Code, encodeModule, type FunctionCode, jumpIf, leave, local, loop, set, when } from "./encoder.js";
+import { type Field, StateWords } from "./state-words.js";
+import { type Block, StepTranslator } from "./steps.js";
+import { Streams } from "./streams.js";
+import { and, constant, load, or, shiftLeft, shiftRight, store, subtract, unequal, type Word, widen } from "./wide.js";
+
+export interface CircuitCode {
+  readonly binary: Uint8Array<ArrayBuffer>;
+  readonly stateBytes: number;
+}
+
+// The parameters, and then the 32-bit locals.
+const [PLANES, STATE, ENDS, BYTES_LEFT, EDGES, PART, SEEN] = Array.from({ length: 7 }, (_, index) => local(index));
+const PARAMETERS = 6;
+const WIDE_LOCALS_FROM = 7;
+
+const hasEdge = (edge: number): Word => widen(narrow.unequal(narrow.and(EDGES, edge), 0));
+
+class PartTranslator {
+  readonly #streams = new Streams(PLANES, WIDE_LOCALS_FROM);
+  readonly #carries = new StateWords(this.#streams);
+  /** The ends before the chunk, which the stages after the circuit may read again. */
+  readonly #recent = new StateWords(this.#streams);
+  readonly #rowBytes: number;
+  readonly #block: Block;
+
+  constructor(private readonly outputs: readonly CircuitOutput[]) {
+    const [size, beforeBytes, inputStart, inputEnd] = Array.from({ length: 4 }, () => this.#streams.newLocal());
+    this.#block = { size, beforeBytes, inputStart, inputEnd };
+    this.#rowBytes = 8 * outputs.length;
+  }
+
+  get stateBytes(): number {
+    return this.#carries.bytes + this.#recent.bytes;
+  }
+
+  /** Its state lies at `offset` in that of the circuit. */
+  translate(offset: number): FunctionCode {
+    const fields = this.outputs.map(({ memory }) => (memory > 0 ? this.#recent.allocate(memory) : undefined));
+    const block = this.#streams.scope(() => this.#translateBlock());
+    const recentOffset = offset + this.#carries.bytes;
+    const body = [
+      this.#carries.load(STATE, offset),
+      this.#recent.load(STATE, recentOffset),
+      fields.map((field, output) => this.#restoreRecent(field, output)),
+      set(this.#block.inputStart, hasEdge(EDGE_AT_START)),
+      loop((again) => [block, this.#nextBlock(), jumpIf(narrow.atLeast(BYTES_LEFT, 0), again)]),
+      when(narrow.and(EDGES, EDGE_AT_END), leave(SEEN)),
+      set(ENDS, narrow.subtract(ENDS, this.#rowBytes)),
+      fields.map((field, output) => (field ? this.#keepRecent(field, output) : [])),
+      this.#recent.advance(),
+      this.#carries.store(STATE, offset),
+      this.#recent.store(STATE, recentOffset),
+      leave(SEEN),
+    ];
+    const wideLocals = this.#streams.localsEnd - WIDE_LOCALS_FROM;
+    return { name: "part", parameters: PARAMETERS, locals: WIDE_LOCALS_FROM - PARAMETERS, wideLocals, body };
+  }
+
+  #note(output: number, ends: Word): Code {
+    return set(SEEN, narrow.or(SEEN, narrow.shiftLeft(unequal(ends, 0), output)));
+  }
+
+  #restoreRecent(field: Field | undefined, output: number): Code {
+    if (!field) return store(ENDS, 8 * output, constant(0));
+    const ends = this.#recent.read(field);
+    return [store(ENDS, 8 * output, shiftLeft(ends, 64 - field.width)), this.#note(output, ends)];
+  }
+
+  /** `ENDS` is the row before the last. */
+  #keepRecent(field: Field, output: number): Code {
+    const { size } = this.#block;
+    const last = shiftLeft(load(ENDS, this.#rowBytes + 8 * output), subtract(BLOCK_BYTES, size));
+    return this.#recent.write(field, shiftRight(or(last, shiftRight(load(ENDS, 8 * output), size)), 64 - field.width));
+  }
+
+  #translateBlock(): void {
+    const streams = this.#streams;
+    const { size, beforeBytes, inputEnd } = this.#block;
+    const isLastBlock = widen(narrow.less(BYTES_LEFT, BLOCK_BYTES));
+    streams.emit(
+      set(ENDS, narrow.add(ENDS, this.#rowBytes)),
+      set(size, widen(narrow.least(BYTES_LEFT, BLOCK_BYTES))),
+      set(beforeBytes, subtract(shiftLeft(1, size), 1)),
+      set(inputEnd, shiftLeft(and(isLastBlock, hasEdge(EDGE_AT_END)), size)),
+    );
+    const inRow = streams.variable(or(shiftLeft(beforeBytes, 2), 3));
+    for (const [output, { steps }] of this.outputs.entries()) {
+      streams.emit(store(ENDS, 8 * output, constant(0)));
+      const onEnds = (all: Word): void => {
+        const ends = streams.variable(and(all, inRow));
+        streams.emit(store(ENDS, 8 * output, or(load(ENDS, 8 * output), ends)), this.#note(output, ends));
+      };
+      new StepTranslator(streams, this.#carries, this.#block, onEnds).row(steps);
+    }
+  }
+
+  #nextBlock(): Code {
+    return [
+      this.#carries.advance(),
+      set(this.#block.inputStart, constant(0)),
+      set(PLANES, narrow.add(PLANES, PLANES_BYTES)),
+      set(BYTES_LEFT, narrow.subtract(BYTES_LEFT, BLOCK_BYTES)),
+    ];
+  }
+}
+
+export function generateCircuit(parts: readonly CircuitPart[]): CircuitCode {
+  let stateBytes = 0;
+  const functions = parts.map((outputs) => {
+    const translator = new PartTranslator(outputs);
+    const code = translator.translate(stateBytes);
+    stateBytes += translator.stateBytes;
+    return code;
+  });
+  const calls = functions.map((_, index) =>
+    when(narrow.equal(PART, index), leave(call(index + 1, PLANES, STATE, ENDS, BYTES_LEFT, EDGES, PART))),
+  );
+  const main = { name: "runCircuitPart", parameters: PARAMETERS, locals: 0, body: calls };
+  return { binary: encodeModule({}, main, functions), stateBytes };
+}
