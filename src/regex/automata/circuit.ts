@@ -43,7 +43,8 @@ const LONGEST_UNROLLED = 3;
 const LONGEST_UNROLLED_IN_LOOP = 8;
 const LARGEST = 3000;
 /** A guard stands where a marker is expected in at most this share of blocks, with at least this much to pass over. */
-const GUARDED = { share: 0.12, size: 20 };
+const GUARDED_SHARE = 0.3;
+const GUARDED_SIZE = 20;
 /** Bytes of a kind come in runs, so one that follows a match is likelier to match than chance has it. */
 const FOLLOWING = 2;
 const ROUNDS_OF_LOOP = 2;
@@ -61,6 +62,8 @@ function tableOf(set: ByteSet): ByteTable {
   tables.set(set, table);
   return table;
 }
+
+export const EVERY_BYTE = tableOf(ANY_BYTE);
 
 export const rowsOf = (table: ByteTable): number[] =>
   Array.from({ length: 16 }, (_, high) => Number.parseInt(table.slice(4 * high, 4 * high + 4), 16));
@@ -127,7 +130,7 @@ function inRow(stretches: readonly Stretch[], share: number): Stretch {
   let passing = 1;
   let reached = share;
   for (const stretch of stretches) {
-    if (reached * BLOCK_BYTES <= GUARDED.share) {
+    if (reached * BLOCK_BYTES <= GUARDED_SHARE) {
       rows.push([]);
       reached = 1 / BLOCK_BYTES;
     }
@@ -136,7 +139,7 @@ function inRow(stretches: readonly Stretch[], share: number): Stretch {
     reached = Math.min(1, reached * stretch.passing);
   }
   const steps = rows.reduceRight((body, row) =>
-    joinLoops([...row, ...(sizeOf(body) >= GUARDED.size ? [{ op: "guard", body } as const] : body)]),
+    joinLoops([...row, ...(sizeOf(body) >= GUARDED_SIZE ? [{ op: "guard", body } as const] : body)]),
   );
   return { steps, passing };
 }

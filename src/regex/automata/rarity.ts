@@ -2,7 +2,8 @@
 // protocol text and binary data, and only ever steer speed.
 
 import type { ByteSet } from "../syntax/byte-set.js";
-import { itemsOf, type Node } from "../syntax/tree.js";
+import { isAnchored } from "../syntax/measure.js";
+import { type Context, itemsOf, type Node } from "../syntax/tree.js";
 
 const TEXT_PERCENT: [characters: string, each: number][] = [
   [" e", 6.5],
@@ -85,6 +86,10 @@ export function chanceOf(sets: readonly ByteSet[], from = 0, to: number = sets.l
   return inText + inBinary;
 }
 
+/** What follows an assertion is counted with the bytes that match it. */
+const chanceOfContexts = (cases: readonly Context[]): number =>
+  Math.min(1, cases.reduce((sum, { before }) => sum + chanceOf([before]), 0));
+
 /** The chance that a simplified tree matches at a given offset, with each repeat at its least count. */
 export function chanceOfMatch(tree: Node): number {
   const sets: ByteSet[] = [];
@@ -92,6 +97,7 @@ export function chanceOfMatch(tree: Node): number {
   for (const item of itemsOf(tree)) {
     const once = item.kind === "repeat" && item.min > 0 ? item.body : item;
     if (once.kind === "bytes") sets.push(once.set);
+    else if (once.kind === "assert" && !isAnchored(once)) chance *= chanceOfContexts(once.cases);
     else if (once.kind === "sequence") chance *= chanceOfMatch(once);
     else if (once.kind === "choice") chance *= once.options.reduce((sum, option) => sum + chanceOfMatch(option), 0);
   }

@@ -2,17 +2,20 @@
 // a chunk. `kernels/assembly/circuit.ts` calls it, and draws what it reads and writes.
 
 import { BLOCK_BYTES } from "../automata/circuit.js";
-import { EDGE_AT_END, EDGE_AT_START, PLANES_BYTES } from "../kernels/layout.js";
+import * as layout from "../kernels/layout.js";
+import type { Kernels, Machine } from "../kernels/machine.js";
 import type { CircuitOutput, CircuitPart } from "../tables/circuit.js";
 import * as narrow from "./encoder.js";
 import { call, type Code, encodeModule, type FunctionCode, jumpIf, leave, local, loop, set, when } from "./encoder.js";
 import { type Field, StateWords } from "./state-words.js";
 import { type Block, StepTranslator } from "./steps.js";
 import { Streams } from "./streams.js";
-import { and, constant, load, or, shiftLeft, shiftRight, store, subtract, unequal, type Word, widen } from "./wide.js";
+import { and, constant, load, not, or, select, shiftLeft, shiftRight, store, subtract, unequal, type Word, widen } from "./wide.js";
 
-export interface CircuitCode {
-  readonly binary: Uint8Array<ArrayBuffer>;
+export interface InstalledCircuit {
+  /** An instance that calls the generated code. */
+  readonly kernels: Kernels;
+  readonly codeBytes: number;
   readonly stateBytes: number;
 }
 
@@ -25,15 +28,17 @@ const hasEdge = (edge: number): Word => widen(narrow.unequal(narrow.and(EDGES, e
 
 class PartTranslator {
   readonly #streams = new Streams(PLANES, WIDE_LOCALS_FROM);
-  readonly #carries = new StateWords(this.#streams);
+  readonly #carries: StateWords;
   /** The ends before the chunk, which the stages after the circuit may read again. */
-  readonly #recent = new StateWords(this.#streams);
+  readonly #recent: StateWords;
   readonly #rowBytes: number;
   readonly #block: Block;
 
   constructor(private readonly outputs: readonly CircuitOutput[]) {
-    const [size, beforeBytes, inputStart, inputEnd] = Array.from({ length: 4 }, () => this.#streams.newLocal());
-    this.#block = { size, beforeBytes, inputStart, inputEnd };
+    const [size, lastOffset, afterBytes, beforeBytes, inputStart, inputEnd] = Array.from({ length: 6 }, () => this.#streams.newLocal());
+    this.#block = { size, lastOffset, afterBytes, beforeBytes, inputStart, inputEnd };
+    this.#carries = new StateWords(this.#streams, size);
+    this.#recent = new StateWords(this.#streams, constant(0));
     this.#rowBytes = 8 * outputs.length;
   }
 
@@ -50,9 +55,10 @@ class PartTranslator {
       this.#carries.load(STATE, offset),
       this.#recent.load(STATE, recentOffset),
       fields.map((field, output) => this.#restoreRecent(field, output)),
-      set(this.#block.inputStart, hasEdge(EDGE_AT_START)),
+      set(this.#block.inputStart, hasEdge(layout.EDGE_AT_START)),
+      set(this.#block.afterBytes, not(hasEdge(layout.EDGE_AT_FLOOR))),
       loop((again) => [block, this.#nextBlock(), jumpIf(narrow.atLeast(BYTES_LEFT, 0), again)]),
-      when(narrow.and(EDGES, EDGE_AT_END), leave(SEEN)),
+      when(narrow.and(EDGES, layout.EDGE_AT_END), leave(SEEN)),
       set(ENDS, narrow.subtract(ENDS, this.#rowBytes)),
       fields.map((field, output) => (field ? this.#keepRecent(field, output) : [])),
       this.#recent.advance(),
@@ -83,13 +89,14 @@ class PartTranslator {
 
   #translateBlock(): void {
     const streams = this.#streams;
-    const { size, beforeBytes, inputEnd } = this.#block;
-    const isLastBlock = widen(narrow.less(BYTES_LEFT, BLOCK_BYTES));
+    const { size, lastOffset, beforeBytes, inputEnd } = this.#block;
+    const endsInput = narrow.and(narrow.less(BYTES_LEFT, BLOCK_BYTES), narrow.unequal(narrow.and(EDGES, layout.EDGE_AT_END), 0));
     streams.emit(
       set(ENDS, narrow.add(ENDS, this.#rowBytes)),
       set(size, widen(narrow.least(BYTES_LEFT, BLOCK_BYTES))),
-      set(beforeBytes, subtract(shiftLeft(1, size), 1)),
-      set(inputEnd, shiftLeft(and(isLastBlock, hasEdge(EDGE_AT_END)), size)),
+      set(lastOffset, shiftLeft(1, size)),
+      set(beforeBytes, subtract(lastOffset, 1)),
+      set(inputEnd, select(endsInput, lastOffset, 0)),
     );
     const inRow = streams.variable(or(shiftLeft(beforeBytes, 2), 3));
     for (const [output, { steps }] of this.outputs.entries()) {
@@ -106,13 +113,15 @@ class PartTranslator {
     return [
       this.#carries.advance(),
       set(this.#block.inputStart, constant(0)),
-      set(PLANES, narrow.add(PLANES, PLANES_BYTES)),
+      set(this.#block.afterBytes, constant(-1)),
+      set(PLANES, narrow.add(PLANES, layout.PLANES_BYTES)),
       set(BYTES_LEFT, narrow.subtract(BYTES_LEFT, BLOCK_BYTES)),
     ];
   }
 }
 
-export function generateCircuit(parts: readonly CircuitPart[]): CircuitCode {
+/** `image` is the address of the tables that the parts were laid out with. */
+export function installCircuit(parts: readonly CircuitPart[], machine: Machine, image: number): InstalledCircuit {
   let stateBytes = 0;
   const functions = parts.map((outputs) => {
     const translator = new PartTranslator(outputs);
@@ -120,9 +129,11 @@ export function generateCircuit(parts: readonly CircuitPart[]): CircuitCode {
     stateBytes += translator.stateBytes;
     return code;
   });
+  machine.words[(image + layout.IMAGE_CIRCUIT_STATE_BYTES) >> 2] = stateBytes;
   const calls = functions.map((_, index) =>
     when(narrow.equal(PART, index), leave(call(index + 1, PLANES, STATE, ENDS, BYTES_LEFT, EDGES, PART))),
   );
-  const main = { name: "runCircuitPart", parameters: PARAMETERS, locals: 0, body: calls };
-  return { binary: encodeModule({}, main, functions), stateBytes };
+  const binary = encodeModule({}, { name: "runPart", parameters: PARAMETERS, locals: 0, body: calls }, functions);
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary), { env: { memory: machine.memory } });
+  return { kernels: machine.instantiate(exports.runPart), codeBytes: binary.length, stateBytes };
 }

@@ -2,7 +2,7 @@
 
 import { type Code, set } from "./encoder.js";
 import type { Local, Streams } from "./streams.js";
-import { and, constant, load, or, shiftLeft, shiftRight, store, type Word } from "./wide.js";
+import { and, constant, load, or, rotateLeft, rotateRight, shiftRight, store, type Word } from "./wide.js";
 
 export interface Field {
   readonly word: number;
@@ -19,7 +19,11 @@ export class StateWords {
   /** Each as it is before the block, and after it. */
   readonly #words: { readonly before: Local; readonly after: Local }[] = [];
 
-  constructor(private readonly streams: Streams) {}
+  /** The words after the block are kept rotated left by its `size`, which spares each carry a shift by a variable. */
+  constructor(
+    private readonly streams: Streams,
+    private readonly size: Word,
+  ) {}
 
   get bytes(): number {
     return 8 * this.#words.length;
@@ -51,8 +55,14 @@ export class StateWords {
   }
 
   /** Sets bits of its value after the block, which starts as zero. */
-  write({ word, shift }: Field, value: Word): Code {
-    return set(this.#words[word].after, or(this.#words[word].after, shiftLeft(value, shift)));
+  write(field: Field, value: Word): Code {
+    return this.carry(field, rotateLeft(value, this.size));
+  }
+
+  /** As `write`, for a value that stands at the block's last offset. */
+  carry({ word, shift }: Field, value: Word): Code {
+    const { after } = this.#words[word];
+    return set(after, or(after, rotateLeft(value, shift)));
   }
 
   load(address: Local, offset: number): Code {
@@ -61,7 +71,7 @@ export class StateWords {
 
   /** Makes what has been written the values to read. */
   advance(): Code {
-    return this.#words.map(({ before, after }) => [set(before, after), set(after, constant(0))]);
+    return this.#words.map(({ before, after }) => [set(before, rotateRight(after, this.size)), set(after, constant(0))]);
   }
 
   store(address: Local, offset: number): Code {

@@ -1,7 +1,7 @@
 // Translates a circuit's steps, for one block. Bit i of a stream is the block's offset i, from 0 to its `size` in bytes,
 // so its last offset is the first of the next block. The bits beyond are garbage, which no step moves downward.
 
-import { BLOCK_BYTES, type ByteTable, type Side, type Step } from "../automata/circuit.js";
+import { BLOCK_BYTES, type ByteTable, EVERY_BYTE, type Side, type Step } from "../automata/circuit.js";
 import { type Code, jumpIf, loop, set, when } from "./encoder.js";
 import type { Field, StateWords } from "./state-words.js";
 import type { Local, Streams } from "./streams.js";
@@ -25,6 +25,9 @@ import {
 
 export interface Block {
   readonly size: Local;
+  readonly lastOffset: Local;
+  /** The offsets whose byte before them a match may start with. */
+  readonly afterBytes: Local;
   /** The offsets that have a byte after them in this block. */
   readonly beforeBytes: Local;
   /** The offsets at which the input starts and ends, if they are in this block. */
@@ -90,16 +93,19 @@ export class StepTranslator {
   /** An addition carries each bit of the marker along its run of the class. */
   #throughRuns(marker: Word, bytes: ByteTable): Word {
     const { streams } = this;
-    const [from, members] = [streams.variable(marker), streams.variable(shiftRight(streams.after(bytes), 1))];
+    const from = streams.variable(marker);
+    if (bytes === EVERY_BYTE) return or(from, subtract(0, from));
+    const members = streams.variable(shiftRight(streams.after(bytes), 1));
     return or(xor(add(and(from, members), members), members), from);
   }
 
-  #cell(marker: Word, enters: ByteTable | undefined, loops: ByteTable | undefined): Local {
+  #cell(marker: Word, enters: ByteTable | undefined, loops: ByteTable | undefined): Word {
     const { streams, state } = this;
+    if (marker === EVERYWHERE && enters && !loops) return and(streams.after(enters), this.block.afterBytes);
     const carry = state.allocate(1);
     const entered = or(enters ? and(shiftLeft(marker, 1), streams.after(enters)) : marker, state.read(carry));
     const active = streams.variable(loops ? this.#throughRuns(entered, loops) : entered);
-    streams.emit(state.write(carry, and(shiftRight(active, this.block.size), 1)));
+    streams.emit(state.carry(carry, and(active, this.block.lastOffset)));
     return active;
   }
 

@@ -33,6 +33,8 @@ export const or = wide(0x84);
 export const xor = wide(0x85);
 export const shiftLeft = wide(0x86);
 export const shiftRight = wide(0x88);
+export const rotateLeft = wide(0x89);
+export const rotateRight = wide(0x8a);
 export const not = (word: Word): Word => xor(word, -1);
 export const widen: (value: Value) => Word = operation(0xad);
 /** Both words are worked out. */

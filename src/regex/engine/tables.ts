@@ -1,6 +1,6 @@
 // Compiled tables, installed in a machine, and the passes that run them over input.
 
-import { generateCircuit } from "../codegen/circuit.js";
+import { type InstalledCircuit, installCircuit } from "../codegen/circuit.js";
 import type { CircuitPart } from "../tables/circuit.js";
 import * as layout from "../kernels/layout.js";
 import { type Cache, type Image, type Kernels, Machine } from "../kernels/machine.js";
@@ -51,8 +51,7 @@ export class Tables {
   readonly address: number;
   readonly chunkBytes: number;
   readonly caches: Cache[] = [];
-  readonly codeBytes: number = 0;
-  readonly circuitStateBytes: number = 0;
+  readonly circuit: InstalledCircuit | undefined;
   readonly #kernels: Kernels;
 
   constructor(
@@ -63,15 +62,8 @@ export class Tables {
     circuit: readonly CircuitPart[] = [],
   ) {
     this.address = machine.install(image);
-    this.#kernels = machine.kernels;
-    if (circuit.length > 0) {
-      const { binary, stateBytes } = generateCircuit(circuit);
-      const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary), { env: { memory: machine.memory } });
-      machine.words[(this.address + layout.IMAGE_CIRCUIT_STATE_BYTES) >> 2] = stateBytes;
-      this.#kernels = machine.instantiate(exports.runCircuitPart);
-      this.codeBytes = binary.length;
-      this.circuitStateBytes = stateBytes;
-    }
+    this.circuit = circuit.length > 0 ? installCircuit(circuit, machine, this.address) : undefined;
+    this.#kernels = (this.circuit ?? machine).kernels;
     this.chunkBytes = Math.min(layout.MAX_CHUNK, Math.max(SHORTEST_CHUNK, Math.floor(STAGE_BYTES_PER_CHUNK / stages)));
     const list = machine.words[(this.address + layout.IMAGE_LAZY_DFAS) >> 2] >> 2;
     for (let entry = list; list !== 0 && machine.words[entry] !== 0; entry++) {

@@ -65,7 +65,7 @@ export class Tier {
     this.isConfirmed = new Uint8Array(entries.length);
     for (const index of rest.confirmed) this.isConfirmed[index] = 1;
     this.needsHistory = rest.confirmed.length > 0;
-    this.streamBytes = rest.streamBytes + this.tables.circuitStateBytes;
+    this.streamBytes = rest.streamBytes + (this.tables.circuit?.stateBytes ?? 0);
   }
 
   /** Of its tables, their caches, and the programs and DFAs that its patterns have needed. */
@@ -74,7 +74,7 @@ export class Tier {
     const sizes = [...Array.from(matchers, ({ bytes }) => bytes), ...this.tables.caches.map(({ held }) => held)];
     return sizes.reduce(
       (sum, size) => sum + size,
-      this.#imageBytes + this.tables.codeBytes + this.#pointers.byteLength + this.isConfirmed.length,
+      this.#imageBytes + (this.tables.circuit?.codeBytes ?? 0) + this.#pointers.byteLength + this.isConfirmed.length,
     );
   }
 

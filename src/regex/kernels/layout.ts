@@ -272,6 +272,8 @@ export const OUTPUTS_OF_PART = 32;
 export const PLANES_BYTES = 64;
 export const EDGE_AT_START = 1;
 export const EDGE_AT_END = 2;
+/** No match starts before the chunk. */
+export const EDGE_AT_FLOOR = 4;
 
 // A lazy DFA. Its columns are the byte classes, then the edge of the input, and then one more: as the next symbol that
 // is one yet to come, and as the previous one it is a newline that ends the input.

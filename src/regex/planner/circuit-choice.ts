@@ -4,9 +4,10 @@
 // first piece with a good trigger, and a set gets one if that saves more than transposing the input costs.
 
 import { BLOCK_BYTES, lowerToCircuit, type Step, sizeOf } from "../automata/circuit.js";
+import { chanceOfMatch } from "../automata/rarity.js";
 import { isAnchored } from "../syntax/measure.js";
 import { bytes, choice, type Node, repeat, sequence } from "../syntax/tree.js";
-import { isPiece, type Link, nfaOf } from "./chains.js";
+import { type Link, nfaOf } from "./chains.js";
 import { costAlone, lifeOf, STAGE_COST } from "./costs.js";
 
 /** The first links of a chain, as one output of the circuit. */
@@ -16,15 +17,18 @@ export interface CircuitHead {
   readonly steps: readonly Step[];
 }
 
+export type CircuitHeads = ReadonlyMap<readonly Link[], CircuitHead>;
+
 // In nanoseconds for each byte.
 const TRANSPOSING = 0.45;
-const OPERATION = 0.1 / BLOCK_BYTES;
+const OPERATION = 0.1;
 /** A piece that costs less than this stays with its trigger. */
 const WEAK_FROM = 0.03;
 /** The share of blocks in which a guard is expected to let a marker pass. */
 const PAST_GUARD = 0.15;
 /** An anchored piece that lives longer than this many bytes is too long for a DFA. */
 const LONG_LIVED = 16;
+const SELDOM = 0.1;
 
 function isWeak(link: Link): boolean {
   if (link.kind === "branches") return link.chains.every((chain) => chain.every(isWeak));
@@ -36,17 +40,19 @@ function treeOf(link: Link): Node {
   return link.kind === "branches" ? choice(link.chains.map((chain) => sequence(chain.map(treeOf)))) : link.tree;
 }
 
-/** The anchored DFAs run such a head for next to nothing, and it seldom wakes the links after it. */
-function diesEarly(head: Link): boolean {
-  if (head.kind === "branches") return head.chains.some(([first]) => first !== undefined && diesEarly(first));
+/** The anchored DFAs run such a head for next to nothing, and it seldom wakes any link after it. */
+function diesEarly([head, next]: readonly Link[]): boolean {
+  if (!head) return false;
+  const isWhole = !next;
+  if (head.kind === "branches") return head.chains.some(diesEarly);
   if (head.kind === "gap" || !isAnchored(head.tree) || head.tree.kind === "assert") return false;
-  return lifeOf(nfaOf(head)) < LONG_LIVED;
+  return lifeOf(nfaOf(head)) < LONG_LIVED && (isWhole || chanceOfMatch(head.tree) < SELDOM);
 }
 
 /** If `takesAll`, a good trigger does not end the head. */
-export function circuitHeadOf(links: readonly Link[], takesAll: boolean): CircuitHead | undefined {
+function headOf(links: readonly Link[], takesAll: boolean): CircuitHead | undefined {
   const strong = takesAll ? -1 : links.findIndex((link) => !isWeak(link));
-  if (strong === 0 || links.length === 0 || (!takesAll && diesEarly(links[0]))) return undefined;
+  if (strong === 0 || links.length === 0 || (!takesAll && diesEarly(links))) return undefined;
   for (let count = strong < 0 ? links.length : strong; count > 0; count--) {
     const tree = sequence(links.slice(0, count).map(treeOf));
     if (tree.kind === "assert" && isAnchored(tree)) break;
@@ -56,12 +62,35 @@ export function circuitHeadOf(links: readonly Link[], takesAll: boolean): Circui
   return undefined;
 }
 
-/** What the head saves, as a mean over blocks and streams. A block runs it only on demand if a trigger follows. */
-export function savingOf(links: readonly Link[], head: CircuitHead): number {
+function costOfStages(links: readonly Link[]): number {
   const [first] = links;
-  const asStages = (isPiece(first) ? costAlone(first, false) : 2 * STAGE_COST) + STAGE_COST * Math.min(head.links - 1, 2);
-  const saving = asStages - OPERATION * sizeOf(head.steps, PAST_GUARD);
+  const after = STAGE_COST * Math.min(links.length - 1, 2);
+  if (!first || first.kind === "gap") return 2 * STAGE_COST + after;
+  if (first.kind === "branches") return first.chains.reduce((sum, chain) => sum + costOfStages(chain), after);
+  return costAlone(first, false) + after;
+}
+
+/** What the head saves, as a mean over blocks and streams. A block runs it only on demand if a trigger follows. */
+function savingOf(links: readonly Link[], head: CircuitHead): number {
+  const asStages = costOfStages(links.slice(0, head.links));
+  const saving = asStages - (OPERATION * sizeOf(head.steps, PAST_GUARD)) / BLOCK_BYTES;
   return head.links < links.length ? saving / 2 : saving;
 }
 
-export const paysForCircuit = (saving: number): boolean => saving > TRANSPOSING;
+/** Takes the links of each pattern. Gives the heads of those, and of the branches that the others start with. */
+export function chooseCircuitHeads(patterns: readonly (readonly Link[])[], takesAll: boolean): CircuitHeads {
+  const heads = new Map<readonly Link[], CircuitHead>();
+  let total = 0;
+  function offer(links: readonly Link[]): void {
+    const head = headOf(links, takesAll);
+    const saving = head ? savingOf(links, head) : 0;
+    if (head && (takesAll || saving > 0)) {
+      heads.set(links, head);
+      total += saving;
+    } else if (links[0]?.kind === "branches") {
+      for (const chain of links[0].chains) offer(chain);
+    }
+  }
+  for (const links of patterns) offer(links);
+  return takesAll || total > TRANSPOSING ? heads : new Map();
+}

@@ -79,19 +79,17 @@ class Planner {
 
   #pattern(chain: Chain): number {
     const { tree } = chain;
-    const head = this.#choice.circuitHeads.get(chain);
     this.#lazyChain = this.#choice.lazyChains.has(chain) ? chain : undefined;
-    if (head) return this.#fromCircuit(chain.links, head);
     if (!this.#lazyChain || !joinsWhole(chain, this.#outlook))
       return this.#chain(this.#linksOf(chain), EVERYWHERE, true);
     this.#lazyFloating.push({ stage: this.#stages.length, tree });
     return this.#add({ kind: "dfa", tree }, ALWAYS_PRESENT);
   }
 
-  #fromCircuit(links: readonly Link[], { links: taken, tree, steps }: CircuitHead): number {
+  #fromCircuit(links: readonly Link[], { links: taken, tree, steps }: CircuitHead, endsPattern: boolean): number {
     const add = (): number => this.#add({ kind: "circuit", tree, steps }, presenceAfterLinks(links.slice(0, taken)));
-    if (taken === links.length) return add();
-    return this.#chain(links.slice(taken), this.#once(`circuit ${show(tree)}`, add), true);
+    if (endsPattern && taken === links.length) return add();
+    return this.#chain(links.slice(taken), this.#once(`circuit ${show(tree)}`, add), endsPattern);
   }
 
   #once(key: string, add: () => number): number {
@@ -103,13 +101,16 @@ class Planner {
   /** A pattern such as `[a-z].*[0-9]` has pieces that match all the time. A sweep runs it cheaper uncut. */
   #linksOf(chain: Chain): readonly Link[] {
     const { links, tree } = chain;
-    if (links.length === 1 || weakCost(chain) === 0 || unrolledSize(tree) > LARGEST_UNCUT) return links;
+    if (links.length === 1 || this.#choice.circuitHeads.has(links)) return links;
+    if (weakCost(chain) === 0 || unrolledSize(tree) > LARGEST_UNCUT) return links;
     const whole = cellsOf(tree, buildNfa(tree), undefined, this.#options);
     return whole.sweeps && !links.some(neverCloses) ? [whole] : links;
   }
 
   /** Every pattern ends in a stage of its own, which reports for it. */
   #chain(links: readonly Link[], from: number, endsPattern: boolean): number {
+    const head = this.#choice.circuitHeads.get(links);
+    if (head) return this.#fromCircuit(links, head, endsPattern);
     return links.reduce(
       (input, link, index) => this.#link(link, input, endsPattern && index === links.length - 1),
       from,

@@ -12,7 +12,8 @@ export interface Shape {
 }
 
 /** In nanoseconds: a candidate, each window compared with it, and for each byte the pairs that a stride skips. */
-const COST = { candidate: 12, compare: 2, everyPair: 0.25 };
+const EVERY_PAIR = 0.25;
+const COST = { candidate: 12, compare: 2, everyPair: EVERY_PAIR };
 const CUTS = 24;
 
 /** How many values a first byte, a second and a pair of them take, and how far one pair foretells the next. */

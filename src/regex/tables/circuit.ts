@@ -18,8 +18,8 @@ export type CircuitPart = readonly CircuitOutput[];
  * In word operations. The outputs of a part share their classes, but the runtime optimises a large function badly, and
  * a part that is run on demand is run whole.
  */
-const LARGEST_PART = 2400;
-const LARGEST_ON_DEMAND = 800;
+const LARGEST_PART = 5000;
+const LARGEST_ON_DEMAND = 2400;
 
 interface Member {
   readonly steps: readonly Step[];

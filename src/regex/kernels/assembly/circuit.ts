@@ -7,6 +7,7 @@
 import {
   DATA,
   EDGE_AT_END,
+  EDGE_AT_FLOOR,
   EDGE_AT_START,
   IMAGE_DRIVING_PARTS,
   IMAGE_PART_COUNT,
@@ -24,9 +25,9 @@ import {
   STAGE_MOOT_BIT,
 } from "../layout";
 import { allocate, append, appendBits } from "./arena";
-import { begin, isLast, isSet, length, mode, needsFirstOnly, offersRestOfChunk, setBit } from "./chunk";
+import { begin, floor, isLast, isSet, length, mode, needsFirstOnly, offersRestOfChunk, setBit } from "./chunk";
 import { frameOf } from "./frames";
-import { bitsOf } from "./sets";
+import { transpose } from "./transpose";
 
 /** Gives a bit for each output that has an end. */
 declare function runCircuitPart(planes: i32, state: i32, ends: i32, bytes: i32, edges: i32, part: i32): i32;
@@ -45,32 +46,17 @@ function blockCount(): i32 {
   return <i32>(<u32>length / BLOCK_BYTES) + 1;
 }
 
-function transpose(): void {
-  const bytes = blockCount() * PLANES_BYTES;
-  planes = allocate(bytes);
-  for (let out = planes, address = DATA - 1; out < planes + bytes; out += PLANES_BYTES, address += BLOCK_BYTES) {
-    let a = v128.load(address);
-    let b = v128.load(address, 16);
-    let c = v128.load(address, 32);
-    let d = v128.load(address, 48);
-    for (let plane = 56; plane >= 0; plane -= 8) {
-      store<u64>(out + plane, bitsOf(a, b, c, d));
-      a = i8x16.add(a, a);
-      b = i8x16.add(b, b);
-      c = i8x16.add(c, c);
-      d = i8x16.add(d, d);
-    }
-  }
-}
-
 function resultOf(part: i32): i32 {
   return results + part - parts;
 }
 
 function runPart(part: i32): i32 {
-  if (planes === 0) transpose();
+  if (planes === 0) {
+    planes = allocate(blockCount() * PLANES_BYTES);
+    transpose(DATA - 1, BLOCK_BYTES, blockCount(), planes);
+  }
   const ends = allocate(((blockCount() + 1) * load<i32>(part, PART_OUTPUTS)) << 3);
-  const edges = select<i32>(EDGE_AT_START, 0, begin === 0) | select<i32>(EDGE_AT_END, 0, isLast);
+  const edges = EDGE_AT_START * <i32>(begin === 0) + EDGE_AT_FLOOR * <i32>(floor === 0) + EDGE_AT_END * <i32>isLast;
   const seen = runCircuitPart(planes, state, ends, length, edges, <i32>(<u32>(part - parts) / PART_BYTES));
   store<i32>(resultOf(part), ends);
   store<i32>(resultOf(part), seen, 4);

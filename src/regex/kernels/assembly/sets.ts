@@ -16,7 +16,7 @@ export function inRange(bytes: v128, fold: v128, low: v128, span: v128): v128 {
 }
 
 /** The top bit of each of 64 bytes. */
-export function bitsOf(a: v128, b: v128, c: v128, d: v128): u64 {
+function bitsOf(a: v128, b: v128, c: v128, d: v128): u64 {
   const low = i8x16.bitmask(a) | (i8x16.bitmask(b) << 16);
   return <u64>(<u32>low) | ((<u64>(i8x16.bitmask(c) | (i8x16.bitmask(d) << 16))) << 32);
 }
@@ -46,9 +46,12 @@ export function lowBits(count: i32): u64 {
   return <u64>-1 >> <u64>(64 - count);
 }
 
-export function hasByteAt(set: i32, at: i32): bool {
-  const byte = <i32>load<u8>(DATA + at);
-  return ((<i32>load<u8>(set + ((byte >> 7) << 4) + (byte & 15)) >> ((byte >> 4) & 7)) & 1) !== 0;
+/** Whether the set has any of the sixteen bytes from `first` on, or of those from `second` on. */
+export function isAmong(set: i32, first: i32, second: i32): bool {
+  const below = v128.load(set);
+  const above = v128.load(set, 16);
+  const early = amongMembers(v128.load(DATA + first), below, above);
+  return v128.any_true(v128.or(early, amongMembers(v128.load(DATA + second), below, above)));
 }
 
 /** The first offset from `from` on with a byte of the set, or `to` if there is none before that. */

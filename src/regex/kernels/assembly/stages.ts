@@ -43,7 +43,7 @@ import {
 } from "./frames";
 import { runGap } from "./gap";
 import { beyond, horizonOf } from "./horizon";
-import { findBackward, hasByteAt, membersAt } from "./sets";
+import { findBackward, isAmong } from "./sets";
 
 /** On a shorter chunk, a horizon saves less than it costs. */
 const WORTH_A_HORIZON = 96;
@@ -60,7 +60,7 @@ function kindOf(stage: i32): i32 {
 function endsInLongLead(stage: i32): bool {
   if (isLast || !hasFlag(stage, FLAG_LONG_LEAD) || length - floor < KEPT_OF_LONG_LEAD) return false;
   const outside = load<i32>(load<i32>(stage, STAGE_MACHINE), CELLS_OUTSIDE_LEAD);
-  return !hasByteAt(outside, length - 1) && membersAt(outside, length - 64) >> (64 - KEPT_OF_LONG_LEAD) === 0;
+  return !isAmong(outside, length - KEPT_OF_LONG_LEAD, length - 16);
 }
 
 /** Whether the stage can find something although nothing has woken it. */
