@@ -111,7 +111,10 @@ export const IMAGE_SLEEPS = 56;
 export const IMAGE_DRIVING_PARTS = 60;
 /** Set when the circuit's code is generated. */
 export const IMAGE_CIRCUIT_STATE_BYTES = 64;
-export const IMAGE_BYTES = 68;
+/** The list of stages with a long lead that may start anywhere, and the set of bytes that none of those leads has. */
+export const IMAGE_LONG_LEADS = 68;
+export const IMAGE_OUTSIDE_LEADS = 72;
+export const IMAGE_BYTES = 76;
 
 export const KIND_ORIGIN = 0;
 export const KIND_LITERAL = 1;

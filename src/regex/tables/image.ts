@@ -12,7 +12,7 @@ import { writeDfa } from "./dfa.js";
 import { type Needle, writeFilter } from "./filter.js";
 import { writeLazyDfa } from "./lazy.js";
 import { assignRoles, followsInput, keptLeadOf, leadOf, NONE, type Role } from "./roles.js";
-import { fillSet } from "./sets.js";
+import { fillSet, writeSet } from "./sets.js";
 import { ImageWriter } from "./writer.js";
 
 export interface Sizes {
@@ -72,16 +72,9 @@ class Layouter {
   image(): LaidOut {
     const { writer, plan, roles } = this;
     for (const index of plan.stages.keys()) this.stage(index);
-    const awake = [...plan.stages.keys()].filter(
-      (index) => inputsOf(plan.stages[index]).includes(EVERYWHERE) && followsInput(roles[index]),
-    );
-    const drivers = awake.filter(
-      (index) => (roles[index].flags & (layout.FLAG_DRIVES | layout.FLAG_TRIGGERED)) === layout.FLAG_DRIVES,
-    );
-    writer.pointer(layout.IMAGE_AWAKE, this.list(awake));
-    writer.pointer(layout.IMAGE_AWAKE_LAST, this.list(drivers));
+    const drivers = this.listAwake();
     const circuit = writeCircuit(writer, plan, roles, this.addresses);
-    const running = circuit.length + drivers.length + roles[0].consumers.length + plan.dfas.length + plan.lazyDfas.length;
+    const running = circuit.length + drivers + roles[0].consumers.length + plan.dfas.length + plan.lazyDfas.length;
     writer.word(layout.IMAGE_SLEEPS, Number(running === 0));
     if (roles[0].consumers.length > 0) writer.pointer(layout.IMAGE_ORIGIN, this.addresses[0]);
 
@@ -99,6 +92,24 @@ class Layouter {
       stream,
     };
     return { image: writer.finish(), circuit, sizes };
+  }
+
+  /** Lists the stages that may run with no word from the filter. Gives how many of them drive. */
+  private listAwake(): number {
+    const { writer, plan, roles } = this;
+    const heads = [...plan.stages.keys()].filter((index) => inputsOf(plan.stages[index]).includes(EVERYWHERE));
+    const awake = heads.filter((index) => (roles[index].flags & layout.FLAG_TRIGGERED) === 0);
+    const drivers = awake.filter((index) => (roles[index].flags & layout.FLAG_DRIVES) !== 0);
+    const longLeads = heads.filter((index) => (roles[index].flags & layout.FLAG_LONG_LEAD) !== 0);
+    const outside = longLeads.reduce((rest, index) => {
+      const stage = plan.stages[index];
+      return stage.kind === "cells" && stage.trigger ? rest.minus(stage.trigger.lead.alphabet) : rest;
+    }, ANY_BYTE);
+    writer.pointer(layout.IMAGE_AWAKE, this.list(awake));
+    writer.pointer(layout.IMAGE_AWAKE_LAST, this.list(drivers));
+    writer.pointer(layout.IMAGE_LONG_LEADS, this.list(longLeads));
+    if (longLeads.length > 0) writer.pointer(layout.IMAGE_OUTSIDE_LEADS, writeSet(writer, outside));
+    return drivers.length;
   }
 
   private list(stages: readonly number[]): number {

@@ -9,6 +9,8 @@ import {
   IMAGE_PART_COUNT,
   IMAGE_FILTER,
   IMAGE_LAZY_DFAS,
+  IMAGE_LONG_LEADS,
+  IMAGE_OUTSIDE_LEADS,
   IMAGE_ORIGIN,
   IMAGE_PATTERNS,
   IMAGE_SLEEPS,
@@ -35,7 +37,7 @@ import { pushFirstRuns, runDfas, startRuns } from "./dfa";
 import { runFilter } from "./filter";
 import { FRAME_ENDS, FRAME_NEXT, FRAME_STAGE, firstFrame, frameOf, resetFrames } from "./frames";
 import { runLazyDfas, startLazyDfas } from "./joint";
-import { runWoken, wake } from "./stages";
+import { endsInRunWithout, runWoken, wake } from "./stages";
 import { restoreState, saveState, unpack } from "./state";
 
 /** Zeroes the bits, and pushes the index of each that is among the first `listed`. */
@@ -88,6 +90,8 @@ function run(image: i32, circuit: i32, isFirst: bool, firstRun: i32, runsEnd: i3
   if (load<i32>(image, IMAGE_LAZY_DFAS) !== 0) runLazyDfas(image);
   const awake = load<i32>(isLast ? image + IMAGE_AWAKE_LAST : image + IMAGE_AWAKE);
   if (awake !== 0) wake(awake);
+  const longLeads = load<i32>(image, IMAGE_LONG_LEADS);
+  if (longLeads !== 0 && endsInRunWithout(load<i32>(image, IMAGE_OUTSIDE_LEADS))) wake(longLeads);
   if (firstFrame !== 0) runWoken(isFirst);
 }
 

@@ -56,11 +56,14 @@ function kindOf(stage: i32): i32 {
   return load<u8>(stage, STAGE_KIND);
 }
 
-/** Whether the chunk may end in the lead of a trigger that is yet to come, and that lead outgrows the kept bytes. */
+/** Whether the chunk may end in a lead that has no byte of the set, and that outgrows the kept bytes. */
+export function endsInRunWithout(outside: i32): bool {
+  return !isLast && length - floor >= KEPT_OF_LONG_LEAD && !isAmong(outside, length - KEPT_OF_LONG_LEAD, length - 16);
+}
+
+/** Whether it may end in the long lead of a trigger that is yet to come. */
 function endsInLongLead(stage: i32): bool {
-  if (isLast || !hasFlag(stage, FLAG_LONG_LEAD) || length - floor < KEPT_OF_LONG_LEAD) return false;
-  const outside = load<i32>(load<i32>(stage, STAGE_MACHINE), CELLS_OUTSIDE_LEAD);
-  return !isAmong(outside, length - KEPT_OF_LONG_LEAD, length - 16);
+  return hasFlag(stage, FLAG_LONG_LEAD) && endsInRunWithout(load<i32>(load<i32>(stage, STAGE_MACHINE), CELLS_OUTSIDE_LEAD));
 }
 
 /** Whether the stage can find something although nothing has woken it. */

@@ -54,23 +54,19 @@ function copyBackward(toEnd: i32, fromEnd: i32, bytes: i32): void {
   for (let at = 16; at < bytes + 16; at += 16) v128.store(toEnd - at, v128.load(fromEnd - at));
 }
 
-/** Gives the address of the doubles, which it makes two at a time. */
+/** Gives the address of the doubles. */
 function pack(start: i32, bytes: i32): i32 {
-  const packed = (allocate(bytes + (bytes >> 2) + 32) + 7) & -8;
-  const exponents = i64x2.splat((<u64>1) << 62);
-  let doubles = packed;
-  for (let at = start; at < start + bytes; at += 2 * STATE_BYTES_PER_DOUBLE, doubles += 16) {
-    v128.store(doubles, i8x16.shuffle(v128.load(at), exponents, 0, 1, 2, 3, 4, 5, 6, 23, 7, 8, 9, 10, 11, 12, 13, 23));
+  const packed = (allocate(bytes + (bytes >> 2) + 16) + 7) & -8;
+  for (let at = start, double = packed; at < start + bytes; at += STATE_BYTES_PER_DOUBLE, double += 8) {
+    store<u64>(double, ((load<u64>(at) << 8) >> 8) | ((<u64>1) << 62));
   }
   return packed;
 }
 
 /** Turns the doubles at `start` into the state's bytes, in place. */
 export function unpack(start: i32, bytes: i32): void {
-  let doubles = start;
-  for (let at = start; at < start + bytes; at += 2 * STATE_BYTES_PER_DOUBLE, doubles += 16) {
-    const both = v128.load(doubles);
-    v128.store(at, i8x16.shuffle(both, both, 0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 13, 14, 14, 14));
+  for (let at = start, double = start; at < start + bytes; at += STATE_BYTES_PER_DOUBLE, double += 8) {
+    store<u64>(at, load<u64>(double));
   }
 }
 
