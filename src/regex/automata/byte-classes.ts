@@ -1,6 +1,6 @@
 // Bytes that no set of an automaton tells apart share a class, and a column in its tables.
 
-import type { ByteSet } from "../syntax/byte-set.js";
+import { ANY_BYTE, type ByteSet } from "../syntax/byte-set.js";
 
 export interface ByteClasses {
   /** The class of each byte. Classes are numbered in the order of their lowest bytes. */
@@ -17,7 +17,8 @@ export function byteClasses(sets: Iterable<ByteSet>): ByteClasses {
   const moved: number[] = [];
   for (const set of new Set(sets)) {
     const firstNew = count;
-    for (const byte of set.members) {
+    // A set tells the same bytes apart as the rest do.
+    for (const byte of (set.size > 128 ? ANY_BYTE.minus(set) : set).members) {
       if (byte > 255) break;
       const group = groups[byte];
       if (!(moved[group] >= firstNew)) moved[group] = count++;
@@ -37,6 +38,10 @@ export function byteClasses(sets: Iterable<ByteSet>): ByteClasses {
 /** The classes that make up a set. */
 export function classesIn(set: ByteSet, { classOf, samples }: ByteClasses): number[] {
   const classes: number[] = [];
+  if (set.size > samples.length) {
+    for (let each = 0; each < samples.length; each++) if (set.has(samples[each])) classes.push(each);
+    return classes;
+  }
   for (const byte of set.members) if (byte < 256 && samples[classOf[byte]] === byte) classes.push(classOf[byte]);
   return classes;
 }

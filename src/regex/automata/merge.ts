@@ -25,7 +25,7 @@ export interface MergedDfa {
   readonly ownTargets: Int32Array;
 }
 
-/** Each attempt at a row with `OWN` reads the whole table. */
+/** Each attempt at a loop's row, or at one with `OWN`, may read the whole table. */
 const MOST_ATTEMPTS = 48;
 
 /** Chooses the merged states. A row costs as much as `columns` labelled entries, so it is added only if it saves more. */
@@ -53,8 +53,10 @@ class Rows {
     const transitionsOf = (state: number): Int32Array => table.subarray(state * columns, (state + 1) * columns);
     const fitsBadly = (state: number): boolean => this.costs[state] > columns / 4;
     // Inside a loop such as `[^\n]*`, states fall back to the loop rather than to the start, whatever entered them.
-    for (const state of this.states) {
-      if (fitsBadly(state) && this.ownTargets[state] === state) this.consider(transitionsOf(state), this.states);
+    for (let state = 0, attempts = 0; state < reports.length && attempts < MOST_ATTEMPTS; state++) {
+      if (!fitsBadly(state) || this.ownTargets[state] !== state) continue;
+      this.consider(transitionsOf(state), this.states.filter(fitsBadly));
+      attempts++;
     }
     for (let state = 0, attempts = 0; state < reports.length && attempts < MOST_ATTEMPTS; state++) {
       if (this.costs[state] <= columns / 2) continue;

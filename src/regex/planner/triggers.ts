@@ -3,7 +3,7 @@
 import { chanceOf } from "../automata/rarity.js";
 import { ANY_BYTE, ByteSet, EDGE, NEWLINE, NO_BYTE } from "../syntax/byte-set.js";
 import { alphabetOf, firstBytesOf, widthOf } from "../syntax/measure.js";
-import { bytes, type Node, type Repeat, sequence } from "../syntax/tree.js";
+import { bytes, itemsOf, type Node, type Repeat, sequence } from "../syntax/tree.js";
 
 /** Up to `WINDOW` sets of bytes in a row. The last is one byte, or the two cases of a letter. */
 export type Window = readonly ByteSet[];
@@ -30,6 +30,9 @@ const LONGEST_PEEK = 4;
 const MOST_LAST_BYTES = 8;
 /** In hits for each byte: what a window costs the filter, a byte of lead a stream, and a longer lead each write. */
 const PRICE = { window: 4e-6, leadByte: 2e-9, longLead: 3e-4 };
+
+/** Small beside the price of its window. */
+const RARE_ENOUGH = 2e-7;
 
 /** What is known of the last bytes of a match so far. */
 interface Progress {
@@ -74,9 +77,15 @@ const widest = (leads: readonly Lead[]): Lead =>
     alphabet: a.alphabet.union(b.alphabet),
   }));
 
-const distinct = (windows: readonly Window[]): Window[] => [
-  ...new Map(windows.map((window) => [window.map(({ key }) => key).join(""), window])).values(),
-];
+function distinct(windows: readonly Window[]): Window[] {
+  const byKey = new Map<string, Window>();
+  for (const window of windows) {
+    let key = "";
+    for (const set of window) key += set.key;
+    byKey.set(key, window);
+  }
+  return [...byKey.values()];
+}
 
 /** Forgets the oldest bytes until few enough windows are left. */
 function fewEnough(all: readonly Window[]): readonly Window[] {
@@ -115,14 +124,22 @@ interface Walk {
   readonly best: Trigger | undefined;
 }
 
+const hasRoomForTwo = (window: Window): boolean => window.length < WINDOW - 1;
+
+function afterByte(set: ByteSet, { windows, lead }: Progress): Progress {
+  const longer: Window[] = [];
+  for (const window of windows) {
+    const kept = window.slice(1 - WINDOW);
+    kept.push(set);
+    longer.push(kept);
+  }
+  return { windows: longer, lead: { min: lead.min + 1, max: lead.max + 1, alphabet: lead.alphabet.union(set) } };
+}
+
 function walk(node: Node, before: Progress): Walk {
   switch (node.kind) {
     case "bytes": {
-      const { min, max, alphabet } = before.lead;
-      const after = {
-        windows: before.windows.map((window) => [...window.slice(1 - WINDOW), node.set]),
-        lead: { min: min + 1, max: max + 1, alphabet: alphabet.union(node.set) },
-      };
+      const after = afterByte(node.set, before);
       return { after, best: triggerAt(after) };
     }
     case "assert": {
@@ -149,12 +166,22 @@ function peek(rest: readonly Node[], before: Progress): Trigger | undefined {
   return needed < 0 ? undefined : walk(bytes(firstBytesOf(sequence(rest.slice(0, needed + 1)))), before).best;
 }
 
-function walkAll(items: readonly Node[], before: Progress): Walk {
+const isOneLetter = (node: Node | undefined): boolean => node?.kind === "bytes" && node.set.size <= 2;
+
+/** With nothing after the items, the walk may stop at a trigger that no other could beat by much. */
+function walkAll(items: readonly Node[], before: Progress, isWhole = false): Walk {
   let after = before;
   let best: Trigger | undefined;
-  for (const [index, item] of items.entries()) {
+  for (let index = 0; index < items.length; index++) {
+    const item = items[index];
+    if (isWhole && best?.windows.length === 1 && best.chance < RARE_ENOUGH && best.lead.max <= LONGEST_KEPT_LEAD) break;
     if (item.kind === "repeat" && item.min === 0 && index > 0)
       best = cheaper(best, peek(items.slice(index, index + LONGEST_PEEK), after));
+    // A window that can still grow is no better than it will be a byte on.
+    if (item.kind === "bytes" && isOneLetter(items[index + 1]) && after.windows.every(hasRoomForTwo)) {
+      after = afterByte(item.set, after);
+      continue;
+    }
     const step = walk(item, after);
     after = step.after;
     best = cheaper(best, step.best);
@@ -193,5 +220,5 @@ function walkRepeat(node: Repeat, before: Progress): Walk {
 
 /** Takes a simplified tree. */
 export function chooseTrigger(tree: Node): Trigger | undefined {
-  return walk(tree, { windows: UNKNOWN, lead: { min: 0, max: 0, alphabet: NO_BYTE } }).best;
+  return walkAll(itemsOf(tree), { windows: UNKNOWN, lead: { min: 0, max: 0, alphabet: NO_BYTE } }, true).best;
 }

@@ -12,16 +12,18 @@ export class ByteSet {
   private constructor(private readonly words: readonly number[]) {}
 
   static where(test: (symbol: number) => boolean): ByteSet {
-    const ranges: [number, number][] = [];
-    for (let symbol = 0; symbol <= EDGE; symbol++) if (test(symbol)) ranges.push([symbol, symbol]);
-    return ByteSet.ofRanges(ranges);
+    const words = new Array<number>(WORDS).fill(0);
+    for (let symbol = 0; symbol <= EDGE; symbol++) if (test(symbol)) words[symbol >> 5] |= 1 << symbol;
+    return new ByteSet(words);
   }
 
   /** From inclusive ranges. */
   static ofRanges(ranges: readonly (readonly [number, number])[]): ByteSet {
     const words = new Array<number>(WORDS).fill(0);
     for (const [low, high] of ranges) {
-      for (let symbol = low; symbol <= high; symbol++) words[symbol >> 5] |= 1 << symbol;
+      for (let at = low >> 5; at <= high >> 5 && low <= high; at++) {
+        words[at] |= (at === low >> 5 ? -1 << low : -1) & (at === high >> 5 ? -1 >>> (31 - (high & 31)) : -1);
+      }
     }
     return new ByteSet(words);
   }
@@ -92,7 +94,9 @@ export class ByteSet {
   /** The bits in which its members differ. */
   get varyingBits(): number {
     const { members } = this;
-    return members.reduce((bits, byte) => bits | (byte ^ members[0]), 0);
+    let bits = 0;
+    for (let at = 1; at < members.length; at++) bits |= members[at] ^ members[0];
+    return bits;
   }
 
   /** The bytes that agree with its members in all other bits. */
@@ -106,7 +110,10 @@ export class ByteSet {
 
   /** Equal for equal sets, for use in maps. */
   get key(): string {
-    this.#key ??= String.fromCharCode(...this.words.flatMap((word) => [word & 0xffff, word >>> 16]));
+    if (this.#key !== undefined) return this.#key;
+    const halves: number[] = [];
+    for (const word of this.words) halves.push(word & 0xffff, word >>> 16);
+    this.#key = String.fromCharCode(...halves);
     return this.#key;
   }
 

@@ -91,11 +91,11 @@ function writeStart({ bytes }: ImageWriter, filter: number, entry: number): void
 }
 
 function writeWindow(writer: ImageWriter, at: number, { window, text, target }: Needle): void {
-  window.forEach(({ members, varyingBits: varying }, index) => {
-    const place = at + WINDOW - window.length + index;
-    writer.bytes[place + layout.WINDOW_MASK] = ~varying;
-    writer.bytes[place + layout.WINDOW_VALUE] = members[0] & ~varying;
-  });
+  for (let index = 0, place = at + WINDOW - window.length; index < window.length; index++, place++) {
+    const { members, varyingBits } = window[index];
+    writer.bytes[place + layout.WINDOW_MASK] = ~varyingBits;
+    writer.bytes[place + layout.WINDOW_VALUE] = members[0] & ~varyingBits;
+  }
   if ("stage" in target) writer.pointer(at + layout.WINDOW_TARGET, target.stage);
   else writer.word(at + layout.WINDOW_TARGET, 2 * target.pattern + 1);
   if (!text) return;
