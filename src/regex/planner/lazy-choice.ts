@@ -1,4 +1,4 @@
-// Decides whether a set gets lazy DFAs, and which of its patterns join them.
+// Decides what lazy DFAs would save a set, and which of its patterns join them.
 //
 // Their pass has to be paid for on every byte, so the set gets it only if the pieces that are likely to be awake cost
 // more. But a piece that sleeps costs a lazy DFA nothing, so once there is a pass, it also takes those that might not.
@@ -13,10 +13,6 @@ import type { Outlook } from "./outlook.js";
 import { neverCloses, type Piece } from "./plan.js";
 
 // In nanoseconds for each byte.
-/** One pass of a lazy DFA. */
-const PASS_COST = 2;
-/** What bundles leave over has large DFAs, which take four caches that outgrow the processor's. */
-const PASS_COST_BESIDE_BUNDLES = 8;
 /** Below this, a piece is not worth the states that it may add. */
 const JOINS_FROM = 0.03;
 /** A head that costs this much ends too often for the stages after it, so its pattern joins whole. */
@@ -54,14 +50,13 @@ function isCounted(link: Link): boolean {
 
 const isPlainText = ({ links }: Chain): boolean => links.length === 1 && links[0].kind === "literal";
 
-export function paysForLazyDfas(chains: readonly Chain[], outlook: Outlook, hasBundles: boolean): boolean {
-  const costs = chains.map((chain) =>
-    isPlainText(chain) || isAnchored(chain.tree) ? 0 : waitingCost(chain.links, (piece) => outlook.likely(piece)),
-  );
-  return (
-    costs.reduce((sum, cost) => sum + (cost >= JOINS_FROM ? cost : 0), 0) >
-    (hasBundles ? PASS_COST_BESIDE_BUNDLES : PASS_COST)
-  );
+/** What those of the chains that could join lazy DFAs cost without them. */
+export function costWithoutLazyDfas(chains: readonly Chain[], outlook: Outlook): number {
+  return chains.reduce((sum, chain) => {
+    if (isPlainText(chain) || isAnchored(chain.tree)) return sum;
+    const cost = waitingCost(chain.links, (piece) => outlook.likely(piece));
+    return cost >= JOINS_FROM ? sum + cost : sum;
+  }, 0);
 }
 
 /** Whether a pass of the tables is likely to cost little and find little, whatever the input. */
