@@ -9,6 +9,7 @@ import { isAnchored } from "../syntax/measure.js";
 import { bytes, choice, type Node, repeat, sequence } from "../syntax/tree.js";
 import { type Link, nfaOf } from "./chains.js";
 import { costAlone, lifeOf, STAGE_COST } from "./costs.js";
+import { WINDOW } from "./triggers.js";
 
 /** The first links of a chain, as one output of the circuit. */
 export interface CircuitHead {
@@ -30,8 +31,10 @@ const PAST_GUARD = 0.15;
 const LONG_LIVED = 16;
 const SELDOM = 0.1;
 
+/** Long text is common only as a run of one byte, which the filter passes at one go. */
 function isWeak(link: Link): boolean {
   if (link.kind === "branches") return link.chains.every((chain) => chain.every(isWeak));
+  if (link.kind === "literal" && link.chars.bytes.length >= WINDOW) return false;
   return link.kind === "gap" || costAlone(link, false) >= WEAK_FROM;
 }
 

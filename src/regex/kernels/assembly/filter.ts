@@ -148,21 +148,39 @@ function isMoot(window: i32): bool {
   return isSet((target & 1) !== 0 ? target >> 1 : load<i32>(target, STAGE_MOOT_BIT));
 }
 
-/** A literal that ends before the chunk was found in an earlier one, and one that ends after it will be again. */
-function hit(window: i32, windowEnd: i32): void {
+/**
+ * The window ends at each offset from `first` to `last`. There are several only along a run of one byte.
+ * A literal that ends before the chunk was found in an earlier one, and one that ends after it will be again.
+ */
+function hit(window: i32, first: i32, last: i32): void {
   const target = load<i32>(window, WINDOW_TARGET);
   const text = load<i32>(window, WINDOW_TEXT);
-  const end = windowEnd + (text !== 0 ? <i32>load<u8>(text, TEXT_TAIL) : 0);
-  if (end <= 0 || end > length || (text !== 0 && !textEndsAt(text, end))) return;
-  if ((target & 1) !== 0) {
-    if (mode === MODE_EVERY) report(target >> 1, end, end);
-    else reportFirst(target >> 1, end);
-  } else if (hasFlag(target, FLAG_LONG_LEAD)) {
-    append(frameOf(target) + FRAME_HITS, end, end);
-  } else {
-    const latest = end - <i32>load<u8>(target, STAGE_LEAST_LEAD);
-    append(frameOf(target) + FRAME_HITS, end - load<i32>(target, STAGE_LEAD), latest);
+  const tail = text !== 0 ? <i32>load<u8>(text, TEXT_TAIL) : 0;
+  const size = text !== 0 ? <i32>load<u8>(text, TEXT_LENGTH) : 0;
+  for (let end = max(first + tail, 1); end <= min(last + tail, length); end++) {
+    // A literal that lies wholly in the run fares alike at each offset of it.
+    const from = end;
+    if (end - size >= max(first - 8, floor)) end = max(end, last);
+    if (text !== 0 && !textEndsAt(text, from)) continue;
+    if ((target & 1) === 0) noteHits(target, from, end);
+    else if (mode === MODE_EVERY) report(target >> 1, from, end);
+    else reportFirst(target >> 1, from);
+    if (isMoot(window)) return;
   }
+}
+
+function noteHits(stage: i32, first: i32, last: i32): void {
+  const hits = frameOf(stage) + FRAME_HITS;
+  if (hasFlag(stage, FLAG_LONG_LEAD)) append(hits, first, last);
+  else append(hits, first - load<i32>(stage, STAGE_LEAD), last - <i32>load<u8>(stage, STAGE_LEAST_LEAD));
+}
+
+/** The last offset to which the eight bytes before `end` go on being the same. */
+function endOfRun(end: i32, bytes: u64): i32 {
+  let at = end;
+  while (at + 8 <= length && load<u64>(DATA + at) === bytes && load<u64>(DATA + at - 7) === bytes) at += 8;
+  while (at < length && load<u64>(DATA + at - 7) === bytes) at++;
+  return at;
 }
 
 /**
@@ -222,11 +240,8 @@ export function runFilter(filter: i32): void {
       const slot = slots + ((load<i32>(survivor, 4) >> PRESENT_BITS) << 2);
       const last = windows + load<i32>(slot, 4);
       for (let window = windows + load<i32>(slot); window < last; window += WINDOW_BYTES) {
-        if ((bytes & load<u64>(window, WINDOW_MASK)) !== load<u64>(window, WINDOW_VALUE)) continue;
-        for (let at = end; !isMoot(window); at++) {
-          hit(window, at);
-          if (load<u64>(DATA + at - 7) !== bytes || at >= length) break;
-        }
+        if ((bytes & load<u64>(window, WINDOW_MASK)) !== load<u64>(window, WINDOW_VALUE) || isMoot(window)) continue;
+        hit(window, end, load<u64>(DATA + end - 7) === bytes ? endOfRun(end, bytes) : end);
       }
     }
   }
