@@ -391,7 +391,10 @@ export const WINDOW_VALUE = 8;
 export const WINDOW_TARGET = 16;
 /** Zero, or a literal to compare in full. */
 export const WINDOW_TEXT = 20;
-export const WINDOW_BYTES = 24;
+/** As the mask and value, for the four bytes before the eight. Words that end alike mostly differ there. */
+export const WINDOW_EARLIER_MASK = 24;
+export const WINDOW_EARLIER_VALUE = 28;
+export const WINDOW_BYTES = 32;
 
 // A literal: three bytes, and then its own unless the window holds them all.
 export const TEXT_CASELESS = 0;

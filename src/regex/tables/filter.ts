@@ -100,6 +100,10 @@ function writeWindow(writer: ImageWriter, at: number, { window, text, target }: 
   else writer.word(at + layout.WINDOW_TARGET, 2 * target.pattern + 1);
   if (!text) return;
   const { bytes, caseless } = text.chars;
+  for (let place = 3, index = bytes.length - text.tail - WINDOW - 1; place >= 0 && index >= 0; place--, index--) {
+    writer.bytes[at + layout.WINDOW_EARLIER_MASK + place] = WITHOUT_CASE;
+    writer.bytes[at + layout.WINDOW_EARLIER_VALUE + place] = bytes[index] & WITHOUT_CASE;
+  }
   writer.pointer(at + layout.WINDOW_TEXT, writer.copy([Number(caseless), bytes.length, text.tail]));
   if (bytes.length > WINDOW) writer.copy(bytes);
 }
@@ -163,7 +167,7 @@ export function writeFilter(writer: ImageWriter, all: readonly Needle[]): number
     starts[hash] += starts[hash - 1];
     writer.word(slots + 4 * hash, starts[hash]);
   }
-  const windows = writer.reserve(needles.length * layout.WINDOW_BYTES, 8);
+  const windows = writer.reserve(needles.length * layout.WINDOW_BYTES, layout.WINDOW_BYTES);
   hashes.forEach((hash, index) => {
     writeWindow(writer, windows + starts[hash], needles[index]);
     starts[hash] += layout.WINDOW_BYTES;

@@ -40,6 +40,8 @@ import {
   TEXT_LENGTH,
   TEXT_TAIL,
   WINDOW_BYTES,
+  WINDOW_EARLIER_MASK,
+  WINDOW_EARLIER_VALUE,
   WINDOW_MASK,
   WINDOW_TARGET,
   WINDOW_TEXT,
@@ -237,11 +239,15 @@ export function runFilter(filter: i32): void {
       if (repeatsSlot(survivor)) continue;
       const end = load<i32>(survivor);
       const bytes = load<u64>(DATA + end - 8);
+      const earlier = load<u32>(DATA + end - 12);
+      const lastEnd = load<u64>(DATA + end - 7) === bytes ? endOfRun(end, bytes) : end;
+      const unlessRun = -<u32>(lastEnd === end);
       const slot = slots + ((load<i32>(survivor, 4) >> PRESENT_BITS) << 2);
       const last = windows + load<i32>(slot, 4);
       for (let window = windows + load<i32>(slot); window < last; window += WINDOW_BYTES) {
-        if ((bytes & load<u64>(window, WINDOW_MASK)) !== load<u64>(window, WINDOW_VALUE) || isMoot(window)) continue;
-        hit(window, end, load<u64>(DATA + end - 7) === bytes ? endOfRun(end, bytes) : end);
+        const wrong = (bytes & load<u64>(window, WINDOW_MASK)) ^ load<u64>(window, WINDOW_VALUE);
+        const wrongEarlier = (earlier & load<u32>(window, WINDOW_EARLIER_MASK)) ^ load<u32>(window, WINDOW_EARLIER_VALUE);
+        if ((wrong | (<u64>(wrongEarlier & unlessRun))) === 0 && !isMoot(window)) hit(window, end, lastEnd);
       }
     }
   }
