@@ -49,7 +49,7 @@ function patternsByFile(paths) {
 }
 
 /** Every head of a pattern goes into a DFA, as in the paper, and nothing sleeps behind the filter. */
-const ALL_IN_DFAS = { dfas: "always", lazyDfas: "never", filter: false, bundles: false };
+const ALL_IN_DFAS = { dfas: "always", lazyDfas: "never", filter: false, circuit: "never" };
 
 /** The bytes of a plan's DFAs, with each merged one replaced by what `change` makes of it. */
 function dfaBytes(plan, change) {

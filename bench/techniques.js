@@ -31,7 +31,7 @@ const TECHNIQUES = {
   counters: [{ counters: false }, withStage(isCounter)],
   DFAs: [{ dfas: "never" }, withStage((_, dfa) => dfa !== undefined && !dfa.isLazy)],
   "state merging": [{ merging: "never" }, withStage((_, dfa) => dfa?.merged !== undefined)],
-  bundles: [{ bundles: false }, withStage((_, dfa) => dfa?.bundled === true)],
+  circuit: [{ circuit: "never" }, withStage((stage) => stage.kind === "circuit")],
   "lazy DFAs": [{ lazyDfas: "never" }, withStage((_, dfa) => dfa?.isLazy === true)],
   sweeps: [{ sweeps: false }, withStage((stage) => stage.sweeps === true)],
   "generated code": [{ codegen: "never" }, confirmed],

@@ -6,13 +6,6 @@ import { expect, test } from "vitest";
 /** A folder of src/ may import only from itself and from those before it. */
 const LAYERS = "regex hardware memory capture protocols rules detect scan events explain sensor cluster cli".split(" ");
 
-/** Each is a fault that is yet to be mended. */
-const KNOWN: string[] = [
-  "regex/program/memo.ts -> regex/program/long-runs.ts",
-  "regex/planner/plan.ts -> regex/planner/literals.ts",
-  "regex/engine/tier.ts -> regex/engine/matcher.ts",
-];
-
 const SOURCE = new URL("../src/", import.meta.url);
 
 /** For each file, those that it imports, be it only for their types. AssemblyScript leaves out the extension. */

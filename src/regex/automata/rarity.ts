@@ -88,7 +88,10 @@ export function chanceOf(sets: readonly ByteSet[], from = 0, to: number = sets.l
 
 /** What follows an assertion is counted with the bytes that match it. */
 const chanceOfContexts = (cases: readonly Context[]): number =>
-  Math.min(1, cases.reduce((sum, { before }) => sum + chanceOf([before]), 0));
+  Math.min(
+    1,
+    cases.reduce((sum, { before }) => sum + chanceOf([before]), 0),
+  );
 
 /** The chance that a simplified tree matches at a given offset, with each repeat at its least count. */
 export function chanceOfMatch(tree: Node): number {

@@ -6,11 +6,25 @@ import * as layout from "../kernels/layout.js";
 import type { Kernels, Machine } from "../kernels/machine.js";
 import type { CircuitOutput, CircuitPart } from "../tables/circuit.js";
 import * as narrow from "./encoder.js";
-import { call, type Code, encodeModule, type FunctionCode, jumpIf, leave, local, loop, set, when } from "./encoder.js";
+import { type Code, call, encodeModule, type FunctionCode, jumpIf, leave, local, loop, set, when } from "./encoder.js";
 import { type Field, StateWords } from "./state-words.js";
 import { type Block, StepTranslator } from "./steps.js";
 import { Streams } from "./streams.js";
-import { and, constant, load, not, or, select, shiftLeft, shiftRight, store, subtract, unequal, type Word, widen } from "./wide.js";
+import {
+  and,
+  constant,
+  load,
+  not,
+  or,
+  select,
+  shiftLeft,
+  shiftRight,
+  store,
+  subtract,
+  unequal,
+  type Word,
+  widen,
+} from "./wide.js";
 
 export interface InstalledCircuit {
   /** An instance that calls the generated code. */
@@ -35,7 +49,9 @@ class PartTranslator {
   readonly #block: Block;
 
   constructor(private readonly outputs: readonly CircuitOutput[]) {
-    const [size, lastOffset, afterBytes, beforeBytes, inputStart, inputEnd] = Array.from({ length: 6 }, () => this.#streams.newLocal());
+    const [size, lastOffset, afterBytes, beforeBytes, inputStart, inputEnd] = Array.from({ length: 6 }, () =>
+      this.#streams.newLocal(),
+    );
     this.#block = { size, lastOffset, afterBytes, beforeBytes, inputStart, inputEnd };
     this.#carries = new StateWords(this.#streams, size);
     this.#recent = new StateWords(this.#streams, constant(0));
@@ -90,7 +106,10 @@ class PartTranslator {
   #translateBlock(): void {
     const streams = this.#streams;
     const { size, lastOffset, beforeBytes, inputEnd } = this.#block;
-    const endsInput = narrow.and(narrow.less(BYTES_LEFT, BLOCK_BYTES), narrow.unequal(narrow.and(EDGES, layout.EDGE_AT_END), 0));
+    const endsInput = narrow.and(
+      narrow.less(BYTES_LEFT, BLOCK_BYTES),
+      narrow.unequal(narrow.and(EDGES, layout.EDGE_AT_END), 0),
+    );
     streams.emit(
       set(ENDS, narrow.add(ENDS, this.#rowBytes)),
       set(size, widen(narrow.least(BYTES_LEFT, BLOCK_BYTES))),

@@ -142,7 +142,15 @@ const KIND = { function: 0, memory: 2 };
 const UNREACHABLE = 0x00;
 
 const bodyOf = ({ locals, wideLocals = 0, body }: FunctionCode): Code =>
-  sized([list([[locals, I32], [unsigned(wideLocals), I64]]), body, UNREACHABLE, END]);
+  sized([
+    list([
+      [locals, I32],
+      [unsigned(wideLocals), I64],
+    ]),
+    body,
+    UNREACHABLE,
+    END,
+  ]);
 
 /** The module imports `env.memory`, and from `env` the functions in `imports`, which gives their parameter counts. */
 export function encodeModule(
@@ -155,12 +163,18 @@ export function encodeModule(
   return Uint8Array.from(
     flatten([
       HEADER,
-      section(SECTION.types, [...Object.values(imports), ...functions.map(({ parameters }) => parameters)].map(signature)),
+      section(
+        SECTION.types,
+        [...Object.values(imports), ...functions.map(({ parameters }) => parameters)].map(signature),
+      ),
       section(SECTION.imports, [
         ...names.map((each, index) => [name("env"), name(each), KIND.function, index]),
         [name("env"), name("memory"), KIND.memory, 0, 0],
       ]),
-      section(SECTION.functions, functions.map((_, index) => unsigned(names.length + index))),
+      section(
+        SECTION.functions,
+        functions.map((_, index) => unsigned(names.length + index)),
+      ),
       section(SECTION.exports, [[name(main.name), KIND.function, names.length]]),
       section(SECTION.code, functions.map(bodyOf)),
     ]),

@@ -71,7 +71,10 @@ export class StateWords {
 
   /** Makes what has been written the values to read. */
   advance(): Code {
-    return this.#words.map(({ before, after }) => [set(before, rotateRight(after, this.size)), set(after, constant(0))]);
+    return this.#words.map(({ before, after }) => [
+      set(before, rotateRight(after, this.size)),
+      set(after, constant(0)),
+    ]);
   }
 
   store(address: Local, offset: number): Code {

@@ -80,7 +80,9 @@ export class StepTranslator {
   #before(side: Side | undefined): Word {
     if (!side) return EVERYWHERE;
     const { inputStart } = this.block;
-    return side.edge ? or(this.streams.after(side.bytes), inputStart) : and(this.streams.after(side.bytes), not(inputStart));
+    return side.edge
+      ? or(this.streams.after(side.bytes), inputStart)
+      : and(this.streams.after(side.bytes), not(inputStart));
   }
 
   /** At the end of a block that the input outlasts nothing is known. The next block starts from the same marker. */

@@ -17,7 +17,10 @@ export const constant = (value: number | bigint): Word =>
 
 const wide =
   (opcode: number) =>
-  (...operands: (Word | number)[]): Word => [operands.map((one) => (typeof one === "number" ? constant(one) : one)), opcode];
+  (...operands: (Word | number)[]): Word => [
+    operands.map((one) => (typeof one === "number" ? constant(one) : one)),
+    opcode,
+  ];
 
 // These give 32 bits.
 export const unequal = wide(0x52);

@@ -27,5 +27,12 @@ export function build(definitions: readonly Definition[], switches: Partial<Plan
   const plan = planSet(treesOf(definitions), switches);
   const { image, circuit, sizes } = layOutPlan(plan);
   const confirmed = [...plan.patterns.keys()].filter((index) => plan.patterns[index].confirmed);
-  return { image, circuit, stages: plan.stages.length, streamBytes: sizes.stream, confirmed, isSelective: plan.isSelective };
+  return {
+    image,
+    circuit,
+    stages: plan.stages.length,
+    streamBytes: sizes.stream,
+    confirmed,
+    isSelective: plan.isSelective,
+  };
 }

@@ -8,6 +8,7 @@ import { textAhead } from "../program/text-ahead.js";
 import { forAscii } from "../syntax/ascii.js";
 import { alphabetOf, isAnchored, reachBehind, type Width, widthOf } from "../syntax/measure.js";
 import type { Node } from "../syntax/tree.js";
+import type { Entry } from "./entry.js";
 import { type GroupList, groupsOf } from "./groups.js";
 import type { Input } from "./input.js";
 import type { Runtime } from "./limits.js";
@@ -15,7 +16,6 @@ import { Needle } from "./needle.js";
 import { Program } from "./program.js";
 import type { Source } from "./sources.js";
 import { SpanDfas, suitsSpanDfas } from "./span-dfas.js";
-import type { Entry } from "./tier.js";
 
 /** Finds the leftmost match of one pattern, or of several. */
 export interface Finder {

@@ -3,9 +3,9 @@
 // reads again. Passes of like size join, as the digits of a binary counter carry, so a pattern is recompiled seldom.
 
 import { LOOK_BACK } from "../kernels/layout.js";
+import type { Entry } from "./entry.js";
 import type { History } from "./history.js";
 import { chain, listOf, outbox, StreamPass } from "./stream-pass.js";
-import type { Entry } from "./tier.js";
 import type { Tiers } from "./tiers.js";
 
 export const REPLAYED_BYTES = LOOK_BACK / 2;

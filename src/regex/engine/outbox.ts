@@ -1,6 +1,6 @@
 // Ends wait here while the kernels run, and go to the caller in order of offset and then of id.
 
-import type { Entry } from "./tier.js";
+import type { Entry } from "./entry.js";
 import type { OnMatch } from "./types.js";
 
 interface Ends {

@@ -3,10 +3,11 @@
 
 import { MODE_EVERY, MODE_ONCE } from "../kernels/layout.js";
 import { Confirmer, type StreamPhase } from "./confirmer.js";
+import type { Entry } from "./entry.js";
 import type { History } from "./history.js";
 import { Outbox } from "./outbox.js";
 import { bytesOfState, type EndSink, isIdle, NO_STATE, needsEnd } from "./tables.js";
-import type { Entry, Tier } from "./tier.js";
+import type { Tier } from "./tier.js";
 import type { Limit } from "./types.js";
 
 // On a 64-bit V8.

@@ -5,6 +5,7 @@
 
 import { MAX_CHUNK } from "../kernels/layout.js";
 import type { StreamPhase } from "./confirmer.js";
+import type { Entry } from "./entry.js";
 import { History } from "./history.js";
 import { checkBytes } from "./input.js";
 import { raiseLimits, type Settings } from "./limits.js";
@@ -13,7 +14,6 @@ import { Backlog } from "./outbox.js";
 import { chain, listOf, outbox, StreamPass } from "./stream-pass.js";
 import { encodeChunk, isHighSurrogate } from "./text.js";
 import { TextCursor, withIndexes } from "./text-index.js";
-import type { Entry } from "./tier.js";
 import type { Revision, Tiers } from "./tiers.js";
 import type { Data, Limit, OnMatch, Stream } from "./types.js";
 

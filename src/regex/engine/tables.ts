@@ -1,9 +1,9 @@
 // Compiled tables, installed in a machine, and the passes that run them over input.
 
 import { type InstalledCircuit, installCircuit } from "../codegen/circuit.js";
-import type { CircuitPart } from "../tables/circuit.js";
 import * as layout from "../kernels/layout.js";
 import { type Cache, type Image, type Kernels, Machine } from "../kernels/machine.js";
+import type { CircuitPart } from "../tables/circuit.js";
 
 // Read once: a module's namespace is slow to index in a hot path.
 const { DATA, LOOK_BACK, MODE_MATCHING, RESULT_ACTIVITY, RESULT_REPORTS, RESULT_STATE, RESULT_STATE_WORDS } = layout;

@@ -2,27 +2,12 @@
 
 import type { Node } from "../syntax/tree.js";
 import type { Build } from "./build.js";
+import type { Entry } from "./entry.js";
 import type { Input } from "./input.js";
 import type { Runtime } from "./limits.js";
 import { Matcher } from "./matcher.js";
-import { type Definition, parseDefinition, parseSource, type Source } from "./sources.js";
+import { parseDefinition, parseSource } from "./sources.js";
 import { Tables } from "./tables.js";
-
-/** A definition while it is in a set. Tiers share it, so that its removal reaches every stream at once. */
-export class Entry implements Definition {
-  readonly id: number;
-  readonly sources: Source[];
-  removed = false;
-
-  /** `serial` counts the calls to `add` up to the one that brought it. */
-  constructor(
-    { id, sources }: Definition,
-    readonly serial: number,
-  ) {
-    this.id = id;
-    this.sources = sources;
-  }
-}
 
 /** Up to this many patterns, a search for each can be quicker than one pass of the tables and a search of its finds. */
 const MOST_SEARCHED_ALONE = 4;

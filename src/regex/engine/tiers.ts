@@ -3,10 +3,11 @@
 
 import type { PlanOptions } from "../planner/plan.js";
 import { type Build, build } from "./build.js";
+import { Entry } from "./entry.js";
 import type { Runtime } from "./limits.js";
 import { Rebuild } from "./rebuild.js";
 import type { Definition } from "./sources.js";
-import { Entry, Tier } from "./tier.js";
+import { Tier } from "./tier.js";
 
 /** Each tier costs a pass over the input, so a small one is built anew with the next. This bounds that pause. */
 const MOST_RECOMPILED = 64;
@@ -38,12 +39,7 @@ export class Tiers {
   /** For streams that merge their passes, by the ids of the entries. */
   readonly #merged = new Map<string, Tier>();
 
-  constructor(
-    definitions: readonly Definition[],
-    runtime: Runtime,
-    switches: Partial<PlanOptions>,
-    stored?: Build,
-  ) {
+  constructor(definitions: readonly Definition[], runtime: Runtime, switches: Partial<PlanOptions>, stored?: Build) {
     const generates = runtime.codegen !== "never";
     this.#runtime = runtime;
     this.#switches = generates ? switches : { ...switches, circuit: "never" };

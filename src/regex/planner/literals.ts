@@ -5,7 +5,6 @@ import { literalOf } from "../program/compile.js";
 import type { Chars } from "../program/instructions.js";
 import { ByteSet } from "../syntax/byte-set.js";
 import { itemsOf, type Node, sequence } from "../syntax/tree.js";
-import type { Piece } from "./plan.js";
 import { LONGEST_KEPT_LEAD, WINDOW, type Window } from "./triggers.js";
 
 export interface Literal {
@@ -15,6 +14,8 @@ export interface Literal {
   readonly tail: number;
   readonly chance: number;
 }
+
+export type LiteralPiece = { readonly kind: "literal"; readonly tree: Node } & Literal;
 
 /** A stream filters this many bytes again at each write, for the literals that straddle it. */
 const LONGEST_TAIL = 16;
@@ -34,13 +35,13 @@ export function withWindow(chars: Chars): Literal {
 }
 
 /** Text longer than a stream's kept bytes becomes several literals in a row. */
-export function planLiteral(tree: Node): Piece[] | undefined {
+export function planLiteral(tree: Node): LiteralPiece[] | undefined {
   const chars = literalOf(tree);
   const length = chars?.bytes.length ?? 0;
   const parts = Math.ceil(length / LONGEST_KEPT_LEAD);
   if (!chars || parts === 0 || parts > MOST_PARTS) return undefined;
   if (parts === 1) return [{ kind: "literal", tree, ...withWindow(chars) }];
-  return Array.from({ length: parts }, (_, part): Piece => {
+  return Array.from({ length: parts }, (_, part): LiteralPiece => {
     const [from, to] = [part, part + 1].map((cut) => Math.floor((cut * length) / parts));
     const text = { ...chars, bytes: chars.bytes.slice(from, to) };
     return { kind: "literal", tree: sequence(itemsOf(tree).slice(from, to)), ...withWindow(text) };

@@ -11,7 +11,7 @@ import type { Irregularity, Run } from "../automata/simplify.js";
 import type { SplitOptions } from "../automata/split.js";
 import type { Thompson } from "../automata/thompson.js";
 import type { Node } from "../syntax/tree.js";
-import type { Literal } from "./literals.js";
+import type { LiteralPiece } from "./literals.js";
 import type { Trigger } from "./triggers.js";
 
 /** As an input: every offset. Other inputs are indexes of earlier stages. */
@@ -19,7 +19,7 @@ export const EVERYWHERE = -1;
 
 export type Piece =
   /** Found by the filter alone. */
-  | ({ readonly kind: "literal"; readonly tree: Node } & Literal)
+  | LiteralPiece
   /** A bit-parallel automaton. With a trigger it sleeps until the filter finds that. */
   | {
       readonly kind: "cells";

@@ -1,4 +1,4 @@
-// Plans a set of patterns: chains become shared stages, and the heads that the filter serves badly join DFAs.
+// Plans a set of patterns: chains become shared stages, and what the filter serves badly joins the circuit or DFAs.
 
 import { buildNfa } from "../automata/nfa.js";
 import { START } from "../syntax/anchors.js";
@@ -12,17 +12,17 @@ import {
   isWorthFiltering,
   lifeOf,
   PRESENT_AT_START,
-  weakCost,
   type Presence,
   presenceAfterGap,
   presenceAfterLinks,
   presenceAfterPiece,
   presenceOfAny,
+  weakCost,
 } from "./costs.js";
-import { chooseMachines, type MachineChoice } from "./machine-choice.js";
 import { type Candidate, groupIntoDfas, isTame } from "./groups.js";
 import { isSelective, joinsAsHead, joinsWhole } from "./lazy-choice.js";
 import { fitsLazyDfa, groupIntoLazyDfas, type LazyCandidate } from "./lazy-groups.js";
+import { chooseMachines, type MachineChoice } from "./machine-choice.js";
 import { Outlook } from "./outlook.js";
 import {
   DEFAULT_OPTIONS,

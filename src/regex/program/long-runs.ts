@@ -2,8 +2,6 @@
 // position like any other step, but from each start the run itself would still be read and given back in full.
 // So two intervals are kept: bytes that are known to be members, and positions after which the rest has failed.
 
-import type { Subject } from "./subject.js";
-
 /** A shorter count costs little more than the bookkeeping. */
 export const LONG_COUNT = 32;
 
@@ -17,7 +15,7 @@ export class LongRun {
   constructor(readonly members: Uint8Array) {}
 
   /** Where the members from `from` on end, up to `limit`. */
-  reach({ data, end }: Subject, from: number, limit: number): number {
+  reach({ data, end }: { data: Uint8Array; end: number }, from: number, limit: number): number {
     const to = Math.min(limit, end);
     let at = from;
     while (at < to && this.members[data[at]] === 1) {

@@ -73,7 +73,8 @@ export function writeCircuit(
       writer.pointer(address + layout.STAGE_MACHINE, at);
       writer.word(address + layout.STAGE_INPUT, output);
       if (reports) writer.setBit(at + layout.PART_REPORTING, output);
-      if (role.consumers.some((consumer) => followsInput(roles[consumer]))) writer.setBit(at + layout.PART_WAKING, output);
+      if (role.consumers.some((consumer) => followsInput(roles[consumer])))
+        writer.setBit(at + layout.PART_WAKING, output);
       // An end at the chunk's edge is found again. A stage that reports keeps a record of its own.
       if (!reports) writer.bytes[address + layout.STAGE_MEMORY] = 0;
       return { steps, memory: reports ? 0 : role.memory - 1 };

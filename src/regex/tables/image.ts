@@ -6,8 +6,8 @@ import { EVERYWHERE, inputsOf, type Plan, type PlannedDfa, type Stage } from "..
 import { LONGEST_KEPT_LEAD, WINDOW } from "../planner/triggers.js";
 import { ANY_BYTE } from "../syntax/byte-set.js";
 import { widthOf } from "../syntax/measure.js";
-import { type CircuitPart, writeCircuit } from "./circuit.js";
 import { writeCells } from "./cells.js";
+import { type CircuitPart, writeCircuit } from "./circuit.js";
 import { writeDfa } from "./dfa.js";
 import { type Needle, writeFilter } from "./filter.js";
 import { writeLazyDfa } from "./lazy.js";

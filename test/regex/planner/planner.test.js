@@ -68,7 +68,7 @@ test.each([
   expect(set.test(text.slice(1, 200))).toBe(false);
 });
 
-test("weak pieces that are too large for a bundle share a lazy DFA, uncut", () => {
+test("weak pieces that are too large for the circuit share a lazy DFA, uncut", () => {
   const words = (from) => Array.from({ length: 60 }, (_, n) => `${(from + 37 * n).toString(36)}\\s?\\d`).join("|");
   const { dfas, lazyDfas, stages } = plan(
     `(?:${words(40)}|\\w\\d\\w)\\W.*\\d\\w`,

@@ -241,13 +241,14 @@ export function runFilter(filter: i32): void {
       const bytes = load<u64>(DATA + end - 8);
       const earlier = load<u32>(DATA + end - 12);
       const lastEnd = load<u64>(DATA + end - 7) === bytes ? endOfRun(end, bytes) : end;
-      const unlessRun = -<u32>(lastEnd === end);
+      const unlessRun = -(<u32>(lastEnd === end));
       const slot = slots + ((load<i32>(survivor, 4) >> PRESENT_BITS) << 2);
       const last = windows + load<i32>(slot, 4);
       for (let window = windows + load<i32>(slot); window < last; window += WINDOW_BYTES) {
         const wrong = (bytes & load<u64>(window, WINDOW_MASK)) ^ load<u64>(window, WINDOW_VALUE);
-        const wrongEarlier = (earlier & load<u32>(window, WINDOW_EARLIER_MASK)) ^ load<u32>(window, WINDOW_EARLIER_VALUE);
-        if ((wrong | (<u64>(wrongEarlier & unlessRun))) === 0 && !isMoot(window)) hit(window, end, lastEnd);
+        const wrongEarlier =
+          (earlier & load<u32>(window, WINDOW_EARLIER_MASK)) ^ load<u32>(window, WINDOW_EARLIER_VALUE);
+        if ((wrong | <u64>(wrongEarlier & unlessRun)) === 0 && !isMoot(window)) hit(window, end, lastEnd);
       }
     }
   }

@@ -6,12 +6,12 @@ import {
   IMAGE_AWAKE,
   IMAGE_AWAKE_LAST,
   IMAGE_CIRCUIT_STATE_BYTES,
-  IMAGE_PART_COUNT,
   IMAGE_FILTER,
   IMAGE_LAZY_DFAS,
   IMAGE_LONG_LEADS,
-  IMAGE_OUTSIDE_LEADS,
   IMAGE_ORIGIN,
+  IMAGE_OUTSIDE_LEADS,
+  IMAGE_PART_COUNT,
   IMAGE_PATTERNS,
   IMAGE_SLEEPS,
   IMAGE_SUMMARY_END,
@@ -20,7 +20,6 @@ import {
   STAGE_FRAME,
 } from "../layout";
 import { allocate, append, push, resetArena } from "./arena";
-import { runCircuit } from "./circuit";
 import {
   bits,
   hasBits,
@@ -33,6 +32,7 @@ import {
   setBit,
   summary,
 } from "./chunk";
+import { runCircuit } from "./circuit";
 import { pushFirstRuns, runDfas, startRuns } from "./dfa";
 import { runFilter } from "./filter";
 import { FRAME_ENDS, FRAME_NEXT, FRAME_STAGE, firstFrame, frameOf, resetFrames } from "./frames";

@@ -63,7 +63,9 @@ export function endsInRunWithout(outside: i32): bool {
 
 /** Whether it may end in the long lead of a trigger that is yet to come. */
 function endsInLongLead(stage: i32): bool {
-  return hasFlag(stage, FLAG_LONG_LEAD) && endsInRunWithout(load<i32>(load<i32>(stage, STAGE_MACHINE), CELLS_OUTSIDE_LEAD));
+  return (
+    hasFlag(stage, FLAG_LONG_LEAD) && endsInRunWithout(load<i32>(load<i32>(stage, STAGE_MACHINE), CELLS_OUTSIDE_LEAD))
+  );
 }
 
 /** Whether the stage can find something although nothing has woken it. */
