@@ -52,12 +52,11 @@ test("every file is in a layer", () => {
 });
 
 test("no file imports from a later layer", () => {
-  expect(importsAgainstLayers(graph).filter((edge) => !KNOWN.includes(edge))).toEqual([]);
+  expect(importsAgainstLayers(graph)).toEqual([]);
 });
 
 test("no files import each other in a circle", () => {
-  const rest = [...graph].map(([file, all]) => [file, all.filter((other) => !KNOWN.includes(`${file} -> ${other}`))]);
-  expect(circlesIn(new Map(rest))).toEqual([]);
+  expect(circlesIn(graph)).toEqual([]);
 });
 
 test("both faults are found where they are made", () => {

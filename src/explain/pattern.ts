@@ -23,7 +23,7 @@ import { ImageWriter } from "../regex/tables/writer.js";
 
 export interface StageExplanation {
   stage: number;
-  machine: "start" | "literal" | "gap" | "cell array" | "DFA" | "lazy DFA" | "union";
+  machine: "start" | "literal" | "gap" | "cell array" | "DFA" | "lazy DFA" | "circuit" | "union";
   /** What it matches, in pattern syntax. */
   matches: string;
   /** The stages at whose ends it may start. None means at any offset. */

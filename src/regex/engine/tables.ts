@@ -2,8 +2,8 @@
 
 import { type InstalledCircuit, installCircuit } from "../codegen/circuit.js";
 import * as layout from "../kernels/layout.js";
-import { type Cache, type Image, type Kernels, Machine } from "../kernels/machine.js";
-import type { CircuitPart } from "../tables/circuit.js";
+import { type Cache, type Kernels, Machine } from "../kernels/machine.js";
+import type { LaidOut } from "../tables/image.js";
 
 // Read once: a module's namespace is slow to index in a hot path.
 const { DATA, LOOK_BACK, MODE_MATCHING, RESULT_ACTIVITY, RESULT_REPORTS, RESULT_STATE, RESULT_STATE_WORDS } = layout;
@@ -55,11 +55,10 @@ export class Tables {
   readonly #kernels: Kernels;
 
   constructor(
-    image: Image,
+    { image, circuit }: Pick<LaidOut, "image" | "circuit">,
     stages: number,
     readonly machine: Machine = Machine.for(image),
     cacheBytes = 0,
-    circuit: readonly CircuitPart[] = [],
   ) {
     this.address = machine.install(image);
     this.circuit = circuit.length > 0 ? installCircuit(circuit, machine, this.address) : undefined;

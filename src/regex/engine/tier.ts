@@ -40,7 +40,7 @@ export class Tier {
     { image, ...rest }: Build,
     runtime: Runtime,
   ) {
-    this.tables = new Tables(image, rest.stages, undefined, runtime.cacheBytes, rest.circuit);
+    this.tables = new Tables({ image, circuit: rest.circuit }, rest.stages, undefined, runtime.cacheBytes);
     this.ids = entries.map(({ id }) => id);
     this.mayHoldRemoved = entries.some(({ removed }) => removed);
     this.#runtime = runtime;

@@ -43,6 +43,10 @@ const SHARED_BYTES = 1 << 20;
 const FIRST_CACHE_BYTES = 4096;
 const CACHE_GROWTH = 4;
 
+function noCircuit(): never {
+  throw new Error("an image with a circuit needs its own instance of the kernels");
+}
+
 const encoder = new TextEncoder();
 let compiled: WebAssembly.Module | undefined;
 let shared: Machine | undefined;
@@ -69,7 +73,7 @@ export class Machine {
   constructor(room = 0, guest?: { readonly memory: WebAssembly.Memory; readonly start: number }) {
     if (guest) this.arena = guest.start;
     this.memory = guest?.memory ?? new WebAssembly.Memory({ initial: Math.ceil((this.arena + room) / PAGE) });
-    this.kernels = this.instantiate(() => 0);
+    this.kernels = this.instantiate(noCircuit);
     this.refresh();
     this.words[ARENA_START >> 2] = this.arena;
   }

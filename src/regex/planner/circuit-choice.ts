@@ -30,6 +30,10 @@ const PAST_GUARD = 0.15;
 /** An anchored piece that lives longer than this many bytes is too long for a DFA. */
 const LONG_LIVED = 16;
 const SELDOM = 0.1;
+/** Fewer have no classes to share, and as stages they stop at their first match. */
+const FEWEST_HEADS = 3;
+/** In word operations: about two megabytes of code. */
+const LARGEST_CIRCUIT = 200_000;
 
 /** Long text is common only as a run of one byte, which the filter passes at one go. */
 function isWeak(link: Link): boolean {
@@ -84,16 +88,18 @@ function savingOf(links: readonly Link[], head: CircuitHead): number {
 export function chooseCircuitHeads(patterns: readonly (readonly Link[])[], takesAll: boolean): CircuitHeads {
   const heads = new Map<readonly Link[], CircuitHead>();
   let total = 0;
+  let size = 0;
   function offer(links: readonly Link[]): void {
-    const head = headOf(links, takesAll);
+    const head = size < LARGEST_CIRCUIT ? headOf(links, takesAll) : undefined;
     const saving = head ? savingOf(links, head) : 0;
     if (head && (takesAll || saving > 0)) {
       heads.set(links, head);
       total += saving;
+      size += sizeOf(head.steps);
     } else if (links[0]?.kind === "branches") {
       for (const chain of links[0].chains) offer(chain);
     }
   }
   for (const links of patterns) offer(links);
-  return takesAll || total > TRANSPOSING ? heads : new Map();
+  return takesAll || (heads.size >= FEWEST_HEADS && total > TRANSPOSING) ? heads : new Map();
 }

@@ -101,3 +101,11 @@ test("a stream that joins a circuit midway reports no match that began before", 
   const expected = scanned(compileWith(WEAK, {}, PLAINEST), TEXT).map(([id, end]) => [id + 1, end + 3]);
   expect(reported).toEqual(expected);
 });
+
+test("a circuit that carries nothing still sees the end of a stream", () => {
+  expect(streamed(compileWith(["\\b", "a\\z"], {}, { circuit: "always" }), Buffer.from("a"), [1])).toEqual([
+    [0, 0],
+    [0, 1],
+    [1, 1],
+  ]);
+});

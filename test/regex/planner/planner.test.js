@@ -24,14 +24,14 @@ test("patterns that begin alike share their stages", () => {
   expect(kinds("name=.*\\.exe", "name=.*\\.dll")).toEqual(["literal", "gap", "literal", "literal"]);
 });
 
-test("weak patterns share a dense DFA once they are many, and anchored ones a merged one", () => {
+test("weak patterns share the circuit once they are several, and anchored ones a merged DFA", () => {
   expect(plan("\\d[a-f]").dfas).toEqual([]);
   const anchored = ["GET /index", "POST /form", "USER root", "HELO example", "220 ready"].map((text) => `^${text}`);
-  const { dfas } = plan("\\d[a-f]", "[a-z].*[A-Z]", "\\w\\s\\w", ...anchored);
+  const { dfas, stages } = plan("\\d[a-f]", "[a-z].*[A-Z]", "\\w\\s\\w", ...anchored);
   expect(dfas.map(({ anchored, stages, merged }) => [anchored, stages.length, merged !== undefined])).toEqual([
     [true, 5, true],
-    [false, 3, false],
   ]);
+  expect(stages.filter(({ kind }) => kind === "circuit")).toHaveLength(3);
 });
 
 test.each([

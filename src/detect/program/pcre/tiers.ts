@@ -101,8 +101,8 @@ function regularPartOf(tree: Node): Node[] {
 
 function automataOf(tree: Node, machine: Machine): Automata {
   // Only JavaScript could enlarge a lazy DFA's cache.
-  const plan = planSet([tree, ...regularPartOf(tree)], { lazyDfas: "never" });
+  const plan = planSet([tree, ...regularPartOf(tree)], { lazyDfas: "never", circuit: "never" });
   const isExact = plan.patterns.at(-1)?.confirmed === undefined;
-  const tables = new Tables(layOutPlan(plan).image, plan.stages.length, machine);
+  const tables = new Tables(layOutPlan(plan), plan.stages.length, machine);
   return { tables, matchesThatProve: isExact ? plan.patterns.length : NEVER };
 }

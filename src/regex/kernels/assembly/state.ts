@@ -12,6 +12,7 @@ import {
   IMAGE_AWAKE_LAST,
   IMAGE_KEPT_BYTES,
   IMAGE_LAZY_DFAS,
+  IMAGE_PART_COUNT,
   IMAGE_PATTERNS,
   IMAGE_SUMMARY_END,
   RESULT_ACTIVITY,
@@ -153,7 +154,8 @@ export function saveState(image: i32, circuit: i32, circuitBytes: i32, firstRun:
   for (let frame = firstFrame; frame !== 0; frame = load<i32>(frame, FRAME_NEXT)) saveRecord(frame);
   const bytes = allocate(0) - start;
   const isMatching = hasOpenGap || hasThreads || (circuitBytes | load<i32>(runs)) !== 0 || start + bytes > records;
-  const readsEnd = (load<i32>(image, IMAGE_AWAKE_LAST) | load<i32>(image, IMAGE_LAZY_DFAS)) !== 0;
+  const readsEnd =
+    (load<i32>(image, IMAGE_AWAKE_LAST) | load<i32>(image, IMAGE_LAZY_DFAS) | load<i32>(image, IMAGE_PART_COUNT)) !== 0;
   store<i32>(RESULT_ACTIVITY, isMatching ? ACTIVITY_MATCHING : readsEnd ? ACTIVITY_AT_END : ACTIVITY_NONE);
   store<i32>(RESULT_STATE_WORDS, bytes >> 2);
   store<i32>(RESULT_STATE, pack(start, bytes));
