@@ -50,8 +50,8 @@ function ipv4Bytes(address: string): string {
   let bytes = "";
   let value = 0;
   for (let at = 0; at < address.length; at++) {
-    if (address[at] === ".") [bytes, value] = [bytes + String.fromCharCode(value), 0];
-    else value = 10 * value + address.charCodeAt(at) - 48;
+    if (address[at] === ".") bytes += String.fromCharCode(value);
+    value = address[at] === "." ? 0 : 10 * value + address.charCodeAt(at) - 48;
   }
   return bytes + String.fromCharCode(value);
 }

@@ -19,11 +19,11 @@ const quoted = (name: string, value: string | undefined): string =>
 
 export function writeEve(alert: Alert, capture: string, out: LineBuffer): void {
   const { flowId, ends, path } = partsOf(alert);
-  out.text(`{"timestamp":"${isoTime(alert)}+0000"${flowId},"pcap_cnt":${alert.packet}${ends}`);
+  out.ascii(`{"timestamp":"${isoTime(alert)}+0000"${flowId},"pcap_cnt":${alert.packet}${ends}`);
   out.encoded(ruleJson(alert.rule));
   if (alert.rule.target) out.text(roles(alert));
   if (alert.details) out.encoded(detailsJson(alert.details));
-  out.text(path);
+  out.ascii(path);
   out.encoded(ending(capture));
 }
 
@@ -49,18 +49,30 @@ function roles({ rule, source, sourcePort, destination, destinationPort }: Alert
   return `,"source":${printableJson(attacker)},"target":${printableJson(victim)}}`;
 }
 
-/** Field by field: as one string, a long message is too large for V8's ordinary pages, and takes three times as long. */
+/** A longer string is too large for V8's ordinary pages, and takes three times as long to make. */
+const LONG_TEXT = 8192;
+
 function encodeDetails(details: Details): Buffer {
-  for (const [protocol, fields] of Object.entries(details)) {
-    let before = `,"${protocol}":{`;
-    for (const [name, value] of Object.entries(fields)) {
+  let text = "";
+  for (const protocol in details) {
+    text += `,"${protocol}":{`;
+    let comma = "";
+    for (const name in details[protocol]) {
+      const value = details[protocol][name];
       if (value === undefined) continue;
-      latestDetails.text(`${before}"${name}":`);
-      latestDetails.text(printableJson(value));
-      before = ",";
+      const json = Number.isInteger(value) ? `${value}` : printableJson(value);
+      text += `${comma}"${name}":`;
+      comma = ",";
+      if (json.length < LONG_TEXT) text += json;
+      else {
+        latestDetails.text(text);
+        latestDetails.text(json);
+        text = "";
+      }
     }
-    latestDetails.text(before === "," ? "}" : `${before}}`);
+    text += "}";
   }
+  latestDetails.text(text);
   return latestDetails.take();
 }
 
@@ -96,7 +108,7 @@ const goesSameWay = (a: Alert, b: Alert): boolean =>
   a.flow?.id === b.flow?.id &&
   a.flow?.toServer === b.flow?.toServer &&
   a.flow?.service === b.flow?.service &&
-  a.vlan?.join() === b.vlan?.join() &&
+  (a.vlan === b.vlan || a.vlan?.join() === b.vlan?.join()) &&
   a.protocol === b.protocol &&
   a.source === b.source &&
   a.destination === b.destination &&

@@ -1,4 +1,5 @@
 // Gathers output as UTF-8. What many lines have in common is encoded once and copied in, which makes no garbage.
+import { writeLatin1 } from "../capture/span.js";
 
 /** The most bytes that one unit of a string can take. */
 const WIDEST = 3;
@@ -10,6 +11,13 @@ export class LineBuffer {
   text(text: string): void {
     this.#reserve(WIDEST * text.length);
     this.length += this.#bytes.write(text, this.length);
+  }
+
+  /** Quicker, for text that is known to be ASCII. */
+  ascii(text: string): void {
+    this.#reserve(text.length);
+    writeLatin1(text, this.#bytes, this.length);
+    this.length += text.length;
   }
 
   encoded(piece: Uint8Array): void {

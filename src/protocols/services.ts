@@ -31,4 +31,6 @@ const BY_KEYWORD_PREFIX: ReadonlyMap<string, readonly string[]> = new Map([
 
 /** The services in which alone one of Snort's keywords can hold. */
 export const impliedServices = (keyword: string): readonly string[] =>
-  BUFFERS.get(keyword as BufferFieldName)?.services ?? BY_KEYWORD_PREFIX.get(keyword.split("_", 1)[0]) ?? [];
+  BUFFERS.get(keyword as BufferFieldName)?.services ??
+  BY_KEYWORD_PREFIX.get(keyword.slice(0, keyword.indexOf("_"))) ??
+  [];

@@ -9,11 +9,11 @@ import { parseInteger } from "./values.js";
 
 /** Reads one option's value into the draft, or throws a RuleError. */
 export type Keyword = (draft: Draft, value: string) => void;
-export type Family = Readonly<Record<string, Keyword>>;
+export type KeywordTable = Readonly<Record<string, Keyword>>;
 
 export type { Syntax };
 
-export interface Surroundings {
+export interface ParseContext {
   semantics: RuleSemantics;
   /** Undefined where neither the rule nor its file gives it away. */
   syntax: Syntax | undefined;
@@ -49,13 +49,13 @@ export class Draft {
 
   constructor(
     readonly rule: Rule,
-    readonly surroundings: Surroundings,
+    readonly context: ParseContext,
   ) {
     this.#selection = this.packetData();
   }
 
   get semantics(): RuleSemantics {
-    return this.surroundings.semantics;
+    return this.context.semantics;
   }
 
   get selection(): BufferChoice {
@@ -64,7 +64,7 @@ export class Draft {
 
   /** Only a rule that is known to be for Snort 3 can have been written not to see HTTP heads here. */
   packetData(): BufferChoice {
-    return { name: this.surroundings.syntax === "snort3" ? "pkt_data" : "payload" };
+    return { name: this.context.syntax === "snort3" ? "pkt_data" : "payload" };
   }
 
   /** Points the steps that follow at the start of a buffer. */

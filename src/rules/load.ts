@@ -5,7 +5,7 @@ import { DIALECTS, type Dialect } from "./dialect.js";
 import { type DialectGuess, guessDialect, proofIn } from "./dialect-guess.js";
 import { type DialectPolicy, POLICIES } from "./dialects/index.js";
 import { applyDirective } from "./directives.js";
-import type { Surroundings, Syntax } from "./draft.js";
+import type { ParseContext, Syntax } from "./draft.js";
 import { failureOf, LoadError, RuleError, unsupported } from "./errors.js";
 import { applyFilters, type Filter, isFilter, parseFilter } from "./filters.js";
 import { type ParsedHeader, parseHeader } from "./header.js";
@@ -113,7 +113,7 @@ class Loader {
   readonly #states = new Map<string, RuleState>();
   /** Thousands of rules share a few headers, and so share their ranges too. */
   readonly #headers = new Map<string, ParsedHeader>();
-  readonly #metadata: Surroundings["metadata"] = { lists: new Map(), items: new Map() };
+  readonly #metadata: ParseContext["metadata"] = { lists: new Map(), items: new Map() };
   readonly #syntaxes = new Map<RuleFile, Syntax | undefined>();
   readonly #rules = new Map<string, Rule>();
   readonly #skipped: RuleNote[] = [];
@@ -210,7 +210,7 @@ class Loader {
     if (file.assumedEncoding && text.options.some(matchesNonAscii)) {
       warn(`the file was read as ${file.assumedEncoding} and its text matches as UTF-8; write other bytes in hex`);
     }
-    const surroundings = {
+    const context = {
       semantics,
       syntax,
       classifications: this.#classifications,
@@ -221,7 +221,7 @@ class Loader {
     const header =
       this.#headers.get(text.header) ?? parseHeader(text.header, this.variables, this.#services, policy.header);
     this.#headers.set(text.header, header);
-    return { rule: parseRule(origin, header, text.options, surroundings, policy), warnings };
+    return { rule: parseRule(origin, header, text.options, context, policy), warnings };
   }
 
   /** Of two rules with one sid the higher revision wins, and then the later one in Snort, the earlier in Suricata. */

@@ -1,7 +1,7 @@
 // Turns one rule's header and options into a Rule, by handing each option to its keyword.
 import type { Dialect } from "./dialect.js";
 import { type DialectPolicy, hasKeyword, keywordNamed } from "./dialects/index.js";
-import { Draft, type Surroundings } from "./draft.js";
+import { Draft, type ParseContext } from "./draft.js";
 import { RuleError } from "./errors.js";
 import type { ParsedHeader } from "./header.js";
 import type { Option } from "./options.js";
@@ -15,10 +15,10 @@ export function parseRule(
   origin: Origin,
   header: ParsedHeader,
   options: Option[],
-  around: Surroundings,
+  given: ParseContext,
   policy: DialectPolicy,
 ): Rule {
-  const surroundings = !around.syntax && dependsOnSyntax(options) ? withGuessedSyntax(around, header) : around;
+  const context = !given.syntax && dependsOnSyntax(options) ? withGuessedSyntax(given, header) : given;
   const draft = new Draft(
     {
       file: origin.file,
@@ -37,7 +37,7 @@ export function parseRule(
       priority: 0,
       references: [],
       metadata: [],
-      syntax: policy.semantics.hasTwoSyntaxes ? surroundings.syntax : undefined,
+      syntax: policy.semantics.hasTwoSyntaxes ? context.syntax : undefined,
       services: [...(header.services ?? [])],
       direction: header.side,
       tests: header.test ? [header.test] : [],
@@ -51,7 +51,7 @@ export function parseRule(
       suppressions: undefined,
       suricata: undefined,
     },
-    surroundings,
+    context,
   );
 
   for (const { keyword, value } of options) {
@@ -72,13 +72,13 @@ export function parseRule(
  * For `content:"a"; http_uri; content:"b";`, with nothing else to go by. As Snort 3's, it would want "a" in a body
  * and "b" in the URI, which few rules do. But Snort 2 has no header that names a service.
  */
-function withGuessedSyntax(surroundings: Surroundings, { protocol }: ParsedHeader): Surroundings {
+function withGuessedSyntax(context: ParseContext, { protocol }: ParsedHeader): ParseContext {
   const [syntax, reading] =
     protocol === "service"
       ? (["snort3", "apply to what follows them, as in Snort 3"] as const)
       : (["snort2", "modify the content before them, as in Snort 2"] as const);
-  surroundings.warn(`this could be Snort 2 or Snort 3; its http_ keywords ${reading}`);
-  return { ...surroundings, syntax };
+  context.warn(`this could be Snort 2 or Snort 3; its http_ keywords ${reading}`);
+  return { ...context, syntax };
 }
 
 const FREE_TEXT = new Set([

@@ -4,8 +4,8 @@ import { writeLatin1 } from "../../capture/span.js";
 import { type Heap, OutOfMemoryError } from "../../memory/heap.js";
 import type { Memory } from "../../memory/memory.js";
 import { Module } from "../../memory/module.js";
-import type { Found } from "../../protocols/define.js";
-import type { MessageBase } from "../../protocols/message.js";
+import type { BufferField, BufferOptions, Carrier, Found } from "../../protocols/define.js";
+import type { Message, MessageBase } from "../../protocols/message.js";
 import { EVENTS, NUMBERS, type NumberFieldName } from "../../protocols/registry.js";
 import type { BufferChoice } from "../../rules/rule.js";
 import { BASE64 } from "./binary.generated.js";
@@ -31,9 +31,12 @@ const MODULE = new Module<Exports>(BASE64);
 /** `set` needs a view of its source, which costs about as much as a loop over this many bytes. */
 const SHORT_COPY = 32;
 
+/** Of one shape for every field, since V8 compiles a function anew for each shape that it meets. */
 interface MessageBuffer {
-  readonly field: NonNullable<ReturnType<typeof originOf>["field"]>;
-  readonly choice: BufferChoice;
+  readonly protocol: string | undefined;
+  readonly read: BufferField<Message>["read"];
+  readonly isBody: boolean;
+  readonly options: BufferOptions;
 }
 
 export class Buffers {
@@ -41,20 +44,26 @@ export class Buffers {
   readonly #wasm: Exports;
   readonly #memory: Memory;
   readonly #table: FieldTable;
-  readonly #trafficAt: (address: number) => Packet | Pdu;
   readonly #instance: InstanceView;
   readonly #record: BufferView;
   /** These two are by number. */
   readonly #messageBuffers: MessageBuffer[] = [];
   readonly #transformers: Transformer[] = [];
+  /** The open traffic, once one of its message's fields has been asked for. */
+  #carrier: Carrier | undefined = undefined;
+  #message: Message | undefined = undefined;
 
   constructor(heap: Heap, table: FieldTable, trafficAt: (address: number) => Packet | Pdu) {
     this.#memory = heap.memory;
     this.#table = table;
-    this.#trafficAt = trafficAt;
     this.#instance = new InstanceView(heap.memory);
     this.#record = new BufferView(heap.memory);
     this.#wasm = heap.instantiate(MODULE, {
+      openMessage: (address: number) => {
+        const traffic = trafficAt(address);
+        this.#carrier = traffic;
+        this.#message = traffic.message;
+      },
       describeBuffer: this.#describe.bind(this),
       readMessageBuffer: this.#readMessageBuffer.bind(this),
       transformBuffer: this.#transform.bind(this),
@@ -89,17 +98,20 @@ export class Buffers {
     if (entry.kind === "transform") {
       record.base = entry.base;
       if (origin.source === Source.LibraryTransform) this.#transformers[number] = compileTransform(entry.transform);
-    } else if (origin.field) this.#messageBuffers[number] = { field: origin.field, choice: entry.choice };
+    } else if (origin.field) {
+      const { protocol, read, isBody = false } = origin.field;
+      const { part, request, snort2 } = entry.choice;
+      this.#messageBuffers[number] = { protocol, read, isBody, options: { part, request, snort2 } };
+    }
   }
 
-  #readMessageBuffer(number: number, address: number, trafficAddress: number): void {
-    const { field, choice } = this.#messageBuffers[number];
-    const traffic = this.#trafficAt(trafficAddress);
-    const { message } = traffic;
-    if (!message || (field.protocol !== undefined && field.protocol !== message.protocol)) return;
-    const found = field.read?.(message, traffic, choice);
+  #readMessageBuffer(number: number, address: number): void {
+    const { protocol, read, isBody, options } = this.#messageBuffers[number];
+    const message = this.#message as Message;
+    if (protocol !== undefined && protocol !== message.protocol) return;
+    const found = read?.(message, this.#carrier as Carrier, options);
     if (found !== undefined) this.#store(address, found);
-    else if (field.isBody) this.#record.$move(address).isToCome = (message as MessageBase).awaitsBody === true;
+    else if (isBody) this.#record.$move(address).isToCome = (message as MessageBase).awaitsBody === true;
   }
 
   #transform(number: number, address: number, base: number): void {
@@ -110,10 +122,10 @@ export class Buffers {
     );
   }
 
-  #readMessageNumbers(number: number, address: number, trafficAddress: number): void {
+  #readMessageNumbers(number: number, address: number): void {
     const entry = this.#table.choices[number];
     if (entry.kind !== "number") throw new Error(`field ${number} is no number`);
-    const found = numbersIn(this.#trafficAt(trafficAddress), entry.choice);
+    const found = numbersIn(this.#message as Message, this.#carrier as Carrier, entry.choice);
     const values = typeof found === "number" ? [found] : (found ?? []);
     const record = new NumbersView(this.#memory, address);
     record.count = values.length;
@@ -122,16 +134,19 @@ export class Buffers {
   }
 
   #store(address: number, found: NonNullable<Found>): void {
-    if (typeof found !== "string" && !(found instanceof Span)) {
-      if (found.length === 1) this.#store(address, found[0]);
-      else this.#storeAll(address, found);
-    } else if (typeof found !== "string" && found.bytes === this.#memory.u8) {
-      this.#wasm.setBytes(address, found.start, found.length);
-    } else {
-      const start = this.#wasm.reserve(found.length);
-      this.#copy(found, start);
-      this.#wasm.setBytes(address, start, found.length);
-    }
+    if (typeof found === "string") this.#storeCopy(address, found, found.length);
+    else if (found instanceof Span) {
+      const { bytes, start, end } = found;
+      if (bytes === this.#memory.u8) this.#wasm.setBytes(address, start, end - start);
+      else this.#storeCopy(address, found, end - start);
+    } else if (found.length === 1) this.#store(address, found[0]);
+    else if (found.length > 1) this.#storeAll(address, found);
+  }
+
+  #storeCopy(address: number, found: Span | string, length: number): void {
+    const start = this.#wasm.reserve(length);
+    this.#copy(found, start);
+    this.#wasm.setBytes(address, start, length);
   }
 
   #storeAll(address: number, instances: readonly (Span | string)[]): void {
@@ -165,11 +180,11 @@ export class Buffers {
 }
 
 function numbersIn(
-  traffic: Packet | Pdu,
+  message: Message,
+  carrier: Carrier,
   { name, argument = "" }: NumberChoice,
 ): number | readonly number[] | undefined {
-  const { message } = traffic;
   const [field, event] = [NUMBERS.get(name as NumberFieldName), EVENTS.get(name)];
-  if (!message || (field ?? event)?.protocol !== message.protocol) return undefined;
-  return event ? Number(event.holds(message)) : field?.read?.(message, traffic, argument);
+  if ((field ?? event)?.protocol !== message.protocol) return undefined;
+  return event ? Number(event.holds(message)) : field?.read?.(message, carrier, argument);
 }

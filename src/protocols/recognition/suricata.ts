@@ -18,8 +18,11 @@ const LINE_DEPTH = 8192;
 const GREETING_DEPTH = 512;
 const DNS_PORT = 53;
 
-/** By protocol number. */
-const SIGNS: readonly SuricataSigns[] = [{}, ...PROTOCOLS.map(({ probe }) => probe?.suricata ?? {})];
+/** By protocol number, and all of one shape. */
+const SIGNS = [undefined, ...PROTOCOLS].map((protocol) => {
+  const { confirms, onlyOnPort, fitsPort, outranksPorts }: SuricataSigns = protocol?.probe?.suricata ?? {};
+  return { confirms, onlyOnPort, fitsPort, outranksPorts };
+});
 const CLIENT_OPENINGS = signsOf(({ suricata }) => suricata?.client);
 const SERVER_OPENINGS = signsOf(({ suricata }) => suricata?.server);
 const DATAGRAMS = signsOf(({ suricata }) => suricata?.datagram);

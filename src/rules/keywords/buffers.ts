@@ -1,6 +1,6 @@
 // Keywords that choose which buffer payload options read, and base64 decoding, which makes one.
 import { BUFFERS } from "../../protocols/registry.js";
-import type { Family, Keyword } from "../draft.js";
+import type { Keyword, KeywordTable } from "../draft.js";
 import { RuleError } from "../errors.js";
 import type { BufferName } from "../rule.js";
 import { expectNoValue, parseName } from "../values.js";
@@ -15,7 +15,7 @@ export const isContentModifierBuffer = (keyword: string): boolean =>
 
 function bufferWithParts(name: BufferName, parts: readonly string[]): Keyword {
   return (draft, value) => {
-    if (draft.surroundings.syntax === "snort2" && isContentModifierBuffer(name)) {
+    if (draft.context.syntax === "snort2" && isContentModifierBuffer(name)) {
       expectNoValue(value);
       draft.moveLastContent({ name });
       return;
@@ -37,7 +37,7 @@ const PROTOCOL_BUFFERS = [...BUFFERS]
   .filter(([, { engine }]) => engine === "snort")
   .map(([name, { parts }]) => [name, parts ? bufferWithParts(name, parts) : plainBuffer(name)]);
 
-export const bufferKeywords: Family = {
+export const bufferKeywords: KeywordTable = {
   ...Object.fromEntries(PROTOCOL_BUFFERS),
   raw_data: plainBuffer("raw_data"),
   file_data: plainBuffer("file_data"),

@@ -1,5 +1,5 @@
 // Keywords that read numbers from a buffer or measure it: the `byte_` family, `isdataat` and `bufferlen`.
-import type { Draft, Family } from "../draft.js";
+import type { Draft, KeywordTable } from "../draft.js";
 import { RuleError } from "../errors.js";
 import type { NumberSource, Operand } from "../rule.js";
 import {
@@ -46,7 +46,7 @@ function formatOf(args: Arguments): NumberSource["format"] {
   return order;
 }
 
-export const byteKeywords: Family = {
+export const byteKeywords: KeywordTable = {
   byte_test(draft, value) {
     const args = new Arguments(value, ["size", "operator", "value", "offset"], NUMBER_MODIFIERS);
     const [size, comparison, operand, offset] = args.positional;

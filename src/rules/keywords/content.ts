@@ -1,5 +1,5 @@
 // `content` and its modifiers, which Snort 3 lists after commas and Snort 2 writes as options of their own.
-import type { Draft, Family, Keyword } from "../draft.js";
+import type { Draft, Keyword, KeywordTable } from "../draft.js";
 import { RuleError } from "../errors.js";
 import type { BufferChoice, Content } from "../rule.js";
 import {
@@ -110,7 +110,7 @@ function asOption(modify: Modifier): Keyword {
   };
 }
 
-export const contentKeywords: Family = {
+export const contentKeywords: KeywordTable = {
   content: (draft, value) => addContent(draft, value),
   uricontent: (draft, value) => addContent(draft, value, { name: "http_uri" }),
   ...Object.fromEntries(Object.entries(MODIFIERS).map(([name, modify]) => [name, asOption(modify)])),

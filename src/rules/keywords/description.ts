@@ -1,5 +1,5 @@
 // Keywords that identify and describe a rule. None is a condition, apart from `service`.
-import type { Draft, Family, Surroundings } from "../draft.js";
+import type { Draft, KeywordTable, ParseContext } from "../draft.js";
 import { RuleError, unknown } from "../errors.js";
 import type { Rule } from "../rule.js";
 import { parseChoice, parseInteger, parseName, parseText, splitArgument, splitList } from "../values.js";
@@ -9,7 +9,7 @@ function addService({ rule }: Draft, name: string): void {
   if (!rule.services.includes(service)) rule.services.push(service);
 }
 
-function parseMetadata(value: string, { lists, items }: Surroundings["metadata"]): Rule["metadata"] {
+function parseMetadata(value: string, { lists, items }: ParseContext["metadata"]): Rule["metadata"] {
   let list = lists.get(value);
   if (list) return list;
   list = splitList(parseText(value)).map((text) => {
@@ -26,7 +26,7 @@ function parseMetadata(value: string, { lists, items }: Surroundings["metadata"]
 /** For keywords that act on a live network or on a packet log. They do not change whether a rule matches. */
 export const withoutEffect = (_: Draft, value: string): void => void parseText(value);
 
-export const descriptionKeywords: Family = {
+export const descriptionKeywords: KeywordTable = {
   msg({ rule }, value) {
     rule.message = parseText(value);
   },
@@ -43,8 +43,8 @@ export const descriptionKeywords: Family = {
   priority(draft, value) {
     draft.priority = parseInteger(value);
   },
-  classtype({ rule, surroundings }, value) {
-    const { classifications, warn } = surroundings;
+  classtype({ rule, context }, value) {
+    const { classifications, warn } = context;
     const known = classifications.get(parseName(value).toLowerCase());
     if (!known) warn(`${unknown("classtype", value, classifications.keys()).message}: priority 3 is assumed`);
     rule.priority = known?.[0] ?? 3;
@@ -55,7 +55,7 @@ export const descriptionKeywords: Family = {
   },
   metadata(draft, value) {
     const { rule } = draft;
-    const items = parseMetadata(value, draft.surroundings.metadata);
+    const items = parseMetadata(value, draft.context.metadata);
     rule.metadata = rule.metadata.length === 0 ? items : rule.metadata.concat(items);
     if (!draft.semantics.readsMetadata) return;
     for (const [key, text] of items) {

@@ -1,5 +1,5 @@
 // Keywords about the conversation a packet belongs to: `flow` and `flowbits`.
-import type { Draft, Family } from "../draft.js";
+import type { Draft, KeywordTable } from "../draft.js";
 import { RuleError } from "../errors.js";
 import type { Rule, Test } from "../rule.js";
 import { expectNoValue, lookUp, parseBitName, parseChoice, splitList } from "../values.js";
@@ -40,7 +40,7 @@ const FLOW_OPTIONS: Readonly<Record<string, FlowOption>> = {
   stateless: () => {},
 };
 
-export const flowKeywords: Family = {
+export const flowKeywords: KeywordTable = {
   flow(draft, value) {
     if (value === "") throw new RuleError("expected a direction or a state");
     for (const word of splitList(value)) lookUp("option", word, FLOW_OPTIONS)(draft);

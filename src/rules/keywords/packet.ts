@@ -1,5 +1,5 @@
 // Tests on the fields of IP, TCP and ICMP headers.
-import type { Family, Keyword } from "../draft.js";
+import type { Keyword, KeywordTable } from "../draft.js";
 import { quote, RuleError } from "../errors.js";
 import type { BitsMode, NumericField } from "../rule.js";
 import { expectNoValue, lookUp, MAX_UINT32, unquote } from "../values.js";
@@ -50,7 +50,7 @@ function parseBits(
   return { mode: mode === "none" ? negated : mode, bits };
 }
 
-export const packetKeywords: Family = {
+export const packetKeywords: KeywordTable = {
   ...Object.fromEntries(
     Object.entries(FIELD_MAXIMUM).map(([field, max]) => [field, numericField(field as NumericField, max)]),
   ),

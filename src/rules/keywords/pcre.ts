@@ -1,7 +1,7 @@
 // `pcre` and `regex`, with Snort's flags translated to the engine's.
 import { PatternError } from "../../regex/syntax/error.js";
 import { parsePattern } from "../../regex/syntax/parse.js";
-import type { Draft, Family } from "../draft.js";
+import type { Draft, KeywordTable } from "../draft.js";
 import { quote, RuleError } from "../errors.js";
 import type { BufferName, Pcre } from "../rule.js";
 import { lookUp, splitList, splitNegation, splitQuoted, unquote } from "../values.js";
@@ -63,7 +63,7 @@ export function checkPattern(source: string, flags: string): void {
   }
 }
 
-export const pcreKeywords: Family = {
+export const pcreKeywords: KeywordTable = {
   pcre(draft, value) {
     const [negated, quoted] = splitNegation(value);
     const text = unquote(quoted).trim();

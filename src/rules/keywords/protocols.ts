@@ -1,5 +1,5 @@
 // Tests on what an application protocol's parser found: SIP, TLS, DCE/RPC and Sun RPC.
-import type { Family } from "../draft.js";
+import type { KeywordTable } from "../draft.js";
 import { quote, RuleError } from "../errors.js";
 import { parseChoice, parseInteger, parseInterval, parseName, splitList, splitNegation, unquote } from "../values.js";
 import { Arguments } from "./arguments.js";
@@ -20,7 +20,7 @@ function sortByNegation<T>(value: string, parse: (word: string) => T): { wanted:
   return { wanted: those(false), unwanted: those(true) };
 }
 
-export const protocolKeywords: Family = {
+export const protocolKeywords: KeywordTable = {
   sip_method({ rule }, value) {
     const { wanted, unwanted } = sortByNegation(value, (word) => parseName(word).toUpperCase());
     if (wanted.length > 0 && unwanted.length > 0) throw new RuleError("negated and plain methods cannot be mixed");

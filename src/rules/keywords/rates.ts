@@ -1,5 +1,5 @@
 // Keywords that count matches over time: `threshold` and `detection_filter`.
-import type { Family } from "../draft.js";
+import type { KeywordTable } from "../draft.js";
 import { RuleError } from "../errors.js";
 import type { Rate, Threshold } from "../rule.js";
 import { parseChoice, parseInteger } from "../values.js";
@@ -30,7 +30,7 @@ export function parseThreshold(args: Arguments): Threshold {
   return { type, multiplier, ...parseRate(args, 1, Number.POSITIVE_INFINITY) };
 }
 
-export const rateKeywords: Family = {
+export const rateKeywords: KeywordTable = {
   detection_filter({ rule }, value) {
     if (rule.detectionFilter) throw new RuleError("given twice");
     const args = new Arguments(value, [], [...RATE, "unique_on"]);

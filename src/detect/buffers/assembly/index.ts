@@ -20,13 +20,16 @@ export { setBytes };
 
 /** Fills in where a buffer comes from. */
 declare function describeBuffer(number: i32, buffer: Buffer): void;
+/** Comes before the first of the calls below that read the traffic's message. */
+declare function openMessage(traffic: Traffic): void;
 /** These fill in what the open traffic has. The record comes to them saying that it has nothing. */
-declare function readMessageBuffer(number: i32, buffer: Buffer, traffic: Traffic): void;
+declare function readMessageBuffer(number: i32, buffer: Buffer): void;
 declare function transformBuffer(number: i32, buffer: Buffer, base: Buffer): void;
-declare function readMessageNumbers(number: i32, numbers: Numbers, traffic: Traffic): void;
+declare function readMessageNumbers(number: i32, numbers: Numbers): void;
 
 let traffic = changetype<Traffic>(0);
 let stamp: f64 = 0;
+let isMessageOpen = false;
 /** By number, the address of each record, or 0 until it is first asked for. A record never moves. */
 let records: usize = 0;
 let capacity = 0;
@@ -35,6 +38,7 @@ let capacity = 0;
 export function openBuffers(next: Traffic): void {
   traffic = next;
   stamp += 1;
+  isMessageOpen = false;
   releaseScratch();
 }
 
@@ -64,6 +68,11 @@ function addBuffer(number: i32): Buffer {
   const added = changetype<Buffer>(addRecord(number, BUFFER_BYTES));
   describeBuffer(number, added);
   return added;
+}
+
+function ensureMessage(): void {
+  if (!isMessageOpen) openMessage(traffic);
+  isMessageOpen = true;
 }
 
 function fillTransformed(number: i32, found: Buffer): void {
@@ -105,8 +114,10 @@ function fill(number: i32, found: Buffer): void {
       break;
     case Source.Message:
     case Source.MessageOrPayload:
-      if ((found.kinds >> traffic.message) & 1) readMessageBuffer(number, found, traffic);
-      else if (found.source === Source.MessageOrPayload) setWholePayload(found, traffic);
+      if ((found.kinds >> traffic.message) & 1) {
+        ensureMessage();
+        readMessageBuffer(number, found);
+      } else if (found.source === Source.MessageOrPayload) setWholePayload(found, traffic);
       break;
     default:
       fillTransformed(number, found);
@@ -126,7 +137,10 @@ export function numbers(number: i32): Numbers {
   const found = changetype<Numbers>(known === 0 ? addRecord(number, offsetof<Numbers>()) : known);
   if (found.stamp === stamp) return found;
   found.count = 0;
-  if (traffic.message !== 0) readMessageNumbers(number, found, traffic);
+  if (traffic.message !== 0) {
+    ensureMessage();
+    readMessageNumbers(number, found);
+  }
   found.stamp = stamp;
   return found;
 }

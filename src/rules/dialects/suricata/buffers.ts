@@ -1,6 +1,6 @@
 // Suricata's sticky buffers, the older content modifiers that stand for them, and transforms.
 import { changesSet, parseDatasetOption } from "../../datasets.js";
-import type { Draft, Family, Keyword } from "../../draft.js";
+import type { Draft, Keyword, KeywordTable } from "../../draft.js";
 import { quote, RuleError, unsupported } from "../../errors.js";
 import { Arguments } from "../../keywords/arguments.js";
 import { addContent } from "../../keywords/content.js";
@@ -90,7 +90,7 @@ function keywordsOf(name: FieldBuffer): [string, Keyword][] {
   return field?.modifier ? [...keywords, [field.modifier, modifier(name)]] : keywords;
 }
 
-export const bufferKeywords: Family = {
+export const bufferKeywords: KeywordTable = {
   ...Object.fromEntries(([...STICKY_BUFFERS.keys()] as FieldBuffer[]).flatMap(keywordsOf)),
   // Suricata's payload is never normalised.
   rawbytes: (_, value) => expectNoValue(value),
@@ -105,7 +105,7 @@ export const bufferKeywords: Family = {
     requireStickyBuffer(draft);
     const option = parseDatasetOption(value);
     if (changesSet(option)) throw unsupported(`"${option.command}" is not supported: a set holds only what it loads`);
-    const dataset = draft.surroundings.datasets.lookUp(option.set, draft.surroundings.warn);
+    const dataset = draft.context.datasets.lookUp(option.set, draft.context.warn);
     draft.add({ kind: "dataset", set: option.set, dataset, negated: option.command === "isnotset", relative: false });
   },
   urilen(draft, value) {

@@ -1,7 +1,7 @@
 // The table of Suricata's keywords: those that it shares with Snort 2, and its own.
 
 import { EVENTS, type EventName } from "../../../protocols/registry.js";
-import type { Draft, Family, Keyword } from "../../draft.js";
+import type { Draft, Keyword, KeywordTable } from "../../draft.js";
 import { quote, RuleError, unsupported } from "../../errors.js";
 import { bufferKeywords as snortBuffers } from "../../keywords/buffers.js";
 import { byteKeywords } from "../../keywords/bytes.js";
@@ -17,7 +17,7 @@ import { bufferKeywords } from "./buffers.js";
 import { numberKeywords } from "./numbers.js";
 import { stateKeywords } from "./state.js";
 
-const pick = (family: Family, names: string): Family =>
+const pick = (family: KeywordTable, names: string): KeywordTable =>
   Object.fromEntries(names.split(" ").map((name) => [name, family[name]]));
 
 /** The release whose manual these keywords follow. */
@@ -42,7 +42,7 @@ function requires(_: Draft, value: string): void {
   }
 }
 
-const ownKeywords: Family = {
+const ownKeywords: KeywordTable = {
   uricontent: (draft, value) => addContent(draft, value, { name: "http.uri" }),
   startswith(draft, value) {
     expectNoValue(value);

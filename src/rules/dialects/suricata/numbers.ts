@@ -1,7 +1,7 @@
 // Suricata's keywords that compare a number of a packet, a flow or a message, and its older TLS and SSH keywords.
 
 import { NUMBERS, type NumberFieldName } from "../../../protocols/registry.js";
-import type { Draft, Family, Keyword } from "../../draft.js";
+import type { Draft, Keyword, KeywordTable } from "../../draft.js";
 import { quote, RuleError } from "../../errors.js";
 import { addContent } from "../../keywords/content.js";
 import type { Interval } from "../../rule.js";
@@ -55,7 +55,7 @@ function bySide(name: NumberFieldName, sides: Readonly<Record<string, Quantifier
 }
 
 /** The side is the first argument, or the end of the keyword. */
-function flowCounter(name: "flow.pkts" | "flow.bytes"): Family {
+function flowCounter(name: "flow.pkts" | "flow.bytes"): KeywordTable {
   const keyword = bySide(name, { toserver: 0, toclient: 1 }, Number.MAX_SAFE_INTEGER);
   return {
     [name]: keyword,
@@ -117,7 +117,7 @@ const COMPARED = [...NUMBERS].flatMap(([name, { max, names }]) =>
   max === undefined ? [] : [[name, compared(name, max, names)]],
 );
 
-export const numberKeywords: Family = {
+export const numberKeywords: KeywordTable = {
   ...Object.fromEntries(COMPARED),
   ...flowCounter("flow.pkts"),
   ...flowCounter("flow.bytes"),

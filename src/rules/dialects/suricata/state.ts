@@ -1,7 +1,7 @@
 // Suricata's keywords that remember something, or ask what a flow speaks.
 
 import { SURICATA_SERVICES } from "../../../protocols/services.js";
-import type { Draft, Family } from "../../draft.js";
+import type { Draft, KeywordTable } from "../../draft.js";
 import { quote, RuleError, unsupported } from "../../errors.js";
 import { Arguments } from "../../keywords/arguments.js";
 import { flowKeywords } from "../../keywords/flow.js";
@@ -34,7 +34,7 @@ function xbits(draft: Draft, value: string): void {
   else throw new RuleError('a transaction\'s bits take only "set" and "isset"', "unsupported");
 }
 
-export const stateKeywords: Family = {
+export const stateKeywords: KeywordTable = {
   xbits: (draft, value) => (value === "noalert" ? flowKeywords.noalert(draft, "") : xbits(draft, value)),
   hostbits(draft, value) {
     if (value === "noalert") return flowKeywords.noalert(draft, "");
