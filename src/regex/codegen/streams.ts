@@ -14,10 +14,15 @@ const ALL = constant(-1);
 const LOW_NIBBLE = 0;
 const HIGH_NIBBLE = 4;
 
+interface Scope {
+  readonly code: Code[];
+  /** The streams that its code has worked out. Absent where it leaves that to the scope around it. */
+  readonly known?: Map<string, Word>;
+}
+
 export class Streams {
-  #code: Code[] = [];
-  /** What has been worked out on every path to here, the innermost scope last. */
-  readonly #scopes: Map<string, Word>[] = [new Map()];
+  /** The innermost is last. */
+  readonly #scopes: Scope[] = [];
 
   /** `planes` is the address of the block's eight words. `localsEnd` is the index of the next local. */
   constructor(
@@ -30,7 +35,7 @@ export class Streams {
   }
 
   emit(...code: Code[]): void {
-    this.#code.push(code);
+    this.#scopes[this.#scopes.length - 1].code.push(code);
   }
 
   /** A local that starts with this value. */
@@ -40,25 +45,25 @@ export class Streams {
     return name;
   }
 
-  /** Gives the code that `write` emits, which may run or not. */
-  scope(write: () => void): Code {
-    const outer = this.#code;
-    const inner: Code[] = [];
-    this.#code = inner;
-    this.#scopes.push(new Map());
+  /** Gives the code that `write` emits, which may run or not. If it `mostlyRuns`, later code shares its classes. */
+  scope(write: () => void, mostlyRuns = false): Code {
+    const code: Code[] = [];
+    this.#scopes.push({ code, known: mostlyRuns ? undefined : new Map() });
     write();
     this.#scopes.pop();
-    this.#code = outer;
-    return inner;
+    return code;
   }
 
   #once(key: string, make: () => Word): Word {
+    let owner = this.#scopes[0];
     for (const scope of this.#scopes) {
-      const known = scope.get(key);
+      const known = scope.known?.get(key);
       if (known) return known;
+      if (scope.known) owner = scope;
     }
-    const name = this.variable(make());
-    this.#scopes[this.#scopes.length - 1].set(key, name);
+    const [value, name] = [make(), this.newLocal()];
+    owner.code.push(set(name, value));
+    owner.known?.set(key, name);
     return name;
   }
 

@@ -25,7 +25,7 @@ const wide =
 // These give 32 bits.
 export const unequal = wide(0x52);
 export const less = wide(0x54);
-export const narrow = wide(0xa7);
+export const lowHalf = wide(0xa7);
 
 export const leadingZeros = wide(0x79);
 export const trailingZeros = wide(0x7a);

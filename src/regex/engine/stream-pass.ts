@@ -55,7 +55,8 @@ export class StreamPass implements EndSink {
     for (let from = start; from < end; from += tables.chunkBytes) {
       const to = Math.min(end, from + tables.chunkBytes);
       tables.machine.load(bytes, from, to);
-      this.readChunk(once, to - from, offset + from - start, previous);
+      this.#scan(once, to - from, false, offset + from - start, previous);
+      this.#state = tables.keep(this.#state);
     }
   }
 
@@ -63,10 +64,17 @@ export class StreamPass implements EndSink {
     return length > 0 && length <= this.tier.tables.chunkBytes;
   }
 
-  /** As `write`, for bytes that are the machine's chunk. */
-  readChunk(once: boolean, length: number, offset: number, previous: number): void {
-    this.#scan(once, length, false, offset, previous);
-    this.#state = this.tier.tables.keep(this.#state);
+  /** As `write`, for a chunk that it `takesAtOnce`, in a tier that confirms nothing. Gives how many bytes it grew by. */
+  writeAtOnce(once: boolean, chunk: Uint8Array, offset: number, previous: number): number {
+    const { tables } = this.tier;
+    const before = this.#state;
+    tables.machine.loadBytes(chunk);
+    tables.scan(before, once ? MODE_ONCE : MODE_EVERY, chunk.length, false, offset, this.joinedAt, previous);
+    const after = tables.keep(before);
+    if (tables.hasReports) tables.report(offset, this);
+    if (after === before) return 0;
+    this.#state = after;
+    return bytesOfState(after) - bytesOfState(before);
   }
 
   end(once: boolean, offset: number, previous: number): void {

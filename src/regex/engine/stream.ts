@@ -78,13 +78,11 @@ export class OpenStream implements Stream {
   #writePlainly(pass: StreamPass, chunk: Uint8Array): void {
     const { once, usage } = this.#host;
     const offset = this.#offset;
-    const before = offset === 0 ? 0 : pass.bytes;
-    pass.tier.tables.machine.loadBytes(chunk);
-    pass.readChunk(once, chunk.length, offset, this.#previous);
+    const grown = pass.writeAtOnce(once, chunk, offset, this.#previous);
     this.#offset = offset + chunk.length;
     this.#previous = chunk[chunk.length - 1];
     if (offset === 0) usage.streams++;
-    usage.bytes += pass.bytes - before;
+    if (grown !== 0) usage.bytes += offset === 0 ? pass.bytes : grown;
     if (outbox.isEmpty) return;
     this.#status = "busy";
     this.#deliver("open");

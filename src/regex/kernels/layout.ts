@@ -270,7 +270,9 @@ export const PART_STAGES = 4;
 export const PART_REPORTING = 8;
 /** Those whose ends wake another stage. */
 export const PART_WAKING = 12;
-export const PART_BYTES = 16;
+/** For each mode, those that report only their first end. */
+export const PART_FIRST_ONLY = 16;
+export const PART_BYTES = 32;
 export const OUTPUTS_OF_PART = 32;
 export const PLANES_BYTES = 64;
 export const EDGE_AT_START = 1;

@@ -5,6 +5,7 @@
 
 import { BLOCK_BYTES, lowerToCircuit, type Step, sizeOf } from "../automata/circuit.js";
 import { chanceOfMatch } from "../automata/rarity.js";
+import { simplify } from "../automata/simplify.js";
 import { isAnchored } from "../syntax/measure.js";
 import { bytes, choice, type Node, repeat, sequence } from "../syntax/tree.js";
 import { type Link, nfaOf } from "./chains.js";
@@ -61,7 +62,7 @@ function headOf(links: readonly Link[], takesAll: boolean): CircuitHead | undefi
   const strong = takesAll ? -1 : links.findIndex((link) => !isWeak(link));
   if (strong === 0 || links.length === 0 || (!takesAll && diesEarly(links))) return undefined;
   for (let count = strong < 0 ? links.length : strong; count > 0; count--) {
-    const tree = sequence(links.slice(0, count).map(treeOf));
+    const tree = simplify(sequence(links.slice(0, count).map(treeOf)));
     if (tree.kind === "assert" && isAnchored(tree)) break;
     const steps = lowerToCircuit(tree);
     if (steps) return { links: count, tree, steps };

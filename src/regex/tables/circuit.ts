@@ -3,6 +3,9 @@
 import { type Step, sizeOf } from "../automata/circuit.js";
 import * as layout from "../kernels/layout.js";
 import type { Plan } from "../planner/plan.js";
+import { isAnchored } from "../syntax/measure.js";
+import { show } from "../syntax/show.js";
+import type { Node } from "../syntax/tree.js";
 import { followsInput, type Role } from "./roles.js";
 import type { ImageWriter } from "./writer.js";
 
@@ -10,6 +13,7 @@ export interface CircuitOutput {
   readonly steps: readonly Step[];
   /** At how many of the offsets before a chunk a stream remembers its ends. */
   readonly memory: number;
+  readonly reports: boolean;
 }
 
 export type CircuitPart = readonly CircuitOutput[];
@@ -26,6 +30,8 @@ interface Member {
   readonly address: number;
   readonly role: Role;
 }
+
+const keyOf = (tree: Node): string => `${Number(isAnchored(tree))}${show(tree)}`;
 
 const hasFlag = ({ role }: Member, flag: number): boolean => (role.flags & flag) !== 0;
 
@@ -51,9 +57,10 @@ export function writeCircuit(
   roles: readonly Role[],
   addresses: readonly number[],
 ): CircuitPart[] {
+  // Outputs that are alike then share a part, and the classes that anchored ones need have mostly been worked out.
   const members = stages.flatMap((stage, index) =>
-    stage.kind === "circuit" ? { steps: stage.steps, address: addresses[index], role: roles[index] } : [],
-  );
+    stage.kind === "circuit" ? { steps: stage.steps, address: addresses[index], role: roles[index], key: keyOf(stage.tree) } : [],
+  ).sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key));
   const [driving, others] = [true, false].map((is) => members.filter((one) => hasFlag(one, layout.FLAG_DRIVES) === is));
   const always = intoParts(driving, LARGEST_PART);
   const parts = [...always, ...intoParts(others, LARGEST_ON_DEMAND)];
@@ -73,11 +80,14 @@ export function writeCircuit(
       writer.pointer(address + layout.STAGE_MACHINE, at);
       writer.word(address + layout.STAGE_INPUT, output);
       if (reports) writer.setBit(at + layout.PART_REPORTING, output);
+      for (const mode of [layout.MODE_MATCHING, layout.MODE_ONCE]) {
+        if (reports && hasFlag(member, layout.FLAG_FIRST_ONLY << mode)) writer.setBit(at + layout.PART_FIRST_ONLY + 4 * mode, output);
+      }
       if (role.consumers.some((consumer) => followsInput(roles[consumer])))
         writer.setBit(at + layout.PART_WAKING, output);
       // An end at the chunk's edge is found again. A stage that reports keeps a record of its own.
       if (!reports) writer.bytes[address + layout.STAGE_MEMORY] = 0;
-      return { steps, memory: reports ? 0 : role.memory - 1 };
+      return { steps, reports, memory: reports ? 0 : role.memory - 1 };
     });
   });
 }
