@@ -35,7 +35,9 @@ export interface InstalledCircuit {
 }
 
 // The parameters, and then the 32-bit locals.
-const [PLANES, STATE, ENDS, BYTES_LEFT, EDGES, FIRST_ONLY, PART, SEEN, DONE] = Array.from({ length: 9 }, (_, index) => local(index));
+const [PLANES, STATE, ENDS, BYTES_LEFT, EDGES, FIRST_ONLY, PART, SEEN, DONE] = Array.from({ length: 9 }, (_, index) =>
+  local(index),
+);
 const PARAMETERS = 7;
 const WIDE_LOCALS_FROM = 9;
 /** In word operations: a smaller output costs no more than a test of whether it is still wanted. */
@@ -140,7 +142,11 @@ class PartTranslator {
     const all = outputs.reduce((bits, output) => bits | (1 << output), 0);
     const row = streams.variable(constant(0));
     const onEnds = (ends: Word): void => {
-      streams.emit(set(row, or(row, and(ends, inRow))), outputs.map((output) => store(ENDS, 8 * output, row)), this.#note(all, row));
+      streams.emit(
+        set(row, or(row, and(ends, inRow))),
+        outputs.map((output) => store(ENDS, 8 * output, row)),
+        this.#note(all, row),
+      );
     };
     const code = streams.scope(() => new StepTranslator(streams, this.#carries, this.#block, onEnds).row(steps), true);
     const maySkip = sizeOf(steps) >= WORTH_SKIPPING && outputs.every((output) => this.outputs[output].reports);

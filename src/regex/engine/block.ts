@@ -6,7 +6,8 @@ import { OVER_BUDGET } from "../program/searcher.js";
 import { Input } from "./input.js";
 import type { Matcher } from "./matcher.js";
 import { Outbox } from "./outbox.js";
-import { type EndSink, isIdle, NO_STATE } from "./tables.js";
+import { isIdle, NO_STATE } from "./pass-state.js";
+import type { EndSink } from "./tables.js";
 import { hasLoneSurrogate, MOST_BYTES_PER_UNIT } from "./text.js";
 import type { Tier } from "./tier.js";
 import type { Data, Limit, OnMatch } from "./types.js";
@@ -111,7 +112,7 @@ export class BlockPass {
       const to = Math.min(end, from + tables.chunkBytes);
       input.load(tables.machine, from, to);
       tables.scan(this.#state, this.mode, to - from, to === input.length, from, joinedAt, previous);
-      if (to < input.length) this.#state = tables.keep(this.#state);
+      if (to < input.length) this.#state = tables.states.keep(this.#state);
       tables.report(from, this.sink);
       from = to;
     } while (from < end);

@@ -14,11 +14,11 @@ import {
   settingsFrom,
   warnOfUnknownOptions,
 } from "./limits.js";
+import { bytesOfStateFor } from "./pass-state.js";
 import { decodeSet, encodeSet } from "./serial.js";
 import { define } from "./sources.js";
 import { EXTRAS_BYTES, OpenStream, STREAM_BYTES, type StreamHost } from "./stream.js";
 import { PASS_BYTES } from "./stream-pass.js";
-import { bytesOfStateFor } from "./tables.js";
 import { withIndexes } from "./text-index.js";
 import { type Revision, Tiers } from "./tiers.js";
 import type {

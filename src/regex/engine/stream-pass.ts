@@ -6,7 +6,8 @@ import { Confirmer, type StreamPhase } from "./confirmer.js";
 import type { Entry } from "./entry.js";
 import type { History } from "./history.js";
 import { Outbox } from "./outbox.js";
-import { bytesOfState, type EndSink, isIdle, NO_STATE, needsEnd } from "./tables.js";
+import { bytesOfState, isIdle, NO_STATE, needsEnd } from "./pass-state.js";
+import type { EndSink } from "./tables.js";
 import type { Tier } from "./tier.js";
 import type { Limit } from "./types.js";
 
@@ -56,7 +57,7 @@ export class StreamPass implements EndSink {
       const to = Math.min(end, from + tables.chunkBytes);
       tables.machine.load(bytes, from, to);
       this.#scan(once, to - from, false, offset + from - start, previous);
-      this.#state = tables.keep(this.#state);
+      this.#state = tables.states.keep(this.#state);
     }
   }
 
@@ -70,7 +71,7 @@ export class StreamPass implements EndSink {
     const before = this.#state;
     tables.machine.loadBytes(chunk);
     tables.scan(before, once ? MODE_ONCE : MODE_EVERY, chunk.length, false, offset, this.joinedAt, previous);
-    const after = tables.keep(before);
+    const after = tables.states.keep(before);
     if (tables.hasReports) tables.report(offset, this);
     if (after === before) return 0;
     this.#state = after;
@@ -79,6 +80,7 @@ export class StreamPass implements EndSink {
 
   end(once: boolean, offset: number, previous: number): void {
     if (needsEnd(this.#state)) this.#scan(once, 0, true, offset, previous);
+    else this.tier.tables.states.release(this.#state);
   }
 
   #scan(once: boolean, length: number, isLast: boolean, offset: number, previous: number): void {

@@ -4,43 +4,14 @@ import { type InstalledCircuit, installCircuit } from "../codegen/circuit.js";
 import * as layout from "../kernels/layout.js";
 import { type Cache, type Kernels, Machine } from "../kernels/machine.js";
 import type { LaidOut } from "../tables/image.js";
+import { NO_STATE, type PassState, StateStore, wordsOf } from "./pass-state.js";
 
 // Read once: a module's namespace is slow to index in a hot path.
-const { DATA, LOOK_BACK, MODE_MATCHING, RESULT_ACTIVITY, RESULT_REPORTS, RESULT_STATE, RESULT_STATE_WORDS } = layout;
-const { ACTIVITY_MATCHING, ACTIVITY_NONE, REPORT_PATTERN, SPAN_HIGH, SPAN_LOW, SPAN_NEXT } = layout;
-const { STATE_BYTES_PER_DOUBLE } = layout;
+const { DATA, LOOK_BACK, MODE_MATCHING, REPORT_PATTERN, RESULT_REPORTS, SPAN_HIGH, SPAN_LOW, SPAN_NEXT } = layout;
 
 /** At worst every stage has a span for every other byte of a chunk, so many stages take shorter chunks. */
 const STAGE_BYTES_PER_CHUNK = 1 << 25;
 const SHORTEST_CHUNK = 2048;
-
-/**
- * What a pass carries from one chunk to the next. It lives with the caller, so that an abandoned pass is plain garbage,
- * and in an array of doubles, which takes 48 bytes beside them where a typed array takes 200.
- * The first holds the count of words and the activity; the kernels' packed state follows.
- */
-export type PassState = number[];
-
-const ACTIVITY_BITS = 2;
-const ARRAY_BYTES = 48;
-
-/** The fraction makes it an array of doubles. All come from here, so the code that reads them meets one kind of array. */
-function newState(length: number): PassState {
-  const state = new Array<number>(length);
-  state[0] = 0.5;
-  return state;
-}
-
-/** Before the first chunk. */
-export const NO_STATE: PassState = newState(1).fill(layout.ACTIVITY_AT_END);
-
-const doublesFor = (words: number): number => ((4 * words + STATE_BYTES_PER_DOUBLE - 1) / STATE_BYTES_PER_DOUBLE) | 0;
-const activityOf = (state: PassState): number => state[0] & ((1 << ACTIVITY_BITS) - 1);
-/** Whether every match that is yet to end starts in the last `LOOK_BACK / 2` bytes, or later. */
-export const isIdle = (state: PassState): boolean => activityOf(state) !== ACTIVITY_MATCHING;
-export const needsEnd = (state: PassState): boolean => activityOf(state) !== ACTIVITY_NONE;
-export const bytesOfState = (state: PassState): number => (state === NO_STATE ? 0 : ARRAY_BYTES + 8 * state.length);
-export const bytesOfStateFor = (packed: number): number => ARRAY_BYTES + 8 * (1 + doublesFor(packed / 4));
 
 /** Gets a span of a pattern's ends, both included, as offsets in the whole input. */
 export interface EndSink {
@@ -52,6 +23,8 @@ export class Tables {
   readonly chunkBytes: number;
   readonly caches: Cache[] = [];
   readonly circuit: InstalledCircuit | undefined;
+  /** Keeps the state that a scan leaves. */
+  readonly states: StateStore;
   readonly #kernels: Kernels;
 
   constructor(
@@ -63,6 +36,7 @@ export class Tables {
     this.address = machine.install(image);
     this.circuit = circuit.length > 0 ? installCircuit(circuit, machine, this.address) : undefined;
     this.#kernels = (this.circuit ?? machine).kernels;
+    this.states = new StateStore(machine, this.#kernels, this.circuit?.stateBytes ?? 0);
     this.chunkBytes = Math.min(layout.MAX_CHUNK, Math.max(SHORTEST_CHUNK, Math.floor(STAGE_BYTES_PER_CHUNK / stages)));
     const list = machine.words[(this.address + layout.IMAGE_LAZY_DFAS) >> 2] >> 2;
     for (let entry = list; list !== 0 && machine.words[entry] !== 0; entry++) {
@@ -79,7 +53,7 @@ export class Tables {
       if (from === start && to === end) return this.matchingInChunk(to - from);
       const count = this.scan(state, MODE_MATCHING, to - from, to === end, from - start);
       if (to === end) return count;
-      state = this.keep(state);
+      state = this.states.keep(state);
     }
   }
 
@@ -111,40 +85,19 @@ export class Tables {
   ): number {
     const { machine } = this;
     if (this.caches.length > 0) machine.growCache();
-    const words = state[0] >> ACTIVITY_BITS;
+    const words = wordsOf(state);
+    const slot = this.states.open(state, !isLast && mode !== MODE_MATCHING);
     if (words === 0) machine.bytes[DATA - 1] = previous;
-    else this.#restore(state, doublesFor(words));
     const seen = Math.min(offset, LOOK_BACK);
     const owned = Math.min(offset - joinedAt, LOOK_BACK / 2);
-    const matched = this.#kernels.scan(this.address, length, mode, isLast ? 1 : 0, seen, owned, words);
+    const matched = this.#kernels.scan(this.address, length, mode, isLast ? 1 : 0, seen, owned, words, slot);
     machine.refresh();
     return matched;
-  }
-
-  #restore(state: PassState, count: number): void {
-    const { machine } = this;
-    machine.reserve(machine.arena + 8 * count + LOOK_BACK);
-    const { doubles } = machine;
-    const base = (machine.arena >> 3) - 1;
-    for (let index = 1; index <= count; index++) doubles[base + index] = state[index];
   }
 
   /** Switches a pattern off for good in the pass that is scanned next. */
   silence(pattern: number): void {
     this.#kernels.silence(this.address, pattern);
-  }
-
-  /** The state after the last scan, in `room` if that is large enough. */
-  keep(room: PassState): PassState {
-    const { words, doubles } = this.machine;
-    const stateWords = words[RESULT_STATE_WORDS >> 2];
-    const count = doublesFor(stateWords);
-    // A state that has grown once is likely to again.
-    const state = count < room.length ? room : newState(1 + count + (room === NO_STATE ? 0 : count >> 2));
-    const base = (words[RESULT_STATE >> 2] >> 3) - 1;
-    state[0] = (stateWords << ACTIVITY_BITS) | words[RESULT_ACTIVITY >> 2];
-    for (let index = 1; index <= count; index++) state[index] = doubles[base + index];
-    return state;
   }
 
   get hasReports(): boolean {

@@ -59,7 +59,11 @@ export class Tier {
     const sizes = [...Array.from(matchers, ({ bytes }) => bytes), ...this.tables.caches.map(({ held }) => held)];
     return sizes.reduce(
       (sum, size) => sum + size,
-      this.#imageBytes + (this.tables.circuit?.codeBytes ?? 0) + this.#pointers.byteLength + this.isConfirmed.length,
+      this.#imageBytes +
+        this.tables.states.bytes +
+        (this.tables.circuit?.codeBytes ?? 0) +
+        this.#pointers.byteLength +
+        this.isConfirmed.length,
     );
   }
 

@@ -5,6 +5,7 @@
 //   | images, caches and the tables of generated code ... | arena: the scratch of one scan ...
 
 export const RESULT_REPORTS = 16;
+/** The packed state, or zero if it stays in its slot. */
 export const RESULT_STATE = 20;
 export const RESULT_STATE_WORDS = 24;
 export const ARENA_START = 28;
@@ -71,6 +72,13 @@ export const ACTIVITY_AT_END = 1;
 export const ACTIVITY_MATCHING = 2;
 /** A stream's state is handed over as doubles, each with this many bytes of it under an exponent that is never NaN's. */
 export const STATE_BYTES_PER_DOUBLE = 7;
+
+// A slot holds a stream's state unpacked: its count of words, which is zero while it holds none, and the bytes that fit.
+export const SLOT_WORDS = 0;
+export const SLOT_ROOM = 4;
+export const SLOT_STATE = 16;
+/** A state is copied sixteen bytes at a time. */
+export const COPY_SLACK = 16;
 
 /** Which patterns match: the result is their indexes, ascending. */
 export const MODE_MATCHING = 0;

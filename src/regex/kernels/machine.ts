@@ -14,7 +14,17 @@ export interface Image {
 
 /** The entry points of assembly/index.ts. Each is described where it is written. */
 export interface Kernels {
-  scan(image: number, length: number, mode: number, isLast: number, seen: number, owned: number, words: number): number;
+  scan(
+    image: number,
+    length: number,
+    mode: number,
+    isLast: number,
+    seen: number,
+    owned: number,
+    words: number,
+    slot: number,
+  ): number;
+  packSlot(slot: number): number;
   matching(image: number, length: number): number;
   silence(image: number, pattern: number): void;
   find(needle: number, length: number): number;
@@ -141,7 +151,7 @@ export class Machine {
   }
 
   /** Moves the arena, and so ends the life of whatever a scan has left there. */
-  #allocate(bytes: number): number {
+  allocate(bytes: number): number {
     const address = this.arena;
     this.reserve(address + bytes + CACHE_LINE + PAGE);
     this.arena += Math.ceil(bytes / CACHE_LINE) * CACHE_LINE;
@@ -151,7 +161,7 @@ export class Machine {
 
   /** Gives the image's address, which is where the arena began. */
   install({ bytes, pointers }: Image): number {
-    const address = this.#allocate(bytes.length);
+    const address = this.allocate(bytes.length);
     this.bytes.set(bytes, address);
     for (const pointer of pointers) this.words[(address + pointer) >> 2] += address;
     return address;
@@ -182,7 +192,7 @@ export class Machine {
   #resize(dfa: number, cache: Cache, wanted: number): void {
     cache.bytes = 2 * wanted > cache.mostBytes ? cache.mostBytes : wanted;
     cache.held += cache.bytes;
-    this.kernels.openCache(dfa, this.#allocate(cache.bytes), cache.bytes);
+    this.kernels.openCache(dfa, this.allocate(cache.bytes), cache.bytes);
   }
 
   /** Enlarges a cache that has filled up. That forgets its states, so it is for the start of a search. */

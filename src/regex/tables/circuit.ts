@@ -58,9 +58,13 @@ export function writeCircuit(
   addresses: readonly number[],
 ): CircuitPart[] {
   // Outputs that are alike then share a part, and the classes that anchored ones need have mostly been worked out.
-  const members = stages.flatMap((stage, index) =>
-    stage.kind === "circuit" ? { steps: stage.steps, address: addresses[index], role: roles[index], key: keyOf(stage.tree) } : [],
-  ).sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key));
+  const members = stages
+    .flatMap((stage, index) =>
+      stage.kind === "circuit"
+        ? { steps: stage.steps, address: addresses[index], role: roles[index], key: keyOf(stage.tree) }
+        : [],
+    )
+    .sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key));
   const [driving, others] = [true, false].map((is) => members.filter((one) => hasFlag(one, layout.FLAG_DRIVES) === is));
   const always = intoParts(driving, LARGEST_PART);
   const parts = [...always, ...intoParts(others, LARGEST_ON_DEMAND)];
@@ -81,7 +85,8 @@ export function writeCircuit(
       writer.word(address + layout.STAGE_INPUT, output);
       if (reports) writer.setBit(at + layout.PART_REPORTING, output);
       for (const mode of [layout.MODE_MATCHING, layout.MODE_ONCE]) {
-        if (reports && hasFlag(member, layout.FLAG_FIRST_ONLY << mode)) writer.setBit(at + layout.PART_FIRST_ONLY + 4 * mode, output);
+        if (reports && hasFlag(member, layout.FLAG_FIRST_ONLY << mode))
+          writer.setBit(at + layout.PART_FIRST_ONLY + 4 * mode, output);
       }
       if (role.consumers.some((consumer) => followsInput(roles[consumer])))
         writer.setBit(at + layout.PART_WAKING, output);

@@ -1,8 +1,9 @@
 import { Readable } from "node:stream";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { compile, MatchLimitError } from "../../../src/regex/engine/index.js";
 import { createMatchStream } from "../../../src/regex/engine/node.js";
-import { streamed } from "../../support/patterns.js";
+import { byEnd, scanned, seeded, streamed } from "../../support/patterns.js";
 
 function open(patterns, options, streamOptions) {
   const seen = [];
@@ -97,4 +98,26 @@ describe("as a Node stream", () => {
     );
     await expect(matches.toArray()).rejects.toBeInstanceOf(MatchLimitError);
   });
+});
+
+test("streams that take turns keep their own states, be they in the machine's slots, evicted, or too large for one", () => {
+  const set = compile(["a.{600}z", "<[^>]*>", "[a-c]\\d", "\\w\\s\\w", "^b.*!", "needle"]);
+  const word = fc.constantFrom("a-".repeat(200), "z", "<", ">", "b1 c", "!", "nee", "dle", "-".repeat(199));
+  const writes = fc.array(fc.tuple(fc.oneof(fc.nat(3), fc.nat(80)), word), { minLength: 600, maxLength: 600 });
+  fc.assert(
+    fc.property(writes, (all) => {
+      const flows = [];
+      for (const [flow, text] of all) {
+        const reported = [];
+        flows[flow] ??= { text: "", reported, stream: set.openStream((id, end) => reported.push([id, end])) };
+        flows[flow].text += text;
+        flows[flow].stream.write(Buffer.from(text));
+      }
+      for (const { text, reported, stream } of flows.filter(Boolean)) {
+        stream.end();
+        expect(reported.sort(byEnd).join()).toBe(scanned(set, Buffer.from(text)).join());
+      }
+    }),
+    seeded(5),
+  );
 });

@@ -31,7 +31,15 @@ import { frameOf } from "./frames";
 import { transpose } from "./transpose";
 
 /** Gives a bit for each output that has an end. */
-declare function runCircuitPart(planes: i32, state: i32, ends: i32, bytes: i32, edges: i32, firstOnly: i32, part: i32): i32;
+declare function runCircuitPart(
+  planes: i32,
+  state: i32,
+  ends: i32,
+  bytes: i32,
+  edges: i32,
+  firstOnly: i32,
+  part: i32,
+): i32;
 
 const BLOCK_BYTES = 63;
 
@@ -58,7 +66,15 @@ function runPart(part: i32): i32 {
   }
   const ends = allocate(((blockCount() + 1) * load<i32>(part, PART_OUTPUTS)) << 3);
   const edges = EDGE_AT_START * <i32>(begin === 0) + EDGE_AT_FLOOR * <i32>(floor === 0) + EDGE_AT_END * <i32>isLast;
-  const seen = runCircuitPart(planes, state, ends, length, edges, load<i32>(part + (mode << 2), PART_FIRST_ONLY), <i32>(<u32>(part - parts) / PART_BYTES));
+  const seen = runCircuitPart(
+    planes,
+    state,
+    ends,
+    length,
+    edges,
+    load<i32>(part + (mode << 2), PART_FIRST_ONLY),
+    <i32>(<u32>(part - parts) / PART_BYTES),
+  );
   store<i32>(resultOf(part), ends);
   store<i32>(resultOf(part), seen, 4);
   return seen;

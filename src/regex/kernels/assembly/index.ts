@@ -5,3 +5,4 @@ export { find } from "./needle";
 export { commonLength, findProbes, firstIn, lastIn } from "./runs";
 export { matching, scan, silence } from "./scan";
 export { findEnd, findStart } from "./spans";
+export { packSlot } from "./state";

@@ -17,6 +17,8 @@ import {
   IMAGE_SUMMARY_END,
   MODE_MATCHING,
   RESULT_REPORTS,
+  SLOT_STATE,
+  SLOT_WORDS,
   STAGE_FRAME,
 } from "../layout";
 import { allocate, append, push, resetArena } from "./arena";
@@ -109,26 +111,37 @@ function finish(image: i32, lists: bool): i32 {
 
 /**
  * `seen` counts the input's bytes before this chunk, and `owned` those of them that this image scanned.
- * A stream's packed state lies at the start of the arena, and unpacks to `stateWords`; there is none before the first
- * chunk. In MODE_MATCHING, a last chunk gives the number of patterns that matched.
+ * A stream's state has `stateWords`; there is none before the first chunk. It lies in the `slot`, if there is one and
+ * it holds a state, and otherwise packed at the start of the arena.
+ * In MODE_MATCHING, a last chunk gives the number of patterns that matched.
  */
-export function scan(image: i32, bytes: i32, mode: i32, last: bool, seen: i32, owned: i32, stateWords: i32): i32 {
-  const state = load<i32>(ARENA_START);
+export function scan(
+  image: i32,
+  bytes: i32,
+  mode: i32,
+  last: bool,
+  seen: i32,
+  owned: i32,
+  stateWords: i32,
+  slot: i32,
+): i32 {
+  const isInSlot = slot !== 0 && load<i32>(slot, SLOT_WORDS) !== 0;
+  const state = isInSlot ? slot + SLOT_STATE : load<i32>(ARENA_START);
   const circuitBytes = load<i32>(image, IMAGE_CIRCUIT_STATE_BYTES);
   let firstRun = state + max(stateWords << 2, circuitBytes);
   let runsEnd = 0;
-  resetArena(firstRun);
+  resetArena(isInSlot ? load<i32>(ARENA_START) : firstRun);
   resetFrames();
   openChunk(image, bytes, mode, last, seen, owned);
   if (stateWords > 0) {
-    unpack(state, stateWords << 2);
+    if (!isInSlot) unpack(state, stateWords << 2);
     firstRun = restoreState(image, state + circuitBytes, firstRun) + 4;
     runsEnd = firstRun + load<i32>(firstRun - 4);
   } else {
     runsEnd = start(image, state, seen === 0);
   }
   run(image, state, stateWords === 0, firstRun, runsEnd);
-  if (!last) saveState(image, state, circuitBytes, firstRun, runsEnd);
+  if (!last) saveState(image, state, circuitBytes, firstRun, runsEnd, slot);
   return finish(image, last && mode === MODE_MATCHING);
 }
 

@@ -7,6 +7,7 @@ import {
   ACTIVITY_AT_END,
   ACTIVITY_MATCHING,
   ACTIVITY_NONE,
+  ARENA_START,
   DATA,
   FLAG_REPORTS,
   IMAGE_AWAKE_LAST,
@@ -19,12 +20,15 @@ import {
   RESULT_STATE,
   RESULT_STATE_WORDS,
   RUN_BYTES,
+  SLOT_ROOM,
+  SLOT_STATE,
+  SLOT_WORDS,
   STAGE_BIT,
   STAGE_MEMORY,
   STAGE_MOOT_BIT,
   STATE_BYTES_PER_DOUBLE,
 } from "../layout";
-import { allocate, append, high, low, next, push } from "./arena";
+import { allocate, append, high, low, next, push, resetArena } from "./arena";
 import { bits, hasBits, hasFlag, isSet, length, nextInSummary, setBits, summary } from "./chunk";
 import { isAlive } from "./dfa";
 import {
@@ -62,6 +66,11 @@ function pack(start: i32, bytes: i32): i32 {
     store<u64>(double, ((load<u64>(at) << 8) >> 8) | ((<u64>1) << 62));
   }
   return packed;
+}
+
+export function packSlot(slot: i32): i32 {
+  resetArena(load<i32>(ARENA_START));
+  return pack(slot + SLOT_STATE, load<i32>(slot, SLOT_WORDS) << 2);
 }
 
 /** Turns the doubles at `start` into the state's bytes, in place. */
@@ -138,7 +147,7 @@ function saveBits(image: i32): bool {
   return highest >= load<i32>(image, IMAGE_PATTERNS);
 }
 
-export function saveState(image: i32, circuit: i32, circuitBytes: i32, firstRun: i32, runsEnd: i32): void {
+export function saveState(image: i32, circuit: i32, circuitBytes: i32, firstRun: i32, runsEnd: i32, slot: i32): void {
   const kept = load<i32>(image, IMAGE_KEPT_BYTES);
   const start = allocate(circuitBytes + kept);
   copyForward(start, circuit, circuitBytes);
@@ -158,5 +167,10 @@ export function saveState(image: i32, circuit: i32, circuitBytes: i32, firstRun:
     (load<i32>(image, IMAGE_AWAKE_LAST) | load<i32>(image, IMAGE_LAZY_DFAS) | load<i32>(image, IMAGE_PART_COUNT)) !== 0;
   store<i32>(RESULT_ACTIVITY, isMatching ? ACTIVITY_MATCHING : readsEnd ? ACTIVITY_AT_END : ACTIVITY_NONE);
   store<i32>(RESULT_STATE_WORDS, bytes >> 2);
-  store<i32>(RESULT_STATE, pack(start, bytes));
+  const stays = slot !== 0 && bytes <= load<i32>(slot, SLOT_ROOM);
+  if (stays) {
+    store<i32>(slot, bytes >> 2, SLOT_WORDS);
+    copyForward(slot + SLOT_STATE, start, bytes);
+  }
+  store<i32>(RESULT_STATE, stays ? 0 : pack(start, bytes));
 }
