@@ -217,6 +217,8 @@ export const SKIP_PAST_BYTE = 2;
 export const SKIP_IS_ALL = 3;
 /** Every match holds a run of bytes that are not in the waking set. */
 export const SKIP_TO_RUN = 4;
+/** Every match starts within `CELLS_RUN_LEAD` bytes of the input's end. */
+export const SKIP_TO_END = 5;
 /** A jump is a word's offset in the vector and 64 bits to set there. An offset of -1 ends them. */
 export const JUMP_BYTES = 12;
 

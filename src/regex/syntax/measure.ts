@@ -95,6 +95,14 @@ export function isAnchored(node: Node): boolean {
   }
 }
 
+/** Whether every match of a simplified tree ends where the input does, or before its last byte. */
+export function endsWithInput(node: Node): boolean {
+  if (node.kind === "assert")
+    return node.cases.every(({ after, final }) => final || (after.has(EDGE) && after.size === 1));
+  if (node.kind === "choice") return node.options.every(endsWithInput);
+  return node.kind === "sequence" && node.items.some(endsWithInput);
+}
+
 /** How far before its start a match can look, in bytes. */
 export function reachBehind(node: Node, root: Node = node): number {
   const inner = childrenOf(node).reduce((most, child) => Math.max(most, reachBehind(child, root)), 1);

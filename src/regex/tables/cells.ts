@@ -8,12 +8,13 @@ import { requiredRun, wakingBytes } from "../planner/costs.js";
 import type { Piece } from "../planner/plan.js";
 import { LONGEST_KEPT_LEAD } from "../planner/triggers.js";
 import { ANY_BYTE, type ByteSet, EDGE } from "../syntax/byte-set.js";
-import { alphabetOf } from "../syntax/measure.js";
+import { alphabetOf, endsWithInput, widthOf } from "../syntax/measure.js";
 import { writeSet } from "./sets.js";
 import type { ImageWriter } from "./writer.js";
 
 /** Skipping to a byte that is commoner than this costs more than stepping. */
 const SKIP_BELOW = 0.2;
+const FURTHEST_FROM_END = 128;
 const MASKS = layout.MASK_ACCEPTS_LATE + 1;
 
 function writeWideJumps(writer: ImageWriter, targets: readonly number[]): number {
@@ -93,16 +94,21 @@ export function writeCells(writer: ImageWriter, { tree, nfa, trigger, sweeps }: 
 
   const waking = wakingBytes(nfa);
   const classKey = `classes ${String.fromCharCode.apply(null, classes.classOf as unknown as number[])}`;
-  const run = trigger ? undefined : requiredRun(tree);
+  const fromEnd = endsWithInput(tree) ? widthOf(tree).max + 1 : Infinity;
+  const isNearEnd = fromEnd <= FURTHEST_FROM_END;
+  const run = trigger || isNearEnd ? undefined : requiredRun(tree);
   writer.pointer(at + layout.CELLS_WAKING, writeSet(writer, run ? ANY_BYTE.minus(run.set) : waking.set));
   writer.half(at + layout.CELLS_RUN_LENGTH, run?.length ?? 0);
-  writer.half(at + layout.CELLS_RUN_LEAD, run?.lead ?? 0);
+  writer.half(at + layout.CELLS_RUN_LEAD, isNearEnd ? fromEnd : (run?.lead ?? 0));
   if (!trigger || trigger.lead.max > LONGEST_KEPT_LEAD) {
     const alphabet = trigger?.lead.alphabet ?? alphabetOf(tree);
     writer.pointer(at + layout.CELLS_OUTSIDE_LEAD, writeSet(writer, ANY_BYTE.minus(alphabet)));
   }
   if (sweeps) writer.pointer(at + layout.CELLS_SWEEP, writeSweep(writer, nfa, masksOf));
-  writer.word(at + layout.CELLS_SKIP, run ? layout.SKIP_TO_RUN : skipKind(nfa, waking));
+  writer.word(
+    at + layout.CELLS_SKIP,
+    isNearEnd ? layout.SKIP_TO_END : run ? layout.SKIP_TO_RUN : skipKind(nfa, waking),
+  );
   writer.word(at + layout.CELLS_VECTOR_BYTES, vectorBytes);
   writer.pointer(
     at + layout.CELLS_CLASS_OF,

@@ -26,6 +26,7 @@ import {
   SKIP_IS_ALL,
   SKIP_NEVER,
   SKIP_PAST_BYTE,
+  SKIP_TO_END,
   SKIP_TO_RUN,
   STAGE_MACHINE,
 } from "../layout";
@@ -198,6 +199,7 @@ function skipToRun(from: i32, to: i32): i32 {
 /** The first offset from `from` on at which an idle array could wake, or `to`. */
 function skip(from: i32, to: i32): i32 {
   const how = load<i32>(machine, CELLS_SKIP);
+  if (how === SKIP_TO_END) return min(max(from, length - <i32>load<u16>(machine, CELLS_RUN_LEAD)), to);
   if (how === SKIP_TO_RUN) return skipToRun(from, to);
   if (how === SKIP_NEVER || from === begin || to - from < 2) return from;
   const back = <i32>(how === SKIP_PAST_BYTE);
