@@ -17,6 +17,8 @@ const filesIn = (folder) =>
     .map((name) => join(root, folder, name));
 const TOOLS = [...filesIn("scripts/assembly"), fileURLToPath(import.meta.url), join(root, "package.json")];
 const KERNELS = join(root, "src/regex/kernels/assembly/index.ts");
+/** The capture module has no inner loops. Inlining less halves its size, and so what V8 compiles during a scan. */
+const INLINE_BELOW = { [join(root, "src/capture/assembly/index.ts")]: 100 };
 
 function digestOf(paths) {
   const hash = createHash("sha256");
@@ -39,7 +41,7 @@ async function buildModule(entry) {
   const output = join(entry, "../../binary.generated.ts");
   if (isFresh(output)) return;
   // Generated code is called through a module's table.
-  const { binary, sources } = await compile(entry, entry === KERNELS ? [] : ["--importTable"]);
+  const { binary, sources } = await compile(entry, entry === KERNELS ? [] : ["--importTable"], INLINE_BELOW[entry]);
   const base64 = Buffer.from(binary).toString("base64");
   writeFileSync(output, `${stampOf(sources)}export const BASE64: string = "${base64}";\n`);
 }

@@ -8,7 +8,7 @@ const OPTIONS =
   "--outFile module.wasm -O0 --debug --runtime stub --noAssert --disableWarning 112 --disableWarning 201 --importMemory --enable simd --use abort=";
 
 /** Gives the module's bytes, and the paths of the files that it was made from. */
-export async function compile(entry, extraOptions) {
+export async function compile(entry, extraOptions, inlineBelow = INLINE_BELOW_NODES) {
   // These take a second to load, which a build with nothing to compile is spared.
   const { default: asc } = await import("assemblyscript/asc");
   const { default: binaryen } = await import("assemblyscript/binaryen");
@@ -34,7 +34,7 @@ export async function compile(entry, extraOptions) {
   binaryen.setDebugInfo(true);
   binaryen.setOptimizeLevel(3);
   binaryen.setShrinkLevel(0);
-  binaryen.setAlwaysInlineMaxSize(INLINE_BELOW_NODES);
+  binaryen.setAlwaysInlineMaxSize(inlineBelow);
   // A hot loop that is inlined into its one caller has to share that caller's registers.
   binaryen.setOneCallerInlineMaxSize(INLINE_BELOW_NODES);
   module.optimize();

@@ -5,6 +5,7 @@ import type { Message, Service } from "./events.js";
 import type { Limits } from "./limits.js";
 import type { Losses } from "./losses.js";
 import type { Span } from "./span.js";
+import { NOT_BEFORE_BYTE } from "./stream-records.generated.js";
 
 export { LOST, MAX_PDU, NEVER, OVERLAP, RESTARTED, SEARCH_DEPTH } from "./stream-records.generated.js";
 
@@ -12,13 +13,16 @@ export { LOST, MAX_PDU, NEVER, OVERLAP, RESTARTED, SEARCH_DEPTH } from "./stream
 export type ProtocolNumber = number;
 export const NO_PROTOCOL: ProtocolNumber = 0;
 
+/** From `recogniseStream`: as `NEVER`, but only until a segment brings this byte. */
+export const notBefore = (byte: number): ProtocolNumber => NOT_BEFORE_BYTE - byte;
+
 /** The protocols of one scan. */
 export interface Protocols {
   /** By number. The first is undefined. */
   readonly list: readonly (ProtocolParsers | undefined)[];
   /** What a TCP connection to each of these ports speaks, whatever its bytes. */
   readonly tcpPorts: ReadonlyMap<number, ProtocolNumber>;
-  /** Asked when a stream of no known protocol has new bytes. `seen` of them have been searched before, in vain. It may give `NEVER`. */
+  /** Asked when a stream of no known protocol has new bytes. `seen` of them have been searched before, in vain. It may also give `NEVER` or `notBefore`. */
   recogniseStream(data: Span, seen: number, toServer: boolean, serverPort: number): ProtocolNumber;
   /** Asked at a UDP flow's packets until one has had a payload. */
   recogniseDatagram(payload: Span, toServer: boolean, serverPort: number): ProtocolNumber;

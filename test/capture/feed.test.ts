@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { CaptureError, CaptureFeed, Loss, Span } from "../../src/capture/index.js";
-import { NEVER, NO_PROTOCOL, type Protocols, type StreamParser } from "../../src/capture/parsing.js";
+import { NEVER, NO_PROTOCOL, notBefore, type Protocols, type StreamParser } from "../../src/capture/parsing.js";
 import { Heap } from "../../src/memory/heap.js";
 import { Memory } from "../../src/memory/memory.js";
 import { Conversation, ethernet, ip, pcap, udp } from "../support/index.js";
@@ -113,6 +113,11 @@ describe("protocols", () => {
     expect((await speak(9, () => 0)).calls).toEqual(Array(9).fill("recognise"));
     const { calls, pdus } = await speak(9, () => 0, NEVER);
     expect([calls, joined(pdus)]).toEqual([["recognise"], counting(20_000)]);
+  });
+
+  test("are not asked again before the byte that they wait for", async () => {
+    expect((await speak(9, () => 0, notBefore("!".charCodeAt(0)))).calls).toEqual(["recognise"]);
+    expect((await speak(9, () => 0, notBefore(",".charCodeAt(0)))).calls).toEqual(Array(9).fill("recognise"));
   });
 
   test("are not called while a parser waits for a length", async () => {

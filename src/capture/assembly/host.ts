@@ -1,7 +1,7 @@
 // What the capture module calls. The listener may be another module. The rest is TypeScript, in ../parsers/host.ts.
 
 import { Flow, Packet, Pdu } from "./records";
-import { Channel, Connection, Sender } from "./stream-records";
+import { Channel, Connection, ParserMethod, Sender } from "./stream-records";
 
 /** Before the flow's first packet. */
 export declare function onFlowStart(flow: Flow): void;
@@ -16,21 +16,30 @@ export declare function onFlowEnd(flow: Flow): void;
 /** For a flow that `hasObjects`, after its end. */
 export declare function forgetFlow(flow: Flow): void;
 
-/** These three give the number of a protocol, or 0. */
-export declare function recogniseStream(channel: Channel, serverPort: i32): i32;
-export declare function recogniseDatagram(packet: Packet, serverPort: i32): i32;
+// What these take is passed, not read through views, since much of a scan runs before V8 has optimised the JavaScript.
+
+/** The methods of `Protocols`. */
+export declare function recogniseStream(bytes: usize, length: i32, seen: i32, toServer: bool, serverPort: i32): i32;
+export declare function recogniseDatagram(bytes: usize, length: i32, toServer: bool, serverPort: i32): i32;
+export declare function opensProtocol(bytes: usize, length: i32, toServer: bool): bool;
+export declare function senderOf(bytes: usize, length: i32, ipProtocol: i32, from: i32, to: i32): Sender;
+
+/** Gives the number of the protocol that was announced for the flow, or 0. */
 export declare function claimAnnouncedPort(flow: Flow): i32;
 export declare function withdrawAnnouncedPort(flow: Flow): void;
-export declare function opensProtocol(bytes: usize, length: i32, toServer: bool): bool;
-export declare function senderOf(packet: Packet): Sender;
 
 /** Sets the packet's `message` and `transaction`. */
 export declare function parseDatagram(packet: Packet): void;
 /** Sets the `parserMethods` of both channels. */
 export declare function openParsers(connection: Connection): void;
-/** The methods of a `StreamParser`. */
-export declare function parserTake(channel: Channel): i32;
-export declare function parserFlush(channel: Channel): void;
-export declare function parserClose(channel: Channel): void;
-export declare function parserSkip(channel: Channel, count: f64): bool;
+/** Shows a parser what its channel holds, and calls a method. `count` is for `skip`. True and false come as 1 and 0. */
+export declare function callParser(
+  channel: Channel,
+  method: ParserMethod,
+  bytes: usize,
+  length: i32,
+  seen: i32,
+  position: f64,
+  count: i32,
+): i32;
 export declare function parserResumesAt(channel: Channel, bytes: usize, length: i32): bool;

@@ -18,9 +18,12 @@ export const LOST = -1;
 export const RESTARTED = -2;
 /** From `recogniseStream`: no bytes that follow these can show a protocol. It is asked again only after a gap. */
 export const NEVER = -1;
+/** From `recogniseStream`, less the value of a byte that it waits for. `notBefore` in parsing.ts describes it. */
+export const NOT_BEFORE_BYTE = -2;
 
-/** The methods that a parser may have besides `take`. */
+/** Those of a `StreamParser`, which always has the first. */
 export const enum ParserMethod {
+  Take = 0,
   Flush = 1,
   Close = 2,
   Skip = 4,
@@ -104,6 +107,8 @@ export class Channel {
   segments: i32;
   /** The parser has no use for fewer bytes than this. */
   awaited: i32;
+  /** What `recogniseStream` last said of the bytes held, where it found no protocol. */
+  lastAnswer: i16;
   /** The service of the last packet that was delivered to be inspected. */
   inspectedAs: u8;
   /** A mask of `ParserMethod`, once the parsers are open. */
@@ -114,8 +119,6 @@ export class Channel {
   /** The parser lost its place, and the stream goes as plain bytes unless it finds it again. */
   lost: bool;
   searching: bool;
-  /** Nothing that follows the bytes held can show a protocol. */
-  isSearchFutile: bool;
   /** The stream was picked up at a segment of one byte, which is still held. */
   mayStartWithKeepAlive: bool;
 }
@@ -125,7 +128,8 @@ export class Sequencer {
   /** The stream offset of the next byte due. Unlike a sequence number, it does not wrap. */
   offset: f64;
   acknowledged: f64;
-  firstSeq: u32;
+  /** The sequence number of that byte. Until data comes, it is that of the first. */
+  nextSeq: u32;
   /** Other numbers that the handshake has given for the first byte, until it shows which one holds. */
   rivalStarts: List<RivalStart> | null;
   /** The segments behind a gap, by offset. Null if there are none. */

@@ -14,6 +14,7 @@ const PIECE_BYTES = 1 << 18;
 const USUAL_RECORD_BYTES = 1 << 16;
 /** Enough to get past the licence at the top of a rule file. */
 const BYTES_TO_DESCRIBE = 16384;
+const LARGEST_RECORD = 1 << 30;
 const MAX_INTERFACES = 65536;
 
 /** Its methods throw `CaptureError` if the file is no capture, and `DamagedCapture` where it stops being one. */
@@ -35,7 +36,7 @@ export class FileInput {
     this.frame = new FrameView(heap.memory, heap.allocateZeroed(FrameView.BYTES));
     this.#input = new InputView(heap.memory, heap.allocateZeroed(InputView.BYTES));
     this.#input.frame = this.frame.$at;
-    this.#input.recordLimit = recordLimit;
+    this.#input.recordLimit = Math.min(recordLimit, LARGEST_RECORD);
     this.#buffer = this.#input.at = this.#input.end = heap.allocate(USUAL_RECORD_BYTES + PIECE_BYTES);
   }
 

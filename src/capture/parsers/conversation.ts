@@ -4,7 +4,7 @@ import type { CaptureExports } from "../module.js";
 import type { TrafficObjects } from "../objects/traffic.js";
 import type { Conversation, PduDraft, Stream, StreamParser } from "../parsing.js";
 import { Span } from "../span.js";
-import { ByteQueueView, ChannelView, type ConnectionView, ParserMethod } from "../stream-records.generated.js";
+import { type ChannelView, type ConnectionView, ParserMethod } from "../stream-records.generated.js";
 import type { AnnouncedPorts } from "./announced.js";
 import type { Outgoing } from "./outgoing.js";
 
@@ -20,24 +20,31 @@ export interface Shared {
   readonly objects: TrafficObjects;
   readonly outgoing: Outgoing;
   readonly announced: AnnouncedPorts<Announcement>;
+  /** These move to the record that is wanted, so that no connection needs views of its own. */
+  readonly connection: ConnectionView;
+  readonly channel: ChannelView;
 }
 
 export class ParsedConnection implements Conversation {
   readonly request: ParsedChannel;
   readonly response: ParsedChannel;
   transfer: Conversation["transfer"] = { fileName: undefined };
-  readonly #record: ConnectionView;
+  readonly #at: number;
   readonly #shared: Shared;
 
   constructor(record: ConnectionView, shared: Shared) {
-    this.#record = record;
+    this.#at = record.$at;
     this.#shared = shared;
-    this.request = new ParsedChannel(new ChannelView(record.arrays, record.request), this, shared);
-    this.response = new ParsedChannel(new ChannelView(record.arrays, record.response), this, shared);
+    this.request = new ParsedChannel(record.request, true, this, shared);
+    this.response = new ParsedChannel(record.response, false, this, shared);
+  }
+
+  get #record(): ConnectionView {
+    return this.#shared.connection.$move(this.#at);
   }
 
   changeProtocol(meanwhile?: Service): void {
-    this.#shared.module.changeProtocol(this.#record.$at, meanwhile ? this.#numberOf(meanwhile) : 0);
+    this.#shared.module.changeProtocol(this.#at, meanwhile ? this.#numberOf(meanwhile) : 0);
   }
 
   goDark(): void {
@@ -59,65 +66,55 @@ export class ParsedConnection implements Conversation {
 }
 
 export class ParsedChannel implements Stream {
+  /** These three are set before each call to its parser. */
   readonly data = new Span();
   seen = 0;
   position = 0;
   readonly toServer: boolean;
   readonly connection: Conversation;
   parser!: StreamParser;
-  readonly #record: ChannelView;
-  readonly #queue: ByteQueueView;
+  readonly #at: number;
   readonly #shared: Shared;
 
-  constructor(record: ChannelView, connection: Conversation, shared: Shared) {
-    this.toServer = record.toServer;
+  constructor(address: number, toServer: boolean, connection: Conversation, shared: Shared) {
+    this.toServer = toServer;
     this.connection = connection;
-    this.#record = record;
-    this.#queue = new ByteQueueView(record.arrays, record.data);
+    this.#at = address;
     this.#shared = shared;
   }
 
   use(parser: StreamParser): void {
     this.parser = parser;
-    this.#record.parserMethods =
+    this.#shared.channel.$move(this.#at).parserMethods =
       (parser.flush ? ParserMethod.Flush : 0) |
       (parser.close ? ParserMethod.Close : 0) |
       (parser.skip ? ParserMethod.Skip : 0) |
       (parser.resumesAt ? ParserMethod.ResumesAt : 0);
   }
 
-  /** Catches up with its record, which changes only between the calls to its parser. */
-  refresh(): this {
-    const { arrays, start, length } = this.#queue;
-    this.data.set(arrays.u8, start, start + length);
-    this.seen = this.#record.seen;
-    this.position = this.#record.position;
-    return this;
-  }
-
   get hasUndelivered(): boolean {
-    return this.#shared.module.hasUndelivered(this.#record.$at) !== 0;
+    return this.#shared.module.hasUndelivered(this.#at) !== 0;
   }
 
   deliver(length: number, message?: Message): number {
-    this.#shared.outgoing.deliver(this.#record.$at, length, message);
+    this.#shared.outgoing.deliver(this.#at, length, message);
     return length;
   }
 
   draft(length: number): PduDraft {
-    return this.#shared.outgoing.draft(this.#record.$at, length);
+    return this.#shared.outgoing.draft(this.#at, length);
   }
 
   send(): void {
-    this.#shared.outgoing.send(this.#record.$at);
+    this.#shared.outgoing.send(this.#at);
   }
 
   wait(): number {
-    return this.#shared.module.wait(this.#record.$at);
+    return this.#shared.module.wait(this.#at);
   }
 
   waitFor(length: number): number {
-    this.#record.awaited = length;
+    this.#shared.channel.$move(this.#at).awaited = length;
     return 0;
   }
 }

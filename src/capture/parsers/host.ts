@@ -9,13 +9,14 @@ import type { ParserPair, Protocols, Resources } from "../parsing.js";
 import { PacketView } from "../records.generated.js";
 import { PartitionView, PORTS, type SettingsView } from "../scan-records.generated.js";
 import { Span } from "../span.js";
-import { ByteQueueView, ChannelView, ConnectionView, Sender, TrackedFlowView } from "../stream-records.generated.js";
+import { ChannelView, ConnectionView, ParserMethod, Sender, TrackedFlowView } from "../stream-records.generated.js";
 import { AnnouncedPorts } from "./announced.js";
 import { type ParsedChannel, ParsedConnection, type Shared } from "./conversation.js";
 import { Outgoing } from "./outgoing.js";
 
 export class ParserHost {
   readonly #heap: Heap;
+  readonly #bytes: Uint8Array;
   readonly #protocols: Protocols;
   readonly #objects: TrafficObjects;
   readonly #limits: Limits;
@@ -28,12 +29,11 @@ export class ParserHost {
   readonly #packet: PacketView;
   readonly #flow: TrackedFlowView;
   readonly #connection: ConnectionView;
-  readonly #channel: ChannelView;
-  readonly #queue: ByteQueueView;
   readonly #span = new Span();
 
   constructor(heap: Heap, protocols: Protocols, objects: TrafficObjects, limits: Limits, losses: Losses) {
     this.#heap = heap;
+    this.#bytes = heap.memory.u8;
     this.#protocols = protocols;
     this.#objects = objects;
     this.#limits = limits;
@@ -41,8 +41,6 @@ export class ParserHost {
     this.#packet = new PacketView(heap.memory);
     this.#flow = new TrackedFlowView(heap.memory);
     this.#connection = new ConnectionView(heap.memory);
-    this.#channel = new ChannelView(heap.memory);
-    this.#queue = new ByteQueueView(heap.memory);
   }
 
   /** For the instance that was given `imports`, once it has started. */
@@ -51,25 +49,21 @@ export class ParserHost {
       new Uint32Array(this.#heap.memory.u32.buffer, settings.announcedPorts, PORTS),
     );
     const objects = this.#objects;
-    this.#shared = { module, objects, announced, outgoing: new Outgoing(this.#heap, module, objects) };
+    const outgoing = new Outgoing(this.#heap, module, objects);
+    const { memory } = this.#heap;
+    const [connection, channel] = [new ConnectionView(memory), new ChannelView(memory)];
+    this.#shared = { module, objects, announced, outgoing, connection, channel };
   }
 
   readonly imports = {
-    recogniseStream: (channel: number, serverPort: number): number => {
-      const { data, seen, toServer } = this.#channel.$move(channel);
-      const { start, length } = this.#queue.$move(data);
-      return this.#protocols.recogniseStream(this.#bytesAt(start, length), seen, toServer, serverPort);
-    },
-    recogniseDatagram: (packet: number, serverPort: number): number => {
-      const { payload, payloadLength, toServer } = this.#packet.$move(packet);
-      return this.#protocols.recogniseDatagram(this.#bytesAt(payload, payloadLength), toServer, serverPort);
-    },
+    recogniseStream: (bytes: number, length: number, seen: number, toServer: number, serverPort: number): number =>
+      this.#protocols.recogniseStream(this.#bytesAt(bytes, length), seen, toServer !== 0, serverPort),
+    recogniseDatagram: (bytes: number, length: number, toServer: number, serverPort: number): number =>
+      this.#protocols.recogniseDatagram(this.#bytesAt(bytes, length), toServer !== 0, serverPort),
     opensProtocol: (bytes: number, length: number, toServer: number): boolean =>
       this.#protocols.opensProtocol(this.#bytesAt(bytes, length), toServer !== 0),
-    senderOf: (packet: number): Sender => {
-      const { payload, payloadLength, protocol, sourcePort, destinationPort } = this.#packet.$move(packet);
-      const bytes = this.#bytesAt(payload, payloadLength);
-      const isClient = this.#protocols.isFromClient?.(bytes, protocol, sourcePort, destinationPort);
+    senderOf: (bytes: number, length: number, ipProtocol: number, from: number, to: number): Sender => {
+      const isClient = this.#protocols.isFromClient?.(this.#bytesAt(bytes, length), ipProtocol, from, to);
       if (isClient === undefined) return Sender.Unknown;
       return isClient ? Sender.Client : Sender.Server;
     },
@@ -94,24 +88,25 @@ export class ParserHost {
       request.use(parsers.toServer);
       response.use(parsers.toClient);
     },
-    parserTake: (channel: number): number => {
+    callParser: (
+      channel: number,
+      method: ParserMethod,
+      bytes: number,
+      length: number,
+      seen: number,
+      position: number,
+      count: number,
+    ): unknown => {
       const stream = this.#streamAt(channel);
-      return stream.parser.take(stream);
-    },
-    parserFlush: (channel: number): void => {
-      const stream = this.#streamAt(channel);
-      stream.parser.flush?.(stream);
-    },
-    parserClose: (channel: number): void => {
-      const stream = this.#streamAt(channel);
-      stream.parser.close?.(stream);
-    },
-    parserSkip: (channel: number, count: number): boolean | undefined => {
-      const stream = this.#streamAt(channel);
-      return stream.parser.skip?.(stream, count);
+      stream.data.set(this.#bytes, bytes, bytes + length);
+      stream.seen = seen;
+      stream.position = position;
+      if (method === ParserMethod.Take) return stream.parser.take(stream);
+      if (method === ParserMethod.Flush) return stream.parser.flush?.(stream);
+      return method === ParserMethod.Close ? stream.parser.close?.(stream) : stream.parser.skip?.(stream, count);
     },
     parserResumesAt: (channel: number, bytes: number, length: number): boolean | undefined =>
-      this.#streamAt(channel).parser.resumesAt?.(this.#heap.memory.u8, bytes, bytes + length),
+      this.#streamAt(channel).parser.resumesAt?.(this.#bytes, bytes, bytes + length),
 
     forgetFlow: (flow: number): void => {
       this.#objects.flows.forget(flow);
@@ -124,20 +119,21 @@ export class ParserHost {
   };
 
   #bytesAt(start: number, length: number): Span {
-    return this.#span.set(this.#heap.memory.u8, start, start + length);
+    return this.#span.set(this.#bytes, start, start + length);
   }
 
   #streamAt(channel: number): ParsedChannel {
-    return (this.#channels.get(channel) as ParsedChannel).refresh();
+    return this.#channels.get(channel) as ParsedChannel;
   }
 
   #connectionAt(address: number): ParsedConnection {
-    const record = new ConnectionView(this.#heap.memory, address);
-    const known = this.#channels.get(record.request);
+    const record = this.#connection.$move(address);
+    const { request, response, flow } = record;
+    const known = this.#channels.get(request);
     if (known) return known.connection as ParsedConnection;
     const connection = new ParsedConnection(record, this.#shared);
-    this.#channels.set(record.request, connection.request).set(record.response, connection.response);
-    this.#flow.$move(record.flow).hasObjects = true;
+    this.#channels.set(request, connection.request).set(response, connection.response);
+    this.#flow.$move(flow).hasObjects = true;
     return connection;
   }
 

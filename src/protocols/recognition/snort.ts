@@ -1,6 +1,6 @@
 /** Names a flow's protocol from its port or its first bytes, by the signs that Snort 3 goes by in its stock set-up. */
 import { indexOf, startsWith, startsWithWord, toLower } from "../../capture/bytes.js";
-import { NEVER, NO_PROTOCOL, type ProtocolNumber, SEARCH_DEPTH } from "../../capture/parsing.js";
+import { NEVER, NO_PROTOCOL, notBefore, type ProtocolNumber, SEARCH_DEPTH } from "../../capture/parsing.js";
 import type { Span } from "../../capture/span.js";
 import { afterWhitespace, isVersionAt, SLASH } from "../common/text-openings.js";
 import {
@@ -51,7 +51,9 @@ function recogniseStream(data: Span, seen: number, toServer: boolean): ProtocolN
     const opening = byMagic(bytes, start, end, toServer) || openings.find(bytes, text, end);
     if (opening) return opening;
   }
-  if (toServer) return byVersion(bytes, text, start + seen, end);
+  if (toServer) {
+    return byVersion(bytes, text, start + seen, end) || (data.length < OPENING_DEPTH ? NO_PROTOCOL : notBefore(SLASH));
+  }
   if (startsWith(bytes, text, end, "220")) return byGreeting(bytes, text, start + seen, end);
   return end - start >= OPENING_DEPTH + "220".length ? NEVER : NO_PROTOCOL;
 }

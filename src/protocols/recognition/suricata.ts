@@ -4,7 +4,7 @@
  */
 import { indexOf, isBlank, LF } from "../../capture/bytes.js";
 import { IpProtocol } from "../../capture/events.js";
-import { NEVER, NO_PROTOCOL, type ProtocolNumber } from "../../capture/parsing.js";
+import { NEVER, NO_PROTOCOL, notBefore, type ProtocolNumber } from "../../capture/parsing.js";
 import type { Span } from "../../capture/span.js";
 import { latin1 } from "../../capture/span.js";
 import type { SuricataSigns, Transport } from "../define.js";
@@ -113,7 +113,9 @@ function recogniseStream(data: Span, seen: number, toServer: boolean, serverPort
   const { outranksPorts, onlyOnPort = serverPort } = SIGNS[found];
   if (outranksPorts) return found;
   const protocol = byPort("tcp", data, serverPort) || (onlyOnPort === serverPort ? found : NO_PROTOCOL);
-  return protocol || (!toServer && data.length >= GREETING_DEPTH ? NEVER : NO_PROTOCOL);
+  if (protocol) return protocol;
+  if (toServer) return data.length < OPENING_DEPTH ? NO_PROTOCOL : notBefore(LF);
+  return data.length < GREETING_DEPTH ? NO_PROTOCOL : NEVER;
 }
 
 function recogniseDatagram(payload: Span, toServer: boolean, serverPort: number): ProtocolNumber {

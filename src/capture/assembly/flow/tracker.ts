@@ -77,7 +77,10 @@ function startFlow(packet: DecodedPacket, partition: Partition): TrackedFlow {
 /** For the first packet of a flow that has no handshake. */
 function isFromClient(packet: DecodedPacket): bool {
   const hasPorts = packet.transport !== Transport.None && packet.transport !== Transport.Icmp;
-  const sender = settings.asksWhoIsClient && hasPorts ? senderOf(packet) : Sender.Unknown;
+  const sender =
+    settings.asksWhoIsClient && hasPorts
+      ? senderOf(packet.payload, packet.payloadLength, packet.protocol, packet.sourcePort, packet.destinationPort)
+      : Sender.Unknown;
   if (sender !== Sender.Unknown) return sender === Sender.Client;
   return packet.transport !== Transport.Tcp || packet.sourcePort > packet.destinationPort;
 }
@@ -105,7 +108,8 @@ function describeDatagram(flow: TrackedFlow, packet: DecodedPacket): void {
   packet.established = flow.established;
   if (packet.transport !== Transport.Udp) return;
   if (!flow.isNamed) {
-    flow.service = traitsOf(recogniseDatagram(packet, flow.serverPort)).service;
+    const protocol = recogniseDatagram(packet.payload, packet.payloadLength, packet.toServer, flow.serverPort);
+    flow.service = traitsOf(protocol).service;
     flow.isNamed = packet.payloadLength > 0;
   }
   packet.service = flow.service;

@@ -1,7 +1,7 @@
 // One direction of a TCP connection: holds its ordered bytes until a parser takes them, or cuts them into plain PDUs.
 
 import { createPart, strideOf } from "../allocation";
-import { parserFlush, parserResumesAt, parserSkip, parserTake, recogniseStream } from "../host";
+import { parserResumesAt } from "../host";
 import { countLoss, settings } from "../scan";
 import { LossKind } from "../scan-records";
 import {
@@ -11,7 +11,6 @@ import {
   Connection,
   LOST,
   MAX_PDU,
-  NEVER,
   OVERLAP,
   ParserMethod,
   RESTARTED,
@@ -20,8 +19,9 @@ import {
 } from "../stream-records";
 import { addToChunk, deliver, endChunk, sendChunk } from "./delivery";
 import { FirstByte, firstByteOf } from "./keep-alive";
-import { closeParser, ensureParsers, isParsed, parserHas, speak } from "./parsers";
+import { closeParser, ensureParsers, invoke, isParsed, parserHas, speak } from "./parsers";
 import { borrow, createQueue, dropFront, keep } from "./queue";
+import { recognise } from "./recognition";
 import { takeUrgent } from "./urgent";
 
 /** Without a parser, a turn of the conversation ends a PDU only once it has this much, so that typing adds up. */
@@ -78,9 +78,10 @@ function add(channel: Channel, bytes: usize, length: i32): void {
 }
 
 /** That many bytes of the stream will never come. */
-export function skip(channel: Channel, count: f64): void {
+export function skip(channel: Channel, count: i32): void {
   channel.awaited = 0;
-  if (!(isParsed(channel) && parserHas(channel, ParserMethod.Skip) && parserSkip(channel, count))) close(channel);
+  const maySkip = isParsed(channel) && parserHas(channel, ParserMethod.Skip);
+  if (!maySkip || invoke(channel, ParserMethod.Skip, count) === 0) close(channel);
   endChunk(channel, false);
   channel.position += count;
 }
@@ -102,7 +103,7 @@ export function parse(channel: Channel): void {
 function offer(channel: Channel): i32 {
   if (channel.data.length < channel.awaited) return 0;
   ensureParsers(channel.connection);
-  return parserTake(channel);
+  return invoke(channel, ParserMethod.Take);
 }
 
 /** For bytes that show no boundary. Returns how many are done with: none, unless a PDU had to be cut. */
@@ -124,7 +125,7 @@ export function flush(channel: Channel): void {
   const length = channel.data.length;
   const parserMayHoldBytes = isParsed(channel) && (length > 0 || channel.connection.hasOpenParsers);
   channel.awaited = 0;
-  if (parserMayHoldBytes && parserHas(channel, ParserMethod.Flush)) parserFlush(channel);
+  if (parserMayHoldBytes && parserHas(channel, ParserMethod.Flush)) invoke(channel, ParserMethod.Flush);
   else if (hasUndelivered(channel)) deliver(channel, length);
   sendChunk(channel, false);
 }
@@ -153,16 +154,13 @@ function settleFirstByte(channel: Channel): bool {
 
 function search(channel: Channel): void {
   const connection = channel.connection;
-  const protocol = channel.isSearchFutile ? NEVER : recogniseStream(channel, connection.flow.serverPort);
+  const protocol = recognise(channel);
   if (protocol > 0) {
     speak(connection, protocol);
     connection.unconfirmed = channel;
     // Whatever the other side has said came earlier, and is parsed first.
     parse(channel.peer);
-  } else {
-    channel.isSearchFutile = protocol === NEVER;
-    if (channel.data.length >= SEARCH_DEPTH) channel.searching = false;
-  }
+  } else if (channel.data.length >= SEARCH_DEPTH) channel.searching = false;
 }
 
 function loseParser(channel: Channel): void {
@@ -180,5 +178,6 @@ export function drop(channel: Channel, count: i32): void {
   dropFront(channel.data, count);
   channel.position += count;
   channel.seen = channel.segments = channel.awaited = 0;
-  channel.mayStartWithKeepAlive = channel.isSearchFutile = false;
+  channel.mayStartWithKeepAlive = false;
+  channel.lastAnswer = 0;
 }

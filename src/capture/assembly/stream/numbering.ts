@@ -14,7 +14,7 @@ export function hasData(sequencer: Sequencer): bool {
 
 /** Sequence numbers wrap. One that is further ahead than any window reaches is taken to lie behind. */
 export function offsetOf(sequencer: Sequencer, seq: u32): f64 {
-  const distance = <i32>(seq - sequencer.firstSeq - wrapped(sequencer.offset));
+  const distance = <i32>(seq - sequencer.nextSeq);
   return sequencer.offset + (distance < MAX_WINDOW ? distance : -MAX_WINDOW);
 }
 
@@ -22,11 +22,20 @@ export function wrapped(offset: f64): u32 {
   return <u32>(<i64>offset);
 }
 
+function firstSeqOf(sequencer: Sequencer): u32 {
+  return sequencer.nextSeq - wrapped(sequencer.offset);
+}
+
+export function advance(sequencer: Sequencer, count: i32): void {
+  sequencer.offset += count;
+  sequencer.nextSeq += count;
+}
+
 /** Says where the stream starts. Where it has been told otherwise before, `settleStart` decides. */
 export function proposeStart(sequencer: Sequencer, seq: u32): void {
   if (!sequencer.started) {
     sequencer.started = true;
-    sequencer.firstSeq = seq;
+    sequencer.nextSeq = seq;
   } else if (!hasData(sequencer) && !startsAt(sequencer, seq)) {
     if (!sequencer.rivalStarts) sequencer.rivalStarts = create<List<RivalStart>>();
     const rivals = changetype<List<RivalStart>>(sequencer.rivalStarts);
@@ -40,7 +49,7 @@ export function startsAt(sequencer: Sequencer, seq: u32): bool {
   if (!sequencer.started) return false;
   const rivals = sequencer.rivalStarts;
   if (rivals) for (let index = 0; index < rivals.length; index++) if (rivals.at(index).seq === seq) return true;
-  return seq === sequencer.firstSeq;
+  return seq === firstSeqOf(sequencer);
 }
 
 /** Takes a number that is in use in this stream, and keeps the proposed start that lies closest before it. */
@@ -49,8 +58,8 @@ export function settleStart(sequencer: Sequencer, seq: u32): void {
   if (!rivals) return;
   for (let index = 0; index < rivals.length && !hasData(sequencer); index++) {
     const rival = rivals.at(index).seq;
-    if (seq - rival >= seq - sequencer.firstSeq) continue;
-    sequencer.firstSeq = rival;
+    if (seq - rival >= seq - sequencer.nextSeq) continue;
+    sequencer.nextSeq = rival;
     sequencer.acknowledged = 0;
   }
   rivals.dispose();

@@ -1,6 +1,6 @@
 // Gives a connection's channels to the parsers of a protocol, and takes them away again.
 
-import { openParsers, parserClose } from "../host";
+import { callParser, openParsers } from "../host";
 import { traitsOf } from "../scan";
 import { Channel, Connection, ParserMethod } from "../stream-records";
 
@@ -29,7 +29,8 @@ function restart(channel: Channel): void {
 
 function handOver(channel: Channel, hasParser: bool): void {
   channel.hasParser = hasParser;
-  channel.searching = channel.lost = channel.isSearchFutile = false;
+  channel.searching = channel.lost = false;
+  channel.lastAnswer = 0;
   channel.seen = channel.awaited = 0;
 }
 
@@ -49,9 +50,14 @@ export function parserHas(channel: Channel, method: ParserMethod): bool {
   return (channel.parserMethods & method) !== 0;
 }
 
+/** For a method that the channel's open parser has. */
+export function invoke(channel: Channel, method: ParserMethod, count: i32 = 0): i32 {
+  return callParser(channel, method, channel.data.start, channel.data.length, channel.seen, channel.position, count);
+}
+
 /** A parser that was never opened holds nothing. */
 export function closeParser(channel: Channel): void {
   channel.awaited = 0;
   if (!channel.hasParser || !channel.connection.hasOpenParsers) return;
-  if (parserHas(channel, ParserMethod.Close)) parserClose(channel);
+  if (parserHas(channel, ParserMethod.Close)) invoke(channel, ParserMethod.Close);
 }

@@ -7,7 +7,7 @@ import { countLoss, settings } from "../scan";
 import { LossKind } from "../scan-records";
 import { Channel, Sequencer, WaitingSegment } from "../stream-records";
 import { skip, write } from "./channel";
-import { offsetOf } from "./numbering";
+import { advance, offsetOf } from "./numbering";
 import { roomFor } from "./queue";
 
 export function addSegment(channel: Channel, offset: f64, bytes: usize, length: i32): void {
@@ -32,8 +32,8 @@ export function stopWaiting(channel: Channel): void {
 function pass(channel: Channel, offset: f64, bytes: usize, length: i32): void {
   const sequencer = channel.sequencer;
   if (offset + length <= sequencer.offset) return;
-  const old = <i32>(sequencer.offset - offset);
-  sequencer.offset = offset + length;
+  const old = offset === sequencer.offset ? 0 : <i32>(sequencer.offset - offset);
+  advance(sequencer, length - old);
   write(channel, bytes + old, length - old);
 }
 
@@ -96,8 +96,10 @@ function release(channel: Channel, giveUpTo: f64): void {
 
 function jumpTo(channel: Channel, offset: f64): void {
   const sequencer = channel.sequencer;
+  // No segment waits further ahead than a window reaches.
+  const count = <i32>(offset - sequencer.offset);
   countLoss(LossKind.gap);
   sequencer.hadGap = true;
-  skip(channel, offset - sequencer.offset);
-  sequencer.offset = offset;
+  skip(channel, count);
+  advance(sequencer, count);
 }

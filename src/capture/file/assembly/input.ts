@@ -12,13 +12,6 @@ export function has(input: Input, size: u32): bool {
   return size <= <u32>(input.end - input.at);
 }
 
-/** No limit lets a record near the size at which addresses would wrap. */
-const LARGEST_RECORD: u32 = 1 << 30;
-
-export function isOversized(input: Input, size: u32): bool {
-  return <f64>size > input.recordLimit || size > LARGEST_RECORD;
-}
-
 export function damage(input: Input, kind: Found, claimed: u32): Found {
   input.claimed = claimed;
   return kind;

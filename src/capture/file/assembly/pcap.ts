@@ -1,6 +1,6 @@
 // The records of the classic pcap format.
 
-import { damage, has, inOrder, isOversized } from "./input";
+import { damage, has, inOrder } from "./input";
 import { Found, Input } from "./records";
 
 @unmanaged
@@ -14,7 +14,7 @@ export function nextOfPcap(input: Input): Found {
   if (!has(input, input.recordHeaderBytes)) return Found.TooFewBytes;
   const header = changetype<RecordHeader>(input.at);
   const length = inOrder(input, header.capturedLength);
-  if (isOversized(input, length)) return damage(input, Found.OversizedRecord, length);
+  if (length > input.recordLimit) return damage(input, Found.OversizedRecord, length);
   if (!has(input, input.recordHeaderBytes + length)) return Found.TooFewBytes;
   const frame = input.frame;
   frame.seconds = inOrder(input, header.seconds);

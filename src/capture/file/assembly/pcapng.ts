@@ -1,6 +1,6 @@
 // The blocks of the pcapng format, which come in sections, each with its own byte order and interfaces.
 
-import { damage, has, inOrder, isOversized } from "./input";
+import { damage, has, inOrder } from "./input";
 import { Block, BYTE_ORDER_MAGIC, Found, Frame, Input, Interface } from "./records";
 
 @unmanaged
@@ -44,7 +44,7 @@ export function nextOfPcapng(input: Input): Found {
     }
     const size = inOrder(input, header.size);
     if (size < EMPTY_BLOCK) return damage(input, Found.UndersizedBlock, size);
-    if (isOversized(input, size)) return damage(input, Found.OversizedRecord, size);
+    if (size > input.recordLimit) return damage(input, Found.OversizedRecord, size);
     if (!has(input, (size + 3) & ~3)) break;
     input.at += input.size;
 

@@ -29,7 +29,8 @@ export class Input {
   size: u32;
   /** The size or the interface that a damaged record names. */
   claimed: u32;
-  recordLimit: f64;
+  /** Far below the size at which addresses would wrap. */
+  recordLimit: u32;
   /** pcap only. */
   recordHeaderBytes: u32;
   nanosecondsPerTick: u32;
