@@ -7,7 +7,7 @@ import { Module } from "../../../memory/module.js";
 import { parsePattern } from "../../../regex/syntax/parse.js";
 import { getOrMake } from "../../memo.js";
 import { BASE64 } from "./binary.generated.js";
-import { PatternView, WORTH_AUTOMATA } from "./records.generated.js";
+import { NO_MATCH, PatternView, WORTH_AUTOMATA } from "./records.generated.js";
 import { type Tier, Tiers } from "./tiers.js";
 
 const SEARCH = new Module<{ searchPattern: WebAssembly.ImportValue }>(BASE64);
@@ -20,6 +20,7 @@ const COST_OF_CODE_STEP = 1 / 4;
 const PACKET_ALLOWANCE = 600_000;
 /** For the tables of generated code and of automata. Past it, patterns stay in the tiers that they have. */
 const MOST_BYTES = 128 << 20;
+const LONGEST_SUBJECT = 2 ** 31 - 1;
 
 interface Entry {
   readonly tiers: Tiers;
@@ -73,6 +74,7 @@ export class Patterns {
     const entry = this.#entryAt(address);
     const { tiers } = entry;
     const { interpreter } = tiers;
+    if (end - from < this.#record.shortestMatch) return NO_MATCH;
     interpreter.begin(this.#memory.u8, start, end);
     const found = interpreter.first(from, end);
     interpreter.finish();
@@ -80,10 +82,10 @@ export class Patterns {
     this.#record.steps = steps;
 
     const work = steps + COST.call + (interpreter.anchored ? 0 : Math.ceil(COST.byte * (end - from)));
-    // The steps count towards automata only once code has been tried, which is cheaper to build and mostly enough.
-    const tier = tiers.mayBuild("code") ? "code" : "automata";
-    const wouldServe = tier === "code" || (from === start && end - start >= WORTH_AUTOMATA);
-    if (wouldServe && tiers.spend(tier, work)) this.#buildWithin(packet, entry, tier);
+    // Automata pay best where the interpreter toils at each byte, and elsewhere only once code has been tried.
+    const suitsAutomata = from === start && end - start >= WORTH_AUTOMATA && tiers.mayBuild("automata");
+    const tier = suitsAutomata && (steps > end - start || !tiers.mayBuild("code")) ? "automata" : "code";
+    if (tiers.spend(tier, work)) this.#buildWithin(packet, entry, tier);
     this.#publish(entry);
     return found;
   }
@@ -131,6 +133,7 @@ export class Patterns {
     record.handle = entry.handle;
     record.isAnchored = entry.tiers.interpreter.anchored;
     record.chargesSteps = entry.tiers.chargesSteps;
+    record.shortestMatch = entry.tiers.chargesSteps ? 0 : Math.min(entry.tiers.interpreter.width.min, LONGEST_SUBJECT);
     return entry;
   }
 

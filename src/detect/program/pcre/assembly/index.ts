@@ -69,7 +69,7 @@ function askCompiled(pattern: Pattern, start: i32, end: i32, from: i32, needsEnd
  * the number of the packet that is being inspected.
  */
 export function searchPattern(pattern: Pattern, start: i32, end: i32, from: i32, needsEnd: bool, packet: f64): i32 {
-  if (pattern.isAnchored && from > start) {
+  if (end - from < pattern.shortestMatch || (pattern.isAnchored && from > start)) {
     pattern.steps = 0;
     return NO_MATCH;
   }

@@ -11,6 +11,8 @@ export class Pattern {
   isAnchored: bool;
   /** It is both, so each search is charged for its steps, which every tier must then count alike. */
   chargesSteps: bool;
+  /** A shorter subject is turned down unread. It is 0 where that would change the steps that are charged. */
+  shortestMatch: i32;
   /** Its number in `Patterns`, or 0. */
   handle: i32;
   /** The place of its generated code in the module's table, or 0. */
