@@ -7,7 +7,7 @@ import { Module } from "../../../memory/module.js";
 import { parsePattern } from "../../../regex/syntax/parse.js";
 import { getOrMake } from "../../memo.js";
 import { BASE64 } from "./binary.generated.js";
-import { NO_MATCH, PatternView, WORTH_AUTOMATA } from "./records.generated.js";
+import { ASK_AGAIN, NO_MATCH, OVER_BUDGET, PatternView, WORTH_AUTOMATA } from "./records.generated.js";
 import { type Tier, Tiers } from "./tiers.js";
 
 const SEARCH = new Module<{ searchPattern: WebAssembly.ImportValue }>(BASE64);
@@ -16,8 +16,8 @@ const SEARCH = new Module<{ searchPattern: WebAssembly.ImportValue }>(BASE64);
 const COST = { call: 30, byte: 1 / 8 };
 /** A step of generated code, in the same. */
 const COST_OF_CODE_STEP = 1 / 4;
-/** What one packet may spend on building: about 10 ms. A pattern that costs more is built between batches. */
-const PACKET_ALLOWANCE = 600_000;
+/** What one packet may spend on building: about 30 ms. */
+const PACKET_ALLOWANCE = 2_000_000;
 /** For the tables of generated code and of automata. Past it, patterns stay in the tiers that they have. */
 const MOST_BYTES = 128 << 20;
 const LONGEST_SUBJECT = 2 ** 31 - 1;
@@ -63,30 +63,32 @@ export class Patterns {
     }).searchPattern;
   }
 
-  /** For the time between two batches of packets: builds what was too large to build in one. */
+  /** For the time between two batches of packets: builds what no packet could afford. */
   buildPostponed(): void {
     for (const [entry, tier] of this.#postponed) this.#build(entry, tier);
     this.#postponed.clear();
   }
 
-  /** As `searchPattern`, with the steps left in the record. */
+  /** As `searchPattern`, with the steps left in the record. It gives `ASK_AGAIN` once at most, with a new tier. */
   #interpretPattern(address: number, start: number, end: number, from: number, packet: number): number {
     const entry = this.#entryAt(address);
     const { tiers } = entry;
-    const { interpreter } = tiers;
+    const { u8 } = this.#memory;
     if (end - from < this.#record.shortestMatch) return NO_MATCH;
-    interpreter.begin(this.#memory.u8, start, end);
-    const found = interpreter.first(from, end);
-    interpreter.finish();
-    const { steps } = interpreter;
-    this.#record.steps = steps;
+    this.#enter(packet);
 
-    const work = steps + COST.call + (interpreter.anchored ? 0 : Math.ceil(COST.byte * (end - from)));
-    // Automata pay best where the interpreter toils at each byte, and elsewhere only once code has been tried.
+    // One search can take far longer than building automata would, so it is broken off once they are due.
     const suitsAutomata = from === start && end - start >= WORTH_AUTOMATA && tiers.mayBuild("automata");
-    const tier = suitsAutomata && (steps > end - start || !tiers.mayBuild("code")) ? "automata" : "code";
-    if (tiers.spend(tier, work)) this.#buildWithin(packet, entry, tier);
-    this.#publish(entry);
+    let found = tiers.interpret(u8, start, end, from, suitsAutomata ? tiers.thresholdOf("automata") : Infinity);
+    const { steps, anchored } = tiers.interpreter;
+    const work = steps + COST.call + (anchored ? 0 : Math.ceil(COST.byte * (end - from)));
+    const wasBrokenOff = suitsAutomata && found === OVER_BUDGET;
+    // Automata pay best where the interpreter toils at each byte, and elsewhere only once code has been tried.
+    const prefersAutomata = wasBrokenOff || steps > end - start || !tiers.mayBuild("code");
+    this.#spend(entry, suitsAutomata && prefersAutomata ? "automata" : "code", work);
+
+    if (wasBrokenOff) found = tiers.automata ? ASK_AGAIN : tiers.interpret(u8, start, end, from, Infinity);
+    this.#record.steps = steps;
     return found;
   }
 
@@ -95,12 +97,12 @@ export class Patterns {
     const entry = this.#entryAt(address);
     const work = COST_OF_CODE_STEP * this.#record.slowSteps;
     this.#record.slowSteps = 0;
-    if (entry.tiers.spend("automata", work)) this.#buildWithin(packet, entry, "automata");
-    this.#publish(entry);
+    this.#enter(packet);
+    this.#spend(entry, "automata", work);
   }
 
   /**
-   * For a search that ran over its budget, and so has taken longer than a packet's allowance already. Gives whether
+   * For a search that ran over its budget, and so has cost about as much as building will. Gives whether
    * another tier might have an answer.
    */
   #buildEveryTier(address: number): boolean {
@@ -137,14 +139,24 @@ export class Patterns {
     return entry;
   }
 
-  /** A tier that the packet can no longer afford is built when its pattern is next used. */
-  #buildWithin(packet: number, entry: Entry, tier: Tier): void {
-    if (packet !== this.#packet) [this.#packet, this.#allowance] = [packet, PACKET_ALLOWANCE];
-    const cost = entry.tiers.costOf(tier);
-    if (cost > PACKET_ALLOWANCE) this.#postponed.set(entry, tier);
-    if (cost > this.#allowance) return;
-    this.#allowance -= cost;
-    this.#build(entry, tier);
+  #enter(packet: number): void {
+    if (packet === this.#packet) return;
+    this.#packet = packet;
+    this.#allowance = PACKET_ALLOWANCE;
+  }
+
+  /** Builds the tier if it is due: now if the packet can afford that, or else later. */
+  #spend(entry: Entry, tier: Tier, work: number): void {
+    if (entry.tiers.spend(tier, work)) {
+      const cost = entry.tiers.costOf(tier);
+      if (cost > this.#allowance) {
+        this.#postponed.set(entry, tier);
+      } else {
+        this.#allowance -= cost;
+        this.#build(entry, tier);
+      }
+    }
+    this.#publish(entry);
   }
 
   #build(entry: Entry, tier: Tier): void {

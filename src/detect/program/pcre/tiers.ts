@@ -1,5 +1,5 @@
 // One pattern and the forms in which it can run: the interpreter, generated code, and automata that settle most subjects
-// before either is asked. Each is built once the work done without it would have paid for it.
+// before either is asked. Each is built once the work done without it has come to a share of its cost.
 
 import { irregularity } from "../../../regex/automata/simplify.js";
 import { generate, type Search } from "../../../regex/codegen/generate.js";
@@ -21,6 +21,12 @@ const COSTS = {
   code: { pattern: 20_000, instruction: 1000 },
   automata: { pattern: 60_000, instruction: 1500 },
 };
+
+/**
+ * Code is built when it would have paid for itself. Automata come sooner, since only a pattern that toils asks for them,
+ * and traffic that makes one toil mostly goes on.
+ */
+const SHARES = { code: 1, automata: 1 / 8 };
 
 export type Tier = keyof typeof COSTS;
 
@@ -60,8 +66,22 @@ export class Tiers {
     if (this.chargesSteps) this.#spent.automata = NEVER;
   }
 
+  /** As `Searcher.first` on a subject of its own. It is also over budget past `mostSteps`. */
+  interpret(data: Uint8Array, start: number, end: number, from: number, mostSteps: number): number {
+    const { interpreter } = this;
+    interpreter.begin(data, start, end);
+    if (mostSteps < BUDGET) interpreter.processor.begin(end - start, mostSteps);
+    const found = interpreter.first(from, end);
+    interpreter.finish();
+    return found;
+  }
+
   costOf(tier: Tier): number {
     return COSTS[tier].pattern + COSTS[tier].instruction * this.interpreter.processor.code.length;
+  }
+
+  thresholdOf(tier: Tier): number {
+    return SHARES[tier] * this.costOf(tier);
   }
 
   mayBuild(tier: Tier): boolean {
@@ -72,7 +92,7 @@ export class Tiers {
   spend(tier: Tier, steps: number): boolean {
     if (!this.mayBuild(tier)) return false;
     this.#spent[tier] += steps;
-    return this.#spent[tier] >= this.costOf(tier);
+    return this.#spent[tier] >= this.thresholdOf(tier);
   }
 
   build(tier: Tier, machine: Machine): void {

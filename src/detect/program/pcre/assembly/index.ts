@@ -11,7 +11,7 @@ import {
   SEARCH_OUTERMOST_LOOK,
   SEARCH_SPECIAL_END,
 } from "../../../../regex/kernels/layout";
-import { NO_MATCH, OVER_BUDGET, Pattern, WORTH_AUTOMATA } from "./records";
+import { ASK_AGAIN, NO_MATCH, OVER_BUDGET, Pattern, WORTH_AUTOMATA } from "./records";
 
 /** The kernels' `matching`. */
 declare function matchAutomata(image: usize, length: i32): i32;
@@ -73,9 +73,12 @@ export function searchPattern(pattern: Pattern, start: i32, end: i32, from: i32,
     pattern.steps = 0;
     return NO_MATCH;
   }
-  let found = askCompiled(pattern, start, end, from, needsEnd, packet);
-  if (found !== UNDECIDED) return found;
-  found = interpretPattern(pattern, start, end, from, packet);
+  let found = ASK_AGAIN;
+  while (found === ASK_AGAIN) {
+    found = askCompiled(pattern, start, end, from, needsEnd, packet);
+    if (found !== UNDECIDED) return found;
+    found = interpretPattern(pattern, start, end, from, packet);
+  }
   // The answer must not depend on what was searched before, so it is over budget only if no tier has one.
   if (found !== OVER_BUDGET || !buildEveryTier(pattern)) return found;
   found = askCompiled(pattern, start, end, from, needsEnd, packet);

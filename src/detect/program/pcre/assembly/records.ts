@@ -34,5 +34,7 @@ export class Pattern {
 /** What a search gives in place of the end of a match. */
 export const NO_MATCH = -1;
 export const OVER_BUDGET = -2;
+/** What the interpreter gives for a search that it has left to a new tier. */
+export const ASK_AGAIN = -3;
 /** On a shorter subject the processor has its answer before the kernels have been called. */
 export const WORTH_AUTOMATA = 48;
