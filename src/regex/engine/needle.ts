@@ -5,8 +5,8 @@ import * as layout from "../kernels/layout.js";
 import type { Image, Machine } from "../kernels/machine.js";
 import { ImageWriter } from "../tables/writer.js";
 
-const IDENTITY = Uint8Array.from({ length: 256 }, (_, byte) => byte);
-const LOWER_CASE = IDENTITY.map((byte) => (byte >= 0x41 && byte <= 0x5a ? byte | 0x20 : byte));
+export const IDENTITY = Uint8Array.from({ length: 256 }, (_, byte) => byte);
+export const LOWER_CASE = IDENTITY.map((byte) => (byte >= 0x41 && byte <= 0x5a ? byte | 0x20 : byte));
 
 /** With fewer starts to try, a loop is done before the kernels have their copy. */
 const WORTH_KERNELS = 48;

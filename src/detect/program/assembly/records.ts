@@ -347,7 +347,7 @@ export class OpenBuffer extends Step {
   rest: Step | null;
 }
 
-/** A literal. Its bytes follow it. */
+/** A literal. Its bytes follow it, in lower case if it is caseless. */
 @unmanaged
 export class Needle {
   length: i32;

@@ -2,6 +2,7 @@
 
 import { randomInt } from "node:crypto";
 import { oddsOfByte } from "../../../regex/automata/rarity.js";
+import { IDENTITY, LOWER_CASE } from "../../../regex/engine/needle.js";
 import type { Dataset } from "../../../rules/list-file.js";
 import type { Content, Pcre } from "../../../rules/rule.js";
 import { getOrMake } from "../../memo.js";
@@ -13,11 +14,11 @@ const ODDS = Float64Array.from({ length: 256 }, (_, byte) => oddsOfByte(byte));
 const BUCKET_BYTES = 4;
 
 /** The place of the rarest byte other than `shunned`, or else of the last. */
-function rarestPlace(bytes: Uint8Array, fold: number, shunned: number): number {
+function rarestPlace(bytes: Uint8Array, fold: Uint8Array, shunned: number): number {
   let rarest = bytes.length - 1;
   let least = Infinity;
   for (let at = 0; at < bytes.length; at++) {
-    const byte = bytes[at] | fold;
+    const byte = fold[bytes[at]];
     if (byte === shunned || ODDS[byte] >= least) continue;
     rarest = at;
     least = ODDS[byte];
@@ -40,19 +41,21 @@ export class LiteralWriter {
 
   needle({ bytes, caseless }: Content): number {
     const needle = this.#needle;
+    const fold = caseless ? LOWER_CASE : IDENTITY;
     let hash = caseless ? 1 : 0;
-    for (let at = 0; at < bytes.length; at++) hash = Math.imul(hash + 1, HASH_FACTOR) ^ bytes[at];
+    for (let at = 0; at < bytes.length; at++) hash = Math.imul(hash + 1, HASH_FACTOR) ^ fold[bytes[at]];
     const known = this.#needles.get(hash);
     if (known !== undefined && isNeedleOf(needle.$move(known), bytes, caseless)) return known;
 
     needle.$move(this.#writer.allocate(NeedleView.BYTES + bytes.length));
-    const fold = caseless ? 0x20 : 0;
     needle.length = bytes.length;
     needle.caseless = caseless;
     needle.probe = rarestPlace(bytes, fold, -1);
     // A run of one byte cannot pass for two different ones.
-    needle.otherProbe = rarestPlace(bytes, fold, bytes[needle.probe] | fold);
-    this.#writer.memory.u8.set(bytes, needle.$at + NeedleView.BYTES);
+    needle.otherProbe = rarestPlace(bytes, fold, fold[bytes[needle.probe]]);
+    const { u8 } = needle.arrays;
+    const start = needle.$at + NeedleView.BYTES;
+    for (let at = 0; at < bytes.length; at++) u8[start + at] = fold[bytes[at]];
     this.#needles.set(hash, needle.$at);
     return needle.$at;
   }
@@ -79,7 +82,8 @@ function isNeedleOf(needle: NeedleView, bytes: Uint8Array, caseless: boolean): b
   if (needle.caseless !== caseless || needle.length !== bytes.length) return false;
   const { u8 } = needle.arrays;
   const start = needle.$at + NeedleView.BYTES;
-  for (let at = 0; at < bytes.length; at++) if (u8[start + at] !== bytes[at]) return false;
+  const fold = caseless ? LOWER_CASE : IDENTITY;
+  for (let at = 0; at < bytes.length; at++) if (u8[start + at] !== fold[bytes[at]]) return false;
   return true;
 }
 

@@ -1,4 +1,4 @@
-// Finds one literal in the chunk. Two of its bytes are looked for at sixteen starts at once, and the rest where both fit.
+// Finds one literal. Two of its bytes are looked for at sixteen starts at once, and the rest where both fit.
 
 import { DATA, NEEDLE_BYTES, NEEDLE_CASELESS, NEEDLE_LENGTH, NEEDLE_OTHER_PROBE, NEEDLE_PROBE } from "../layout";
 
@@ -18,23 +18,40 @@ export function isAt(literal: i32, size: i32, caseless: bool, start: i32): bool 
   return true;
 }
 
+/**
+ * The address of the first occurrence between two addresses, or -1. The probes are places in the literal, which is as for
+ * `isAt`. It may read sixteen bytes too far, but nothing that lies there counts.
+ */
+export function findLiteral(
+  literal: i32,
+  size: i32,
+  caseless: bool,
+  probe: i32,
+  otherProbe: i32,
+  from: i32,
+  end: i32,
+): i32 {
+  const caseBit = i8x16.splat(caseless ? 0x20 : 0);
+  const wanted = v128.or(v128.load8_splat(literal + probe), caseBit);
+  const otherWanted = v128.or(v128.load8_splat(literal + otherProbe), caseBit);
+  const lastStart = end - size;
+  for (let block = from; block <= lastStart; block += 16) {
+    const fits = i8x16.eq(v128.or(v128.load(block + probe), caseBit), wanted);
+    const otherFits = i8x16.eq(v128.or(v128.load(block + otherProbe), caseBit), otherWanted);
+    for (let starts = i8x16.bitmask(v128.and(fits, otherFits)); starts !== 0; starts &= starts - 1) {
+      const start = block + ctz(starts);
+      if (start <= lastStart && isAt(literal, size, caseless, start - DATA)) return start;
+    }
+  }
+  return -1;
+}
+
 /** The start of the first occurrence in the chunk's first `length` bytes, or -1. */
 export function find(needle: i32, length: i32): i32 {
   const size = load<i32>(needle, NEEDLE_LENGTH);
   const caseless = load<i32>(needle, NEEDLE_CASELESS) !== 0;
   const probe = load<i32>(needle, NEEDLE_PROBE);
   const otherProbe = load<i32>(needle, NEEDLE_OTHER_PROBE);
-  const caseBit = i8x16.splat(caseless ? 0x20 : 0);
-  const wanted = v128.or(v128.load8_splat(needle + probe, NEEDLE_BYTES), caseBit);
-  const otherWanted = v128.or(v128.load8_splat(needle + otherProbe, NEEDLE_BYTES), caseBit);
-  const lastStart = length - size;
-  for (let block = 0; block <= lastStart; block += 16) {
-    const fits = i8x16.eq(v128.or(v128.load(block + probe, DATA), caseBit), wanted);
-    const otherFits = i8x16.eq(v128.or(v128.load(block + otherProbe, DATA), caseBit), otherWanted);
-    for (let starts = i8x16.bitmask(v128.and(fits, otherFits)); starts !== 0; starts &= starts - 1) {
-      const start = block + ctz(starts);
-      if (start <= lastStart && isAt(needle + NEEDLE_BYTES, size, caseless, start)) return start;
-    }
-  }
-  return -1;
+  const found = findLiteral(needle + NEEDLE_BYTES, size, caseless, probe, otherProbe, DATA, DATA + length);
+  return found < 0 ? found : found - DATA;
 }

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { Conversation } from "../support/index.js";
-import { exchange, sids } from "./scan.js";
+import { loadRules } from "../../../src/scan/index.js";
+import { Conversation, pcap } from "../../support/index.js";
+import { exchange, sids } from "../scan.js";
 
 const oneOf = fc.constantFrom;
 const word = oneOf("alpha", "ALPHA", "beta", "gamma");
@@ -33,7 +34,8 @@ it("gives rules that search a long message for the same things the alerts that e
 
   const alone = [];
   for (const one of rules) {
-    for (const request of requests) alone.push(...(await sids(one, exchange(80, request))));
+    const ruleSet = loadRules({ name: "test.rules", text: one });
+    for (const request of requests) await ruleSet.scan(pcap(exchange(80, request)), ({ rule }) => alone.push(rule.sid));
   }
   const together = await sids(rules.join("\n"), exchange(80, requests.join("")));
   expect(together.toSorted((a, b) => a - b)).toEqual(alone);
