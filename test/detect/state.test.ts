@@ -106,3 +106,15 @@ it("matches once in each of a connection's thousands of transactions, and marks 
   const { sids, skipped } = await suricata.scan(rules, conversation.close().frames);
   expect([sids.length, skipped]).toEqual([2000, {}]);
 });
+
+it("gives a packet the marks of the file that its sender is sending", async () => {
+  const rules =
+    rule("tcp", 'file.data; content:"PK"; xbits:set,zip,track tx; noalert;', 1) +
+    rule("tcp", 'content:"QUIT"; dsize:6; xbits:isset,zip,track tx;', 2);
+  const mail = (body) => {
+    const conversation = new Conversation({ serverPort: 25 }).open().reply("220 hi\r\n").send("HELO x\r\nDATA\r\n");
+    conversation.reply("354\r\n").send(`Content-Disposition: attachment; filename=x\r\n\r\n${body}\r\n.\r\n`);
+    return conversation.reply("250\r\n").send("QUIT\r\n").close().frames;
+  };
+  expect([await suricata.sids(rules, mail("PK")), await suricata.sids(rules, mail("MZ"))]).toEqual([[2], []]);
+});

@@ -16,7 +16,7 @@ function apply(change: Change, state: FlowState): void {
   const name = change.name.key;
   const kind = <i32>change.kind;
   if (kind === ChangeKind.SetMark) {
-    addMark(traffic, name);
+    addMark(state, traffic, name);
   } else if (kind <= ChangeKind.ToggleBit) {
     setBit(state, name, kind === ChangeKind.ToggleBit ? !hasBit(state, name) : kind === ChangeKind.SetBit);
   } else {

@@ -2,6 +2,7 @@
 
 import { Flow, Packet, Pdu, TcpFlag, Traffic } from "../../../capture/assembly/records";
 import { allocateZeroed } from "../../../memory/assembly/heap";
+import { MessageKind } from "../../../protocols/assembly/records";
 import { giveBack, Quota, take } from "./quota";
 import { FlowState, Side } from "./records";
 import { freeEntries } from "./table";
@@ -66,6 +67,7 @@ export function countChunk(state: FlowState, chunk: Pdu, isBatched: bool): void 
 /** For a PDU that holds `length` bytes of a body or a file. */
 export function countPiece(state: FlowState, pdu: Pdu, length: i32): void {
   const side = senderOf(state, pdu);
+  if (pdu.message === MessageKind.File) side.file = pdu.transaction;
   side.pieceStart = pdu.repeated === 0 ? 0 : max(side.pieceEnd - pdu.repeated, 1);
   side.pieceEnd = side.pieceStart + length;
 }

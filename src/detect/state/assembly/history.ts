@@ -84,7 +84,7 @@ export function recordMatch(state: FlowState, rule: u64, seen: Seen, traffic: Tr
 }
 
 /** `kind` is `Mark` or `Transactions`. */
-export function hasTransaction(state: FlowState | null, kind: EntryKind, key: u64, tag: i32, transaction: f64): bool {
+export function hasTransaction(state: FlowState, kind: EntryKind, key: u64, tag: i32, transaction: f64): bool {
   const history = historyOf(state, kind, key);
   if (overlaps(history, tag, transaction, transaction + 1)) return true;
   if (history !== null && transaction < history.highestForgottenEnd) countStateLoss(StateLoss.OldTransaction);

@@ -8,6 +8,8 @@ export class Side {
   bytes: f64;
   /** How far its sequence numbers have moved. */
   streamSize: f64;
+  /** The transaction of the file that it is sending, other than by HTTP, or 0. */
+  file: u32;
   /** Where in its body or file the latest piece starts, and ends. */
   pieceStart: i64;
   pieceEnd: i64;

@@ -1,7 +1,7 @@
 // What rules set and test by name: flowbits, flowints, and the bits of transactions.
 
 import { Traffic } from "../../../capture/assembly/records";
-import { ensureState, stateOf } from "./flow";
+import { ensureState, senderOf, stateOf } from "./flow";
 import { addTransaction, hasTransaction } from "./history";
 import { EntryKind, FlowState } from "./records";
 import { ensureEntry, findEntry, lookUp } from "./table";
@@ -35,15 +35,21 @@ export function setCounter(state: FlowState, name: u64, value: i64): void {
 /** A request and its response share their marks. */
 const EITHER_DIRECTION = 0;
 
-export function hasMark(traffic: Traffic, name: u64): bool {
-  if (traffic.transaction === 0) return false;
-  return hasTransaction(stateOf(traffic.flow), EntryKind.Mark, name, EITHER_DIRECTION, <f64>traffic.transaction);
+/** A packet or chunk in which no parser found a message belongs to the file that its sender is sending. 0 for none. */
+function transactionOf(state: FlowState, traffic: Traffic): f64 {
+  return <f64>(traffic.transaction !== 0 ? traffic.transaction : senderOf(state, traffic).file);
 }
 
-export function addMark(traffic: Traffic, name: u64): void {
-  const flow = traffic.flow;
-  if (flow === null || traffic.transaction === 0) return;
-  addTransaction(ensureState(flow), EntryKind.Mark, name, EITHER_DIRECTION, <f64>traffic.transaction);
+export function hasMark(traffic: Traffic, name: u64): bool {
+  const state = stateOf(traffic.flow);
+  if (state === null) return false;
+  const transaction = transactionOf(state, traffic);
+  return transaction !== 0 && hasTransaction(state, EntryKind.Mark, name, EITHER_DIRECTION, transaction);
+}
+
+export function addMark(state: FlowState, traffic: Traffic, name: u64): void {
+  const transaction = transactionOf(state, traffic);
+  if (transaction !== 0) addTransaction(state, EntryKind.Mark, name, EITHER_DIRECTION, transaction);
 }
 
 /** Notes a match of the rule, and gives whether it is the first in this direction of the traffic's transaction. */
