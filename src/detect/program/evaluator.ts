@@ -5,7 +5,8 @@ import type { Imports } from "../../memory/module.js";
 import { ScanLoss } from "../losses.js";
 import { StateLoss } from "../state/records.generated.js";
 import { Patterns } from "./pcre/patterns.js";
-import { AttemptView, type HeaderField, Outcome, Watch } from "./records.generated.js";
+import { AttemptView, Outcome, Watch } from "./records.generated.js";
+import type { HeaderField } from "./test-records.generated.js";
 
 /** The entry points of assembly/exports.ts. Each is described where it is written. A truth is 1 or 0. */
 export interface EvaluatorExports {

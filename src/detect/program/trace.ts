@@ -8,7 +8,8 @@ import { getOrMake } from "../memo.js";
 import { type Chain, type Link, splitIntoChains } from "./chains.js";
 import type { Evaluation, StepListener } from "./evaluator.js";
 import { interpreterOf } from "./pcre/tiers.js";
-import { type AttemptView, ChainView, Outcome, RuleProgramView } from "./records.generated.js";
+import { type AttemptView, Outcome, RuleProgramView } from "./records.generated.js";
+import { ChainView } from "./step-records.generated.js";
 
 /** Indexes into a subject's bytes. */
 export interface Range {

@@ -3,7 +3,7 @@
 import { reallocate } from "../../../memory/assembly/heap";
 import { budget, clamp, distanceOf, FAILED, frameOf, setBudget, setDecoded, spend, subject } from "./context";
 import { forgetFindings } from "./findings";
-import { Base64Decode } from "./records";
+import { Base64Decode } from "./step-records";
 
 const TAB = 0x09;
 const LINE_FEED = 0x0a;

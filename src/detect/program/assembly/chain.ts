@@ -24,7 +24,7 @@ import {
   Pcre,
   Step,
   StepKind,
-} from "./records";
+} from "./step-records";
 import { traceAttempt, traceSuccess } from "./trace";
 
 function enter(step: Step, cursor: i64): i64 {

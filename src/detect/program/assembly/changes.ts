@@ -4,7 +4,8 @@ import { ensureState } from "../../state/assembly/flow";
 import { FlowState } from "../../state/assembly/records";
 import { addMark, counterOf, hasBit, setBit, setCounter } from "../../state/assembly/variables";
 import { traffic } from "./context";
-import { Change, ChangeKind, CounterOperand, RuleProgram } from "./records";
+import { RuleProgram } from "./records";
+import { Change, ChangeKind, CounterOperand } from "./test-records";
 
 /** A counter that is not set counts as 0. */
 export function operandValue(state: FlowState | null, operand: CounterOperand): i64 {

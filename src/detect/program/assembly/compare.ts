@@ -1,6 +1,6 @@
 // Comparing numbers. They are doubles, as in the rules, and so exact up to 2^53.
 
-import { Comparison, Interval } from "./records";
+import { Comparison, Interval } from "./test-records";
 
 /** Stands for a number that the traffic does not have. No interval holds it, negated or not. */
 export const ABSENT = -1;

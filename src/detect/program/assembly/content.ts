@@ -2,7 +2,7 @@
 
 import { budget, distanceOf, FAILED, frameOf, keepChoice, originOf, spend, subject } from "./context";
 import { findNeedle } from "./needle";
-import { Content } from "./records";
+import { Content } from "./step-records";
 
 export function enterContent(step: Content, cursor: i64): i64 {
   if (budget < 0) return FAILED;

@@ -5,7 +5,7 @@
 
 import { Traffic } from "../../../capture/assembly/records";
 import { allocateZeroed } from "../../../memory/assembly/heap";
-import { MOST_STEPS, Step, Variable } from "./records";
+import { MOST_STEPS, Step, Variable } from "./step-records";
 
 /** What a step gives in place of a cursor. */
 export const FAILED: i64 = i64.MIN_VALUE;

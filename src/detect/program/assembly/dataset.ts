@@ -1,7 +1,7 @@
 // `dataset`: looks the whole buffer up in a set, wherever the cursor is.
 
 import { FAILED, subject } from "./context";
-import { Dataset, DatasetEntry, DatasetLookup, HASH_FACTOR } from "./records";
+import { Dataset, DatasetEntry, DatasetLookup, HASH_FACTOR } from "./step-records";
 
 const IPV4_BYTES = 4;
 const IPV6_BYTES = 16;

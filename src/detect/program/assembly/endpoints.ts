@@ -1,7 +1,8 @@
 // Tests the addresses and ports of traffic against a rule's header.
 
 import { Address, Traffic } from "../../../capture/assembly/records";
-import { AddressTable, Endpoints, Range, RangeTable, WideRange } from "./records";
+import { Range, RangeTable, WideRange } from "./range-records";
+import { AddressTable, Endpoints } from "./records";
 
 export function inRanges(table: RangeTable | null, value: u32): bool {
   if (table === null) return true;

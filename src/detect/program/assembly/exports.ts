@@ -9,7 +9,9 @@ import { runChain } from "./chain";
 import { budget, traffic } from "./context";
 import { hasAddress } from "./endpoints";
 import { headerField } from "./header-fields";
-import { AddressTable, Chain, HeaderField, Outcome } from "./records";
+import { AddressTable, Outcome } from "./records";
+import { Chain } from "./step-records";
+import { HeaderField } from "./test-records";
 
 export { runProgram, startPrograms } from "./evaluate";
 export { countValues, valueAt } from "./number-tests";

@@ -12,7 +12,7 @@ import {
 } from "../../../capture/assembly/records";
 import { stateOf } from "../../state/assembly/flow";
 import { ABSENT } from "./compare";
-import { HeaderField } from "./records";
+import { HeaderField } from "./test-records";
 
 export const END_OF_OPTIONS = 0;
 const NO_OPERATION = 1;

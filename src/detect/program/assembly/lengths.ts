@@ -2,7 +2,7 @@
 
 import { within } from "./compare";
 import { distanceOf, FAILED, originOf, subject } from "./context";
-import { BufferLength, IsDataAt } from "./records";
+import { BufferLength, IsDataAt } from "./step-records";
 
 export function isDataAt(step: IsDataAt, cursor: i64): i64 {
   const isPresent = originOf(step, cursor) + distanceOf(step.offset) < subject.length + <i32>step.counts;

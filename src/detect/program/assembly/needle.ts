@@ -2,7 +2,7 @@
 
 import { findLiteral } from "../../../regex/kernels/assembly/needle";
 import { LONG_SEARCH, recall, remember } from "./findings";
-import { Needle } from "./records";
+import { Needle } from "./step-records";
 
 function search(needle: Needle, from: i32, end: i32): i32 {
   const bytes = changetype<i32>(needle) + offsetof<Needle>();

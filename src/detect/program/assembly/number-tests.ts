@@ -6,7 +6,7 @@ import { sideOf, stateOf } from "../../state/assembly/flow";
 import { ABSENT, withinAny } from "./compare";
 import { traffic } from "./context";
 import { headerField } from "./header-fields";
-import { NumberOrigin, NumbersTest, Quantifier, SideField } from "./records";
+import { NumberOrigin, NumbersTest, Quantifier, SideField } from "./test-records";
 
 const SIDES = 2;
 

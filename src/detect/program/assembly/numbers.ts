@@ -4,7 +4,7 @@
 import { compare, lowWord } from "./compare";
 import { FAILED, subject } from "./context";
 import { NO_NUMBER, numberEnd, readNumber } from "./read-number";
-import { Arithmetic, ByteExtract, ByteJump, ByteMath, ByteTest, JumpOrigin, ScaledNumberStep } from "./records";
+import { Arithmetic, ByteExtract, ByteJump, ByteMath, ByteTest, JumpOrigin, ScaledNumberStep } from "./step-records";
 
 /** The nearest double. */
 const TWO_TO_64: f64 = <f64>u64.MAX_VALUE;

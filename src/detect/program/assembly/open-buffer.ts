@@ -17,7 +17,7 @@ import {
   traffic,
   visit,
 } from "./context";
-import { Absence, ByteExtract, ByteMath, DECODED, OpenBuffer, StepKind } from "./records";
+import { Absence, ByteExtract, ByteMath, DECODED, OpenBuffer, StepKind } from "./step-records";
 
 /** In place of a cursor: the buffer is absent, and its steps count as holding. */
 export const PASSED_OVER: i64 = FAILED + 1;

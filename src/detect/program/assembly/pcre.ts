@@ -3,7 +3,7 @@
 import { NO_MATCH, OVER_BUDGET, Pattern } from "../pcre/assembly/records";
 import { budget, clamp, FAILED, frameOf, keepChoice, setBudget, spend, subject, traffic } from "./context";
 import { LONG_SEARCH, recall, remember } from "./findings";
-import { Pcre } from "./records";
+import { Pcre } from "./step-records";
 
 /** Of pcre/assembly/index.ts. */
 declare function searchPattern(pattern: Pattern, start: i32, end: i32, from: i32, needsEnd: bool, packet: f64): i32;

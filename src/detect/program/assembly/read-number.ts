@@ -3,7 +3,7 @@
 import { numbers } from "../../buffers/assembly/imports";
 import { lowWord } from "./compare";
 import { distanceOf, originOf, subject } from "./context";
-import { ByteOrder, NumberStep } from "./records";
+import { ByteOrder, NumberStep } from "./step-records";
 
 export const NO_NUMBER: f64 = -1;
 const MOST_BYTES = 8;

@@ -22,7 +22,7 @@ import {
   ServiceTest,
   Test,
   TestKind,
-} from "./records";
+} from "./test-records";
 
 function fieldHolds(test: FieldTest): bool {
   return within(test.interval, <f64>headerField(traffic, test.field));

@@ -3,7 +3,8 @@
 import { allocate } from "../../../memory/assembly/heap";
 import { clamp, distanceOf, originOf, subject } from "./context";
 import { NO_NUMBER, numberEnd, numberStart, readNumber } from "./read-number";
-import { Attempt, Content, NumberStep, Step, StepKind } from "./records";
+import { Attempt } from "./records";
+import { Content, NumberStep, Step, StepKind } from "./step-records";
 
 declare function onAttempt(attempt: Attempt): void;
 declare function onSuccess(place: i32, cursor: i32): void;

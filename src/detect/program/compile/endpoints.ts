@@ -3,7 +3,8 @@
 import { byFamily, IPV4_BASE } from "../../../rules/addresses.js";
 import type { Endpoint, Header, Ranges } from "../../../rules/rule.js";
 import { getOrMake } from "../../memo.js";
-import { AddressTableView, EndpointsView, RangeTableView, RangeView, WideRangeView } from "../records.generated.js";
+import { RangeTableView, RangeView, WideRangeView } from "../range-records.generated.js";
+import { AddressTableView, EndpointsView } from "../records.generated.js";
 import type { RecordWriter } from "./writer.js";
 
 /** Gives the address of a `RangeTable`. */

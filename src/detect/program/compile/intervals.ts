@@ -1,7 +1,7 @@
 // Writes the intervals that numbers are tested against.
 
 import type { BitsMode, Interval } from "../../../rules/rule.js";
-import { IntervalView } from "../records.generated.js";
+import { IntervalView } from "../test-records.generated.js";
 import { link, type RecordWriter } from "./writer.js";
 
 /** Gives the address of the first in a list of them. */

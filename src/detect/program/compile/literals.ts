@@ -7,7 +7,7 @@ import type { Dataset } from "../../../rules/list-file.js";
 import type { Content, Pcre } from "../../../rules/rule.js";
 import { getOrMake } from "../../memo.js";
 import { PatternView } from "../pcre/records.generated.js";
-import { DatasetEntryView, DatasetView, HASH_FACTOR, NeedleView } from "../records.generated.js";
+import { DatasetEntryView, DatasetView, HASH_FACTOR, NeedleView } from "../step-records.generated.js";
 import type { RecordWriter } from "./writer.js";
 
 const ODDS = Float64Array.from({ length: 256 }, (_, byte) => oddsOfByte(byte));

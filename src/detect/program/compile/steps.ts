@@ -14,7 +14,6 @@ import {
   ByteMathView,
   ByteOrder,
   ByteTestView,
-  Comparison,
   ContentView,
   DatasetLookupView,
   DECODED,
@@ -27,7 +26,8 @@ import {
   StepKind,
   StepView,
   VariableView,
-} from "../records.generated.js";
+} from "../step-records.generated.js";
+import { Comparison } from "../test-records.generated.js";
 import { writeIntervals } from "./intervals.js";
 import { LiteralWriter } from "./literals.js";
 import type { RecordWriter } from "./writer.js";

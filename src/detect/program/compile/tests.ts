@@ -25,7 +25,7 @@ import {
   SideField,
   TestKind,
   type TestView,
-} from "../records.generated.js";
+} from "../test-records.generated.js";
 import { writeRanges } from "./endpoints.js";
 import { exactly, intervalOfBits, writeIntervals } from "./intervals.js";
 import { rememberKeys } from "./names.js";
