@@ -8,6 +8,8 @@
 import type { Address } from "./address.js";
 import type { Span } from "./span.js";
 
+export { IpFlag, IpProtocol, TcpFlag } from "./records.generated.js";
+
 /** A listener in WebAssembly. It gets the addresses of the records of assembly/records.ts. assembly/host.ts says when. */
 export interface RecordListener {
   onFlowStart(flow: number): void;
@@ -185,7 +187,3 @@ export interface Pdu extends Traffic {
 }
 
 export const NO_VLAN: readonly number[] = Object.freeze([]);
-
-export const IpProtocol = { icmp: 1, tcp: 6, udp: 17, icmpV6: 58, sctp: 132 } as const;
-export const IpFlag = { moreFragments: 1, dontFragment: 2, reserved: 4 } as const;
-export const TcpFlag = { fin: 1, syn: 2, rst: 4, psh: 8, ack: 16, urg: 32, ece: 64, cwr: 128 } as const;

@@ -10,7 +10,7 @@ import { addCountedLosses } from "./loss-counts.js";
 import { Losses } from "./losses.js";
 import { CAPTURE, type CaptureExports } from "./module.js";
 import { listenThrough } from "./objects/listener.js";
-import { TrafficObjects } from "./objects/traffic.js";
+import { TrafficObjects } from "./objects/scan.js";
 import { ParserHost } from "./parsers/host.js";
 import type { Protocols } from "./parsing.js";
 import type { CapturePolicy } from "./policy.js";

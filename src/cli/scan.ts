@@ -1,5 +1,7 @@
 // `fyke scan`: prints the alerts that rules raise on captures.
+
 import type { Command } from "commander";
+import { Loss } from "../capture/losses.js";
 import type { CutShort } from "../events/report/data.js";
 import type { RuleSet } from "../scan/index.js";
 import { parseRules } from "../scan/rule-set.js";
@@ -132,7 +134,7 @@ function close(summary: Summary, report: ReportFile | undefined, options: ScanOp
   const isQuiet = (code === "closed-pipe" && !options.summary) || code === "error" || code === "write-error";
   if (!isQuiet && (code || summary.captures.length > 0))
     for (const line of summary.lines(performance.now() / 1000)) say(line);
-  if (summary.failed.length > 0) process.exitCode = EXIT.failed;
+  if (summary.failed.length > 0 || Loss.fault in summary.skipped) process.exitCode = EXIT.failed;
   for (const write of [() => options.summary && summary.write(options.summary), () => report?.write(summary)]) {
     try {
       write();

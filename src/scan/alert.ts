@@ -106,5 +106,5 @@ export function describeRule(rule: Rule): AlertRule {
 
 export function transportOf(traffic: Packet | Pdu): Packet["transport"] {
   if (traffic.kind === "packet") return traffic.transport;
-  return traffic.protocol === IpProtocol.udp ? "udp" : "tcp";
+  return traffic.protocol === IpProtocol.Udp ? "udp" : "tcp";
 }

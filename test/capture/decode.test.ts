@@ -157,11 +157,11 @@ describe("headers", () => {
       ttl: 3,
       tos: 16,
       ipId: 77,
-      ipFlags: IpFlag.dontFragment,
+      ipFlags: IpFlag.DontFragment,
       ipOptions: "\x01\x01\x01\0",
     });
     expect(packets[0]).toMatchObject({ tcpSeq: 0xfffffff0, tcpAck: 0x80000001, tcpWindow: 512, payload: "hi" });
-    expect(packets[0].tcpFlags).toBe(TcpFlag.psh | TcpFlag.ack);
+    expect(packets[0].tcpFlags).toBe(TcpFlag.Psh | TcpFlag.Ack);
   });
 
   test("gives the fields of ICMPv6, past extension headers", async () => {

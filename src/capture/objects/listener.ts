@@ -1,6 +1,6 @@
 /** Lets a listener in JavaScript hear what the capture module tells by address. */
 import type { Packet, Pdu, RecordListener, TrafficListener } from "../events.js";
-import type { TrafficObjects } from "./traffic.js";
+import type { TrafficObjects } from "./scan.js";
 
 export function listenThrough(objects: TrafficObjects, listener: TrafficListener): RecordListener {
   return {

@@ -1,7 +1,7 @@
 /** A TCP connection and its two channels, as their parsers see them. */
 import type { Message, Service } from "../events.js";
 import type { CaptureExports } from "../module.js";
-import type { TrafficObjects } from "../objects/traffic.js";
+import type { TrafficObjects } from "../objects/scan.js";
 import type { Conversation, PduDraft, Stream, StreamParser } from "../parsing.js";
 import { Span } from "../span.js";
 import { type ChannelView, type ConnectionView, ParserMethod } from "../stream-records.generated.js";

@@ -4,7 +4,7 @@ import { BufferPool } from "../byte-queue.js";
 import type { Limits } from "../limits.js";
 import type { Losses } from "../losses.js";
 import type { CaptureExports } from "../module.js";
-import type { TrafficObjects } from "../objects/traffic.js";
+import type { TrafficObjects } from "../objects/scan.js";
 import type { ParserPair, Protocols, Resources } from "../parsing.js";
 import { PacketView } from "../records.generated.js";
 import { PartitionView, PORTS, type SettingsView } from "../scan-records.generated.js";

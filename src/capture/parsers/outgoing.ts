@@ -3,7 +3,7 @@ import type { Heap } from "../../memory/heap.js";
 import { copyBytes } from "../byte-queue.js";
 import type { Message } from "../events.js";
 import type { CaptureExports } from "../module.js";
-import type { TrafficObjects } from "../objects/traffic.js";
+import type { TrafficObjects } from "../objects/scan.js";
 import type { PduDraft } from "../parsing.js";
 import { FlowView, PduView, type TrafficView } from "../records.generated.js";
 import { Span } from "../span.js";

@@ -25,10 +25,10 @@ const OF_PACKETS: Partial<Record<BufferName, Origin>> = {
   "ip.dst": { source: Source.DestinationAddress },
   "ipv4.hdr": { source: Source.IpHeader, detail: 4 },
   "ipv6.hdr": { source: Source.IpHeader, detail: 6 },
-  "tcp.hdr": { source: Source.TransportHeader, detail: IpProtocol.tcp },
-  "udp.hdr": { source: Source.TransportHeader, detail: IpProtocol.udp },
-  "icmpv4.hdr": { source: Source.TransportHeader, detail: IpProtocol.icmp },
-  "icmpv6.hdr": { source: Source.TransportHeader, detail: IpProtocol.icmpV6 },
+  "tcp.hdr": { source: Source.TransportHeader, detail: IpProtocol.Tcp },
+  "udp.hdr": { source: Source.TransportHeader, detail: IpProtocol.Udp },
+  "icmpv4.hdr": { source: Source.TransportHeader, detail: IpProtocol.Icmp },
+  "icmpv6.hdr": { source: Source.TransportHeader, detail: IpProtocol.IcmpV6 },
 };
 
 const BYTE_TRANSFORMS: Partial<Record<Transform["kind"], ByteTransform>> = {

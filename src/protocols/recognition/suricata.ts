@@ -127,7 +127,7 @@ function recogniseDatagram(payload: Span, toServer: boolean, serverPort: number)
 
 /** A DNS answer comes from a server, and so does a segment that only a server's signs fit. */
 function isFromClient(payload: Span, ipProtocol: number, from: number, to: number): boolean | undefined {
-  if (ipProtocol !== IpProtocol.tcp) {
+  if (ipProtocol !== IpProtocol.Tcp) {
     return !(from === DNS_PORT && to !== DNS_PORT && payload.length > 2 && payload.bytes[payload.start + 2] >= 0x80);
   }
   const asClient = byContent(payload, 0, true);
