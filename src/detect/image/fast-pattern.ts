@@ -30,6 +30,7 @@ const ENOUGH_BITS = 48;
 /** About four letters. A literal under this turns up in traffic of every kind. */
 const RARE_BITS = 16;
 const AUTHORS_CHOICE_BITS = 24;
+const PADDING_RUN = 2;
 
 interface Candidate {
   readonly buffer: BufferChoice;
@@ -42,8 +43,16 @@ interface Weighed extends Candidate {
   readonly bits: number;
 }
 
-const weigh = (rule: Rule): Weighed[] =>
-  candidatesOf(rule).map(({ buffer, content }) => ({ buffer, content, key: keyOf(content), bits: surprise(content) }));
+function weigh(rule: Rule): Weighed[] {
+  let candidates = candidatesOf(rule);
+  // A message's fields are searched anyway, but the stream beside them would be for this rule alone.
+  if (rule.suricata?.form === "transaction" && !candidates.every(isOfStream)) {
+    candidates = candidates.filter((candidate) => !isOfStream(candidate));
+  }
+  return candidates.map(({ buffer, content }) => ({ buffer, content, key: keyOf(content), bits: surprise(content) }));
+}
+
+const isOfStream = ({ buffer }: Candidate): boolean => buffer.name === "payload";
 
 export class FastPatternChooser {
   /** In how many rules each literal stands. One that many rules have is part of a protocol, not of an attack. */
@@ -113,7 +122,11 @@ export function candidatesOf({ inspections }: Rule): Candidate[] {
 
 function surprise({ bytes }: Content): number {
   let bits = 0;
-  for (let at = 0; at < bytes.length; at++) bits += SURPRISE[bytes[at]];
+  for (let at = 0; at < bytes.length; at++) {
+    // Padding is as common in a long run as in a short one.
+    const isPadding = at >= PADDING_RUN && bytes[at] === 0 && bytes[at - 1] === 0 && bytes[at - PADDING_RUN] === 0;
+    if (!isPadding) bits += SURPRISE[bytes[at]];
+  }
   return bits;
 }
 

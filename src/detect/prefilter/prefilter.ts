@@ -42,9 +42,19 @@ interface Draft extends Omit<MaskEntry, "allows"> {
 /** A shorter literal is hit in most payloads, and slows the search for all the others in its filter. */
 const SHORTEST_FILTERED = 4;
 
-/** All groups share a filter, so a common literal is left out of it if only a little traffic is to be searched for it. */
-function suitsFilter({ rare, bytes, buffer }: FastPattern, group: Group): boolean {
-  return (rare && bytes.length >= SHORTEST_FILTERED) || !group.isNarrow || !carriesPayload(buffer);
+/** So many rules can each search all traffic for their literal, for less than such literals would cost a filter. */
+const FEW_RULES = 8;
+
+const slowsFilter = ({ bytes }: FastPattern): boolean =>
+  bytes.length < SHORTEST_FILTERED || bytes.every((byte) => byte === 0);
+
+/** All groups share a filter. So a literal that is common in payloads is left out, unless much traffic needs it. */
+function splitTargets(all: readonly Target[]): { filtered: Target[]; unfiltered: Target[] } {
+  const common = all.filter(({ pattern }) => (!pattern.rare || slowsFilter(pattern)) && carriesPayload(pattern.buffer));
+  const narrow = common.filter(({ group }) => group.isNarrow);
+  const wide = common.filter(({ group, pattern }) => !group.isNarrow && slowsFilter(pattern));
+  const unfiltered = new Set(wide.length > FEW_RULES ? narrow : [...narrow, ...wide]);
+  return { filtered: all.filter((target) => !unfiltered.has(target)), unfiltered: [...unfiltered] };
 }
 
 /** One entry for each buffer and list of services, so that a filter is not run on traffic that no rule of it can meet. */
@@ -125,17 +135,20 @@ export function writePrefilter(
   const buffers = new Map<string, number>();
   rules.forEach(({ rule, scope, fastPattern: pattern }, index) => {
     for (const group of groups.of(rule, scope)) {
-      if (pattern && suitsFilter(pattern, group)) {
+      if (pattern) {
         const buffer = getOrMake(buffers, pattern.bufferKey, () => fields.bufferNumber(pattern.buffer));
         targets.push({ rule: index, group, pattern, buffer });
       } else masked.push([index, rule, group]);
     }
   });
 
+  const { filtered, unfiltered } = splitTargets(targets);
+  for (const { rule, group } of unfiltered) masked.push([rule, rules[rule].rule, group]);
+
   const ports = new Classes(groups.ports);
   const lists = reputationListsOf(rules.map(({ rule }) => rule));
   const drafts = [
-    ...new FilterWriter(heap, ports).write(targets, filteredApart).flatMap(draftsOfFilter),
+    ...new FilterWriter(heap, ports).write(filtered, filteredApart).flatMap(draftsOfFilter),
     ...masked.map(([index, rule, group]) => draftOfRule(index, rule, group, lists, fields)).sort(byTraffic),
   ];
   const lengths = new Classes(drafts.map(({ conditions }) => conditions.lengths));
