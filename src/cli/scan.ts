@@ -14,12 +14,12 @@ import { watchForInterruption } from "./cut-short.js";
 import { causeOf, describeFailure, EXIT } from "./failure.js";
 import { addNatsOptions, type NatsOptions } from "./nats-options.js";
 import { loadOptions, requireRules, sayNotes } from "./rule-options.js";
-import { filesOf, type Input, openInput, totalSize } from "./scan-inputs.js";
+import { filesOf, type Input, openInput } from "./scan-inputs.js";
 import type { ReportFile } from "./scan-report.js";
 import { type Scanner, ScanRun } from "./scan-run.js";
 import { Summary } from "./summary.js";
 import { say } from "./terminal.js";
-import { compileLess, defaultThreads, demoteHelperThreads, keepHeapSmall } from "./tuning.js";
+import { compileLess, demoteHelperThreads, keepHeapSmall } from "./tuning.js";
 
 interface ScanOptions extends AlertOptions, NatsOptions {
   report?: string;
@@ -59,12 +59,11 @@ async function scan(paths: string[], options: ScanOptions, command: Command): Pr
   const inputs: Input[] = [];
   for (const path of paths) inputs.push(await openInput(path));
   const askedThreads = command.getOptionValueSource("threads") === "cli" ? options.threads : undefined;
-  const threads = askedThreads ?? defaultThreads(options.threads, totalSize(inputs));
   demoteHelperThreads();
-  if (threads > 1) compileLess();
+  compileLess();
   const { rules, scanner } =
     options.nats === undefined
-      ? onThisMachine(options, threads, interruption)
+      ? onThisMachine(options, interruption)
       : await onWorkers(inputs, options, askedThreads, interruption);
   requireRules(rules, options.rules);
   const report = await claimFiles(rules, [...inputs.flatMap(filesOf), ...options.rules], options);
@@ -91,11 +90,11 @@ function reportingOf({ report, profile, wholeFields }: ScanOptions): Reporting {
   return { probing, keepsDetailsWhole: wholeFields };
 }
 
-function onThisMachine(options: ScanOptions, threads: number, interruption: AbortSignal): Prepared {
+function onThisMachine(options: ScanOptions, interruption: AbortSignal): Prepared {
   const rules = parseRules(options.rules, loadOptions(options));
   const pools = new WorkerPools(new Rulebook({ ...rules, ...reportingOf(options) }));
   const scan: Scanner["scan"] = (source, onAlert, onProgress) =>
-    new Scan(pools, threads, onAlert).run(source, onProgress, interruption);
+    new Scan(pools, options.threads, onAlert).run(source, onProgress, interruption);
   return { rules, scanner: { scan } };
 }
 

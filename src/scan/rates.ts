@@ -22,6 +22,19 @@ interface Window {
 
 export type RatedRule = Pick<Rule, "detectionFilter" | "threshold" | "suppressions" | "suricata" | "silent" | "action">;
 
+/** How a dialect keeps its windows. */
+interface Counting {
+  /** Otherwise it counts whole seconds. */
+  readonly hasExactTimes: boolean;
+  /** A detection filter that was over its rate in one window starts the next one over it too. */
+  readonly carriesOver: boolean;
+  /** A threshold that is reached starts a new window, and not only a new count. */
+  readonly restartsWindow: boolean;
+}
+
+const SNORT: Counting = { hasExactTimes: false, carriesOver: true, restartsWindow: true };
+const SURICATA: Counting = { hasExactTimes: true, carriesOver: false, restartsWindow: false };
+
 const MAX_WINDOWS = 1 << 18;
 
 export class RateFilter {
@@ -40,20 +53,19 @@ export class RateFilter {
       if (rule.silent || (rule.action === "pass" && !suricata.alertsOnPass)) return false;
     }
     if (suppressions?.some((suppression) => suppresses(suppression, alert))) return false;
-    const isSuricata = suricata !== undefined;
-    if (detectionFilter && !exceeds(detectionFilter, this.#count("filter", detectionFilter, alert, isSuricata)))
+    const counting = suricata ? SURICATA : SNORT;
+    if (detectionFilter && !exceeds(detectionFilter, this.#count("filter", detectionFilter, alert, counting)))
       return false;
-    return !threshold || passes(threshold, this.#count("threshold", threshold, alert, isSuricata), isSuricata);
+    return !threshold || passes(threshold, this.#count("threshold", threshold, alert, counting), counting);
   }
 
-  /** Snort counts whole seconds. Suricata goes by exact times, and starts each window with a clean slate. */
-  #count(kind: string, rate: Rate, alert: Alert, isSuricata: boolean): Window {
-    const now = alert.seconds + (isSuricata ? alert.nanoseconds / 1e9 : 0);
+  #count(kind: string, rate: Rate, alert: Alert, { hasExactTimes, carriesOver }: Counting): Window {
+    const now = alert.seconds + (hasExactTimes ? alert.nanoseconds / 1e9 : 0);
     const key = `${kind} ${alert.rule.gid}:${alert.rule.sid} ${tracked(rate, alert)}`;
     const window = this.#windows.get(key, now) ?? { start: now, count: 0, last: now, previousCount: 0, expires: now };
     this.#windows.set(key, window, now);
-    if (isSuricata ? now - window.start > rate.seconds : now - window.start >= rate.seconds) {
-      window.previousCount = isSuricata || now - window.last > rate.seconds ? 0 : window.count;
+    if (hasExactTimes ? now - window.start > rate.seconds : now - window.start >= rate.seconds) {
+      window.previousCount = !carriesOver || now - window.last > rate.seconds ? 0 : window.count;
       window.start = now;
       window.count = 0;
       window.ports = undefined;
@@ -87,11 +99,11 @@ function suppresses({ track, addresses }: Suppression, { source, destination }: 
 /** A flood that was over the rate in the last window stays so from the first match of this one. */
 const exceeds = ({ count }: Rate, window: Window): boolean => window.count > count || window.previousCount > count;
 
-function passes({ type, count, multiplier = 1 }: Threshold, window: Window, isSuricata: boolean): boolean {
+function passes({ type, count, multiplier = 1 }: Threshold, window: Window, counting: Counting): boolean {
   if (type === "limit") return window.count <= count;
   let due = count;
   while (type === "backoff" && multiplier > 1 && due < window.count) due *= multiplier;
   if (window.count !== due) return false;
-  if (type === "threshold") [window.start, window.count] = [isSuricata ? window.start : window.last, 0];
+  if (type === "threshold") [window.start, window.count] = [counting.restartsWindow ? window.last : window.start, 0];
   return true;
 }

@@ -121,7 +121,7 @@ export class WorkerPool {
 }
 
 const IDLE_MS = 10_000;
-/** A worker has to build its tables and compile its code afresh. One thread is through about this much by then. */
+/** A worker has to load the parsers, and V8 to optimise them afresh. On two cores that is repaid by about this much. */
 export const WORTH_THREADS = 256 << 20;
 
 /** The pools of one rule set. One is kept for a while after its scan, with its rules loaded and its code compiled. */

@@ -6,7 +6,6 @@ import { setTimeout } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
 import { sampleCapture } from "../../scripts/sample-capture.js";
 import { progressLine } from "../../src/cli/progress.js";
-import { defaultThreads } from "../../src/cli/tuning.js";
 import { datagram } from "../detect/scan.js";
 import { pcap } from "../support/index.js";
 import { fyke, MAIN, SAMPLE_CAPTURE, SAMPLE_RULES, SAMPLE_SIDS, scratchFolder, sidsIn } from "./run.js";
@@ -132,9 +131,4 @@ it("draws a bar for files, and only figures for a stream", () => {
   const progress = { bytesRead: 5e6, totalBytes: 20e6, seconds: 2, alerts: 1234 };
   expect(progressLine(progress)).toBe("[######..................] 25%  5.0 MB  2.5 MB/s  1,234 alerts");
   expect(progressLine({ ...progress, totalBytes: undefined })).toBe("5.0 MB  2.5 MB/s  1,234 alerts");
-});
-
-it("leaves half the cores to the compiler by default, unless the captures are huge or of unknown size", () => {
-  expect([1, 2, 3, 8].map((cores) => defaultThreads(cores, 400e6))).toEqual([1, 1, 2, 4]);
-  expect([defaultThreads(8, 4e9), defaultThreads(8, undefined)]).toEqual([8, 8]);
 });

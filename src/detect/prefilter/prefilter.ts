@@ -57,29 +57,37 @@ function splitTargets(all: readonly Target[]): { filtered: Target[]; unfiltered:
   return { filtered: all.filter((target) => !unfiltered.has(target)), unfiltered: [...unfiltered] };
 }
 
-/** One entry for each buffer and list of services, so that a filter is not run on traffic that no rule of it can meet. */
+/** The union of groups that differ in more than this would hold much traffic that is in none of them. */
+const kindOf = ({ services, transports, sourcePorts, destinationPorts }: Group): string =>
+  `${transports} ${sourcePorts === "any"} ${destinationPorts === "any"} ${services}`;
+
+function unionOfGroups(groups: readonly Group[], views: number): Draft["group"] {
+  return {
+    services: groups[0].services,
+    transports: groups[0].transports,
+    views: views & groups.reduce((all, group) => all | group.views, 0),
+    sourcePorts: unionOf(new Set(groups.map((group) => group.sourcePorts))),
+    destinationPorts: unionOf(new Set(groups.map((group) => group.destinationPorts))),
+  };
+}
+
+/** One entry for each buffer and kind of group, so that a filter is not run on traffic that no rule of it can meet. */
 function draftsOfFilter({ address, views, targets }: Filter): Draft[] {
-  const byBuffer = new Map<number, { conditions: Conditions; byServices: Map<readonly number[], Set<Group>> }>();
+  const byBuffer = new Map<number, { conditions: Conditions; groups: Set<Group> }>();
   for (const { buffer, pattern, group } of targets) {
-    const { byServices } = getOrMake(byBuffer, buffer, () => ({
+    const make = () => ({
       conditions: isPlain(pattern.buffer) ? SOME_PAYLOAD : NO_CONDITIONS,
-      byServices: new Map(),
-    }));
-    getOrMake(byServices, group.services, () => new Set()).add(group);
+      groups: new Set<Group>(),
+    });
+    getOrMake(byBuffer, buffer, make).groups.add(group);
   }
-  return [...byBuffer].flatMap(([buffer, { conditions, byServices }]) =>
-    [...byServices].map(([services, set]): Draft => {
-      const groups = [...set];
-      const group = {
-        services,
-        views: views & groups.reduce((all, one) => all | one.views, 0),
-        transports: groups.reduce((all, one) => all | one.transports, 0),
-        sourcePorts: unionOf(new Set(groups.map((one) => one.sourcePorts))),
-        destinationPorts: unionOf(new Set(groups.map((one) => one.destinationPorts))),
-      };
-      return { target: address, buffer, group, conditions, isListedOnly: false };
-    }),
-  );
+  return [...byBuffer].flatMap(([buffer, { conditions, groups }]) => {
+    const byKind = new Map<string, Group[]>();
+    for (const group of groups) getOrMake(byKind, kindOf(group), (): Group[] => []).push(group);
+    return [...byKind.values()].map((alike): Draft => {
+      return { target: address, buffer, group: unionOfGroups(alike, views), conditions, isListedOnly: false };
+    });
+  });
 }
 
 function draftOfRule(index: number, rule: Rule, group: Group, lists: ReadonlySet<unknown>, fields: FieldTable): Draft {
