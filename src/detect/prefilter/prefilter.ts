@@ -90,6 +90,21 @@ function draftsOfFilter({ address, views, targets }: Filter): Draft[] {
   });
 }
 
+/** Up to here each rule of a filter gets an entry, so that its flags and sizes too can spare the search. */
+const SMALL_FILTER = 64;
+
+function draftsOfSmallFilter({ address, views, targets }: Filter, rules: readonly Prefiltered[]): Draft[] {
+  return targets
+    .toSorted((a, b) => a.buffer - b.buffer)
+    .map(({ rule, group, buffer }) => ({
+      target: address,
+      buffer,
+      group: { ...group, views: views & group.views },
+      conditions: conditionsOf(rules[rule].rule),
+      isListedOnly: false,
+    }));
+}
+
 function draftOfRule(index: number, rule: Rule, group: Group, lists: ReadonlySet<unknown>, fields: FieldTable): Draft {
   const conditions = conditionsOf(rule);
   const { anchor } = conditions;
@@ -156,7 +171,13 @@ export function writePrefilter(
   const ports = new Classes(groups.ports);
   const lists = reputationListsOf(rules.map(({ rule }) => rule));
   const drafts = [
-    ...new FilterWriter(heap, ports).write(filtered, filteredApart).flatMap(draftsOfFilter),
+    ...new FilterWriter(heap, ports)
+      .write(filtered, filteredApart)
+      .flatMap((filter) =>
+        filter.targets.length <= SMALL_FILTER && isPlain(filter.targets[0].pattern.buffer)
+          ? draftsOfSmallFilter(filter, rules)
+          : draftsOfFilter(filter),
+      ),
     ...masked.map(([index, rule, group]) => draftOfRule(index, rule, group, lists, fields)).sort(byTraffic),
   ];
   const lengths = new Classes(drafts.map(({ conditions }) => conditions.lengths));
