@@ -23,10 +23,11 @@ const [away, home] = Object.entries({ away: abroad, home: [...abroad, fromHome] 
 
 function finding(rule, frames, count) {
   const loaded = parseRules([{ name: "test.rules", text: rule }], { variables: { HOME_NET: "10.0.0.0/8" } });
-  const rulebook = Rulebook.unpack(new Rulebook(loaded).pack());
+  const rulebook = new Rulebook(loaded);
+  const inThread = Rulebook.unpack(rulebook.pack());
   const merger = new Merger(count, () => {});
   for (let index = 0; index < count; index++) {
-    const shard = new Shard(rulebook, { index, count });
+    const shard = new Shard(inThread, { index, count });
     for (const batch of [shard.write(pcap(frames)), shard.end()]) merger.add(index, batch, rulebook);
   }
   return merger.summary().untouchedHomeNet;

@@ -83,7 +83,18 @@ it("wakes every rule that matches a packet, and few others", () => {
       ethernet(ip({ flags: ipFlags }, transport({ sourcePort, destinationPort, flags }, data))),
     );
 
-  const counts = audit(text, "snort", fc.sample(frame, { seed: 5, numRuns: 300 }));
+  const frames = fc.sample(frame, { seed: 5, numRuns: 300 });
+  // Few rules make small filters, which the masks start in another way.
+  for (let first = 0; first < 200; first += 20)
+    audit(
+      text
+        .split("\n")
+        .slice(first, first + 20)
+        .join("\n"),
+      "snort",
+      frames,
+    );
+  const counts = audit(text, "snort", frames);
   expect(counts.matching).toBeGreaterThan(1000);
   expect(counts.woken).toBeLessThan(counts.all / 5);
 });
