@@ -43,7 +43,7 @@ const LONGEST_UNROLLED = 3;
 const LONGEST_UNROLLED_IN_LOOP = 8;
 const LARGEST = 3000;
 /** A guard stands where a marker is expected in at most this share of blocks, with at least this much to pass over. */
-const GUARDED_SHARE = 0.3;
+const GUARDED_SHARE = 0.5;
 const GUARDED_SIZE = 20;
 /** Bytes of a kind come in runs, so one that follows a match is likelier to match than chance has it. */
 const FOLLOWING = 2;

@@ -29,9 +29,9 @@ const MOST_WINDOWS = 32;
 const LONGEST_PEEK = 4;
 const MOST_LAST_BYTES = 8;
 /** In hits for each byte: what a window costs the filter, a byte of lead a stream, and a longer lead each write. */
-const PRICE = { window: 4e-6, leadByte: 2e-9, longLead: 3e-4 };
+const PRICE = { window: 2e-7, leadByte: 2e-9, longLead: 3e-4 };
 
-/** Small beside the price of its window. */
+/** No more than the price of its window. */
 const RARE_ENOUGH = 2e-7;
 
 /** What is known of the last bytes of a match so far. */
