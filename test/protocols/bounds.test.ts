@@ -37,8 +37,8 @@ const describeHello = (isClient) => (span) => {
 };
 
 function describeChain({ start, end }) {
-  const { all, isDamaged, first } = reader.readChain(start, end);
-  return { all, isDamaged, ...first, serial: first?.serial, times: [first?.notBefore, first?.notAfter] };
+  const { isDamaged, first } = reader.readChain(start, end);
+  return { isDamaged, ...first, serial: first?.serial, times: [first?.notBefore, first?.notAfter] };
 }
 
 const describeDns = (span) => span.length >= 12 && [isWhole(span), log(new DnsMessage(span), true)];
@@ -91,4 +91,14 @@ test("a certificate may have more parts than there is room for at first", () => 
     alternativeNames: ["alt.example"],
     isDamaged: false,
   });
+});
+
+test("a damaged name is read only so far", () => {
+  const emptyAttributes = bytes([0x31, 0x82], sized(2, "\x30\0".repeat(5000)));
+  const { subject, isDamaged } = describeChain(
+    placed(certificateMessage(certificate([emptyAttributes])).subarray(4), 0),
+  );
+  expect(isDamaged).toBe(true);
+  expect(subject.split(" + ").length).toBeGreaterThan(500);
+  expect(subject.split(" + ").length).toBeLessThanOrEqual(512);
 });

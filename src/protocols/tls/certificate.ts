@@ -4,7 +4,7 @@
  */
 
 import { hexDigest } from "../common/text.js";
-import { PartKind, type PartView } from "./records.generated.js";
+import { PartKind } from "./records.generated.js";
 
 const Tag = { utcTime: 0x17, bmpString: 0x1e, dnsName: 0x82, uri: 0x86, email: 0x81, address: 0x87 } as const;
 
@@ -35,26 +35,73 @@ function numbered(parent: string, first: number, names: string): Record<string, 
 const TEXT_TAGS = new Set([0x07, 0x0c, 0x12, 0x13, 0x14, 0x15, 0x16, 0x19, 0x1a, 0x1b]);
 
 const bytesOf = (text: string): Buffer => Buffer.from(text, "latin1");
-const hex = (text: string): string => bytesOf(text).toString("hex").toUpperCase();
+const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0").toUpperCase());
+/** A name can hold thousands of values this short, for each of which a `Buffer` would cost more than a loop. */
+const SHORT_VALUE = 32;
+
+function hex(text: string): string {
+  if (text.length > SHORT_VALUE) return bytesOf(text).toString("hex").toUpperCase();
+  let digits = "";
+  for (let at = 0; at < text.length; at++) digits += HEX[text.charCodeAt(at)];
+  return digits;
+}
+
 const withColons = (digits: string): string => digits.match(/../g)?.join(":") ?? "";
 
-/** Texts hold UTF-8, a character for each byte. Times are seconds since 1970, or NaN. */
+/** Calls `visit` with each part of a chain, in order. Its content has a character for each byte. */
+export type PartWalk = (visit: (kind: PartKind, tag: number, content: string) => void) => void;
+
+/** A distinguished name, in pieces: appended one by one, they would be kept at many times their size. */
+class NameBuilder {
+  readonly #pieces: string[] = [];
+  #hasSet = false;
+  #hasAttribute = false;
+
+  add(kind: PartKind, tag: number, content: string): void {
+    const pieces = this.#pieces;
+    if (kind === PartKind.AttributeValue) pieces.push("=", readValue(tag, content));
+    else if (kind === PartKind.AttributeType) {
+      pieces.push(this.#hasAttribute ? " + " : "", attributeName(content));
+      this.#hasAttribute = true;
+    } else {
+      if (this.#hasSet) pieces.push(", ");
+      this.#hasSet = true;
+      this.#hasAttribute = false;
+    }
+  }
+
+  toString(): string {
+    return this.#pieces.join("");
+  }
+}
+
+/** The first of a chain. Texts hold UTF-8, a character for each byte. Times are seconds since 1970, or NaN. */
 export class Certificate {
-  issuer = "";
-  subject = "";
+  /** Each certificate of the chain as it was sent, this one first. */
+  readonly chain: string[] = [];
+  readonly issuer: string;
+  readonly subject: string;
   readonly alternativeNames: string[] = [];
-  readonly #der: string;
   #serial = "";
   /** With their centuries. */
   #notBefore = "";
   #notAfter = "";
-  /** The name that is being read, and what comes before its next set of attributes and before its next attribute. */
-  #name: "issuer" | "subject" = "issuer";
-  #beforeSet = "";
-  #beforeAttribute = "";
 
-  constructor(der: string) {
-    this.#der = der;
+  constructor(walk: PartWalk) {
+    const issuer = new NameBuilder();
+    const subject = new NameBuilder();
+    let name = issuer;
+    walk((kind, tag, content) => {
+      if (kind === PartKind.Certificate) this.chain.push(content);
+      else if (kind === PartKind.Serial) this.#serial = content;
+      else if (kind === PartKind.NotBefore) this.#notBefore = withCentury(tag, content);
+      else if (kind === PartKind.NotAfter) this.#notAfter = withCentury(tag, content);
+      else if (kind === PartKind.AlternativeName) this.#addAlternativeName(tag, content);
+      else if (kind === PartKind.Subject) name = subject;
+      else if (kind !== PartKind.Issuer) name.add(kind, tag, content);
+    });
+    this.issuer = issuer.toString();
+    this.subject = subject.toString();
   }
 
   get serial(): string {
@@ -70,74 +117,32 @@ export class Certificate {
   }
 
   get fingerprint(): string {
-    return withColons(hexDigest("sha1", bytesOf(this.#der)));
+    return withColons(hexDigest("sha1", bytesOf(this.chain[0])));
   }
 
-  add(kind: PartKind, tag: number, content: string): void {
-    switch (kind) {
-      case PartKind.Issuer:
-      case PartKind.Subject:
-        this.#name = kind === PartKind.Issuer ? "issuer" : "subject";
-        this.#beforeSet = "";
-        break;
-      case PartKind.RelativeName:
-        this[this.#name] += this.#beforeSet;
-        this.#beforeSet = ", ";
-        this.#beforeAttribute = "";
-        break;
-      case PartKind.AttributeType:
-        this[this.#name] += `${this.#beforeAttribute}${attributeName(content)}=`;
-        this.#beforeAttribute = " + ";
-        break;
-      case PartKind.AttributeValue:
-        this[this.#name] += readValue(tag, content);
-        break;
-      case PartKind.Serial:
-        this.#serial = content;
-        break;
-      case PartKind.NotBefore:
-        this.#notBefore = withCentury(tag, content);
-        break;
-      case PartKind.NotAfter:
-        this.#notAfter = withCentury(tag, content);
-        break;
-      default:
-        if (tag === Tag.dnsName || tag === Tag.uri || tag === Tag.email) this.alternativeNames.push(content);
-        else if (tag === Tag.address && content.length === 4) this.alternativeNames.push(bytesOf(content).join("."));
-    }
+  #addAlternativeName(tag: number, content: string): void {
+    if (tag === Tag.dnsName || tag === Tag.uri || tag === Tag.email) this.alternativeNames.push(content);
+    else if (tag === Tag.address && content.length === 4) this.alternativeNames.push(bytesOf(content).join("."));
   }
 }
 
-/** The certificates of one message. */
-export class Chain {
-  /** Each as it was sent. */
-  readonly all: string[] = [];
-  first: Certificate | undefined = undefined;
-  readonly isDamaged: boolean;
-  readonly #body: string;
-
-  constructor(body: string, isDamaged: boolean) {
-    this.#body = body;
-    this.isDamaged = isDamaged;
-  }
-
-  add({ kind, tag, start, end }: PartView): void {
-    const content = this.#body.slice(start, end);
-    if (kind === PartKind.Certificate) {
-      this.all.push(content);
-      this.first ??= new Certificate(content);
-    } else this.first?.add(kind, tag, content);
-  }
+/** Each arc in base 128, with the first two as one. All its bytes but the last have their top bit set. */
+function encodeIdentifier(type: string): string {
+  const [root, second, ...rest] = type.split(".").map(Number);
+  const encodeArc = (arc: number, topBit: number): string =>
+    (arc < 128 ? "" : encodeArc(arc >> 7, 0x80)) + String.fromCharCode((arc & 0x7f) | topBit);
+  return [40 * root + second, ...rest].map((arc) => encodeArc(arc, 0)).join("");
 }
 
-/** Those of X.520, under 2.5.4, are nearly all that certificates use. This has them by their last number. */
-const X520 = { prefix: "\x55\x04", names: Array.from({ length: 128 }, (_, last) => ATTRIBUTES[`2.5.4.${last}`]) };
+const NAMES = new Map(Object.entries(ATTRIBUTES).map(([type, name]) => [encodeIdentifier(type), name]));
 
 function attributeName(identifier: string): string {
-  const usual = identifier.length === 3 && identifier.startsWith(X520.prefix) && X520.names[identifier.charCodeAt(2)];
-  if (usual) return usual;
+  const name = NAMES.get(identifier);
+  if (name) return name;
   const type = dotted(identifier);
-  return ATTRIBUTES[type] ?? `OID(${type})`;
+  // Leading zeros in an arc, or an unfinished one, make another spelling of the same identifier.
+  const mayBeKnown = identifier.length >= 3 && /[\x80-\xff]/.test(identifier);
+  return (mayBeKnown && ATTRIBUTES[type]) || `OID(${type})`;
 }
 
 function readValue(tag: number, content: string): string {
@@ -147,14 +152,21 @@ function readValue(tag: number, content: string): string {
 }
 
 function dotted(identifier: string): string {
-  const arcs = [0];
+  let text = "";
+  let arc = 0;
   for (let at = 0; at < identifier.length; at++) {
     const byte = identifier.charCodeAt(at);
-    arcs[arcs.length - 1] = arcs[arcs.length - 1] * 128 + (byte & 0x7f);
-    if (byte < 0x80) arcs.push(0);
+    arc = arc * 128 + (byte & 0x7f);
+    if (byte >= 0x80) continue;
+    text += text === "" ? firstArcs(arc) : `.${arc}`;
+    arc = 0;
   }
-  const root = Math.min(2, Math.floor(arcs[0] / 40));
-  return [root, arcs[0] - 40 * root, ...arcs.slice(1, -1)].join(".");
+  return text || firstArcs(arc);
+}
+
+function firstArcs(both: number): string {
+  const root = Math.min(2, Math.floor(both / 40));
+  return `${root}.${both - 40 * root}`;
 }
 
 const withCentury = (tag: number, digits: string): string =>

@@ -29,7 +29,7 @@ export const buffers = {
   "tls.random": random(0, 32),
   "tls.random_time": random(0, 4),
   "tls.random_bytes": random(4, 32),
-  "tls.certs": { ...buffer(({ chain }) => chain), many: true },
+  "tls.certs": { ...buffer(({ certificate }) => certificate?.chain), many: true },
   "tls.cert_subject": buffer(({ certificate }) => certificate?.subject),
   "tls.cert_issuer": buffer(({ certificate }) => certificate?.issuer),
   "tls.cert_serial": buffer(({ certificate }) => certificate?.serial),
@@ -44,7 +44,7 @@ export const buffers = {
 
 export const numbers = {
   "tls.version": number(({ version }) => version),
-  "tls.cert_chain_len": { ...number(({ chain }) => chain.length || undefined), max: 2 ** 32 - 1 },
+  "tls.cert_chain_len": { ...number(({ certificate }) => certificate?.chain.length), max: 2 ** 32 - 1 },
   "tls.cert_notbefore": number(({ certificate }) => certificate?.notBefore, "to_client"),
   "tls.cert_notafter": number(({ certificate }) => certificate?.notAfter, "to_client"),
   /** 1 until the certificate expires, even before it starts, and then 0. */

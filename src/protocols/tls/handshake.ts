@@ -11,12 +11,9 @@ const Type = { clientHello: 1, serverHello: 2, certificate: 11 } as const;
 const HEADER = 4;
 const MAX_MESSAGE = 256 * 1024;
 const SSL_2 = 0x200;
-const NO_CHAIN: readonly string[] = [];
 
 export class Handshake {
   hello: Hello | undefined = undefined;
-  /** Each as it was sent. */
-  chain: readonly string[] = NO_CHAIN;
   /** The first of the chain. */
   certificate: Certificate | undefined = undefined;
   speaksSsl2 = false;
@@ -74,7 +71,6 @@ export class Handshake {
     let isDamaged: boolean;
     if (type === Type.certificate) {
       const chain = reader.readChain(start, end);
-      this.chain = chain.all;
       this.certificate = chain.first;
       isDamaged = chain.isDamaged;
     } else {

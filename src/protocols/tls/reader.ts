@@ -5,13 +5,14 @@ import type { Heap } from "../../memory/heap.js";
 import { Module } from "../../memory/module.js";
 import { Scratch } from "../common/scratch.js";
 import { BASE64 } from "./binary.generated.js";
-import { Chain } from "./certificate.js";
+import { Certificate, type PartWalk } from "./certificate.js";
 import { Hello } from "./hello.js";
 import {
   ChainFieldsView,
   HelloFieldsView,
   JA3_BYTES_PER_BYTE,
   JA3_SPARE_BYTES,
+  type PartKind,
   PartView,
 } from "./records.generated.js";
 
@@ -51,14 +52,18 @@ export class HandshakeReader {
     return new Hello(latin1(this.#bytes, start, end), fields, latin1(this.#bytes, ja3, ja3 + fields.ja3Length));
   }
 
-  readChain(start: number, end: number, room = USUAL_PARTS): Chain {
+  readChain(start: number, end: number, room = USUAL_PARTS): { first: Certificate | undefined; isDamaged: boolean } {
     const address = this.#scratch.reserve(ChainFieldsView.BYTES + room * PartView.BYTES);
     this.#wasm.readChain(start, end - start, address, room);
     const { count, isDamaged } = this.#chain.$move(address);
     if (count > room) return this.readChain(start, end, count);
-    const chain = new Chain(latin1(this.#bytes, start, end), isDamaged !== 0);
-    const first = address + ChainFieldsView.BYTES;
-    for (let index = 0; index < count; index++) chain.add(this.#part.$move(first + index * PartView.BYTES));
-    return chain;
+    const body = latin1(this.#bytes, start, end);
+    const walk: PartWalk = (visit) => {
+      for (let index = 0; index < count; index++) {
+        const part = this.#part.$move(address + ChainFieldsView.BYTES + index * PartView.BYTES);
+        visit(part.kind as PartKind, part.tag, body.slice(part.start, part.end));
+      }
+    };
+    return { first: count > 0 ? new Certificate(walk) : undefined, isDamaged: isDamaged !== 0 };
   }
 }

@@ -13,6 +13,9 @@ enum Tag {
 /** The identifier 2.5.29.17 in DER. */
 const ALTERNATIVE_NAMES = 0x551d11;
 
+/** Only in a damaged name can an attribute take as little as two bytes, which would make a long one costly. */
+const MAX_DAMAGED_PARTS = 1024;
+
 let body: usize = 0;
 let chain = changetype<ChainFields>(0);
 let capacity = 0;
@@ -54,8 +57,10 @@ function readName(kind: PartKind): void {
     addPart(PartKind.RelativeName);
     while (!isAtEnd()) {
       const set = enterElement();
-      addElement(PartKind.AttributeType);
-      addElement(PartKind.AttributeValue);
+      if (!overran || chain.count < MAX_DAMAGED_PARTS) {
+        addElement(PartKind.AttributeType);
+        addElement(PartKind.AttributeValue);
+      }
       leave(set);
     }
     leave(name);
