@@ -13,6 +13,7 @@ import { benchPapers } from "./papers.js";
 import { benchReport } from "./report.js";
 import { benchScan } from "./scan.js";
 import { benchSensor } from "./sensor.js";
+import { benchSensorRate } from "./sensor-rate.js";
 import { benchStreamMemory } from "./stream-memory.js";
 import { benchTechniques } from "./techniques.js";
 import { benchWholeSets } from "./whole-sets.js";
@@ -30,6 +31,7 @@ const PARTS = {
   scan: benchScan,
   report: benchReport,
   sensor: benchSensor,
+  "sensor-rate": benchSensorRate,
   nats: benchNats,
 };
 
