@@ -202,3 +202,8 @@ describe("the same addresses and ports", () => {
     expect(await flowsOf(frames)).toEqual([...ids, ...ids]);
   });
 });
+
+test("a stream is recognised though its third byte is not ASCII", async () => {
+  const { frames } = new Conversation({ serverPort: 5060 }).open().send("E \xff SIP/2.");
+  expect((await observe(frames, { dialect: "suricata" })).ends[0].service).toBe("sip");
+});

@@ -61,8 +61,8 @@ function byOpening(data: Span, toServer: boolean): ProtocolNumber {
   const { bytes, start, end } = data;
   const magic = byMagic(bytes, start, end, toServer);
   if (magic) return SIGNS[magic].confirms?.(data, toServer) === false ? NO_PROTOCOL : magic;
-  // No protocol's first word is shorter, and binary traffic is spared the making of its text.
-  if (skip(IS_TEXT, bytes, start, Math.min(end, start + 3)) < start + 3) return NO_PROTOCOL;
+  // Every opening starts with two bytes of text, so binary traffic is spared the making of its text.
+  if (skip(IS_TEXT, bytes, start, Math.min(end, start + 2)) < start + 2) return NO_PROTOCOL;
   const text = latin1(bytes, start, Math.min(end, start + OPENING_DEPTH));
   for (const { protocol, test } of toServer ? CLIENT_OPENINGS : SERVER_OPENINGS) if (test.test(text)) return protocol;
   return NO_PROTOCOL;
