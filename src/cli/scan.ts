@@ -19,7 +19,7 @@ import type { ReportFile } from "./scan-report.js";
 import { type Scanner, ScanRun } from "./scan-run.js";
 import { Summary } from "./summary.js";
 import { say } from "./terminal.js";
-import { compileLess, demoteHelperThreads, keepHeapSmall } from "./tuning.js";
+import { favourScanning, keepHeapSmall } from "./tuning.js";
 
 interface ScanOptions extends AlertOptions, NatsOptions {
   report?: string;
@@ -59,8 +59,7 @@ async function scan(paths: string[], options: ScanOptions, command: Command): Pr
   const inputs: Input[] = [];
   for (const path of paths) inputs.push(await openInput(path));
   const askedThreads = command.getOptionValueSource("threads") === "cli" ? options.threads : undefined;
-  demoteHelperThreads();
-  compileLess();
+  favourScanning();
   const { rules, scanner } =
     options.nats === undefined
       ? onThisMachine(options, interruption)

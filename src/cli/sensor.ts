@@ -20,7 +20,7 @@ import type { SensorNatsOptions, Uplink } from "./sensor-nats.js";
 import { onSensorSignals } from "./sensor-signals.js";
 import { Summary, untouchedHomeNet } from "./summary.js";
 import { flush, results, say, whenOutputIsLost } from "./terminal.js";
-import { keepHeapSmall } from "./tuning.js";
+import { favourScanning, keepHeapSmall } from "./tuning.js";
 
 interface SensorOptions extends AlertOptions, SensorNatsOptions {
   interface?: string;
@@ -98,6 +98,7 @@ async function run(
   options: SensorOptions,
   { rules, sink, feed, pushedDialect }: Pick<Uplink, "rules" | "sink"> & Partial<Uplink>,
 ): Promise<void> {
+  favourScanning();
   const input = options.interface
     ? await interfaceInput(options.interface, options.filter)
     : streamInput("standard input", process.stdin);

@@ -16,7 +16,7 @@ export function keepHeapSmall(): void {
  * two fifths of a core over it while rules load and for seconds after. These flags, which are those of Node 20, took a
  * fifth off both the start and a scan of 400 MB on one core.
  */
-export function compileLess(): void {
+function compileLess(): void {
   if (!process.versions.node.startsWith("20.")) return;
   setFlagsFromString("--max-inlined-bytecode-size-cumulative=200");
   setFlagsFromString("--no-turbo-loop-peeling");
@@ -28,10 +28,10 @@ export function compileLess(): void {
 const NICER = 6;
 
 /**
- * V8 compiles on four threads however few the cores, and they would crowd out the one that scans. Call this before any
- * worker starts. Only Linux has a priority for each thread.
+ * V8 compiles on four threads however few the cores, and they would crowd out the one that scans.
+ * Only Linux has a priority for each thread.
  */
-export function demoteHelperThreads(): void {
+function demoteHelperThreads(): void {
   if (process.platform !== "linux") return;
   try {
     const priority = Math.min(getPriority() + NICER, constants.priority.PRIORITY_LOW);
@@ -41,4 +41,10 @@ export function demoteHelperThreads(): void {
   } catch {
     // A sandbox may forbid it, and then the scan is only slower.
   }
+}
+
+/** Call this before rules load, and before any worker thread starts. */
+export function favourScanning(): void {
+  demoteHelperThreads();
+  compileLess();
 }

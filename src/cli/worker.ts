@@ -2,7 +2,7 @@
 import type { Command } from "commander";
 import { addNatsOptions, type NatsOptions, openLink } from "./nats-options.js";
 import { say } from "./terminal.js";
-import { keepHeapSmall } from "./tuning.js";
+import { favourScanning, keepHeapSmall } from "./tuning.js";
 import { VERSION } from "./version.js";
 
 const EXAMPLES = `
@@ -23,6 +23,7 @@ export function addWorkerCommand(program: Command): void {
 async function work(options: NatsOptions): Promise<void> {
   const { Worker } = await import("../cluster/worker.js");
   const worker = new Worker(await openLink(options, "worker"), VERSION);
+  favourScanning();
   keepHeapSmall();
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => void worker.stop());
   await worker.run().finally(() => worker.stop());
