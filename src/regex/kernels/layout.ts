@@ -160,7 +160,7 @@ export const STAGE_MACHINE = 12;
 export const STAGE_WAKES = 16;
 export const STAGE_BIT = 20;
 /** Once this bit is set, nothing that the stage finds matters. */
-export const STAGE_MOOT_BIT = 24;
+export const STAGE_DONE_BIT = 24;
 /** Zero between scans. */
 export const STAGE_FRAME = 28;
 /** The nearest earlier stage that every match passes through and that sleeps until it is hit, or zero. */

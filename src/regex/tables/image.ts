@@ -138,7 +138,7 @@ class Layouter {
     );
     writer.pointer(at + layout.STAGE_REQUIRED, role.required === NONE ? 0 : this.addresses[role.required]);
     writer.word(at + layout.STAGE_BIT, role.bit);
-    writer.word(at + layout.STAGE_MOOT_BIT, role.mootBit);
+    writer.word(at + layout.STAGE_DONE_BIT, role.doneBit);
   }
 
   private input(stage: Stage): number {

@@ -10,7 +10,7 @@ export interface Role {
   memory: number;
   /** Its pattern's bit if it reports, or its own if it is a gap that stays open. */
   bit: number;
-  mootBit: number;
+  doneBit: number;
   /** The nearest earlier stage that every match passes through and that sleeps until it is hit. */
   required: number;
   readonly consumers: number[];
@@ -42,13 +42,13 @@ export const followsInput = ({ flags }: Role): boolean =>
 
 export function assignRoles({ stages, patterns }: Plan): { roles: Role[]; bits: number } {
   const roles = stages.map(
-    (): Role => ({ flags: 0, memory: 1, bit: layout.NO_BIT, mootBit: layout.NO_BIT, required: NONE, consumers: [] }),
+    (): Role => ({ flags: 0, memory: 1, bit: layout.NO_BIT, doneBit: layout.NO_BIT, required: NONE, consumers: [] }),
   );
   patterns.forEach(({ stage, confirmed }, pattern) => {
     // A candidate may be turned down, so a stream needs every one of them.
     const firstOnly = firstOnlyIn(layout.MODE_MATCHING) | (confirmed ? 0 : firstOnlyIn(layout.MODE_ONCE));
     const flags = layout.FLAG_REPORTS | layout.FLAG_DRIVES | firstOnly;
-    Object.assign(roles[stage], { flags, memory: REPORT_MEMORY, bit: pattern, mootBit: pattern });
+    Object.assign(roles[stage], { flags, memory: REPORT_MEMORY, bit: pattern, doneBit: pattern });
   });
 
   let bits = patterns.length;
@@ -88,7 +88,7 @@ function requiredBy(stage: Stage, stages: readonly Stage[], roles: readonly Role
 
 /** A stage with one consumer matters only as far as that consumer does. */
 function inherit(role: Role, consumer: Stage, consumerRole: Role): void {
-  role.mootBit = neverCloses(consumer) ? consumerRole.bit : consumerRole.mootBit;
+  role.doneBit = neverCloses(consumer) ? consumerRole.bit : consumerRole.doneBit;
   if (neverCloses(consumer)) role.flags |= FIRST_ONLY_ALWAYS;
   if (consumer.kind === "union") role.flags |= consumerRole.flags & FIRST_ONLY_ALWAYS;
 }

@@ -21,9 +21,9 @@ import {
   PART_WAKING,
   PLANES_BYTES,
   STAGE_BIT,
+  STAGE_DONE_BIT,
   STAGE_INPUT,
   STAGE_MACHINE,
-  STAGE_MOOT_BIT,
 } from "../layout";
 import { allocate, append, appendBits } from "./arena";
 import { begin, floor, isLast, isSet, length, mode, needsFirstOnly, offersRestOfChunk, setBit } from "./chunk";
@@ -100,7 +100,7 @@ export function runCircuit(image: i32, carried: i32): void {
     for (let rest = matched; rest !== 0; rest &= rest - 1) setBit(load<i32>(stageOf(part, ctz(rest)), STAGE_BIT));
     for (let rest = (reporting ^ matched) | (seen & load<i32>(part, PART_WAKING)); rest !== 0; rest &= rest - 1) {
       const stage = stageOf(part, ctz(rest));
-      if (!isSet(load<i32>(stage, STAGE_MOOT_BIT))) frameOf(stage);
+      if (!isSet(load<i32>(stage, STAGE_DONE_BIT))) frameOf(stage);
     }
   }
   for (; part < parts + bytes; part += PART_BYTES) store<i32>(resultOf(part), 0);

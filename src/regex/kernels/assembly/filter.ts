@@ -31,9 +31,9 @@ import {
   PRESENT_BITS,
   QUAD_BITS,
   QUAD_WITHOUT_CASE,
+  STAGE_DONE_BIT,
   STAGE_LEAD,
   STAGE_LEAST_LEAD,
-  STAGE_MOOT_BIT,
   SURVIVORS,
   TEXT_BYTES,
   TEXT_CASELESS,
@@ -145,9 +145,9 @@ function textEndsAt(text: i32, end: i32): bool {
   return size <= 8 || isAt(text + TEXT_BYTES, size, load<u8>(text, TEXT_CASELESS) !== 0, end - size);
 }
 
-function isMoot(window: i32): bool {
+function isDone(window: i32): bool {
   const target = load<i32>(window, WINDOW_TARGET);
-  return isSet((target & 1) !== 0 ? target >> 1 : load<i32>(target, STAGE_MOOT_BIT));
+  return isSet((target & 1) !== 0 ? target >> 1 : load<i32>(target, STAGE_DONE_BIT));
 }
 
 /**
@@ -167,7 +167,7 @@ function hit(window: i32, first: i32, last: i32): void {
     if ((target & 1) === 0) noteHits(target, from, end);
     else if (mode === MODE_EVERY) report(target >> 1, from, end);
     else reportFirst(target >> 1, from);
-    if (isMoot(window)) return;
+    if (isDone(window)) return;
   }
 }
 
@@ -248,7 +248,7 @@ export function runFilter(filter: i32): void {
         const wrong = (bytes & load<u64>(window, WINDOW_MASK)) ^ load<u64>(window, WINDOW_VALUE);
         const wrongEarlier =
           (earlier & load<u32>(window, WINDOW_EARLIER_MASK)) ^ load<u32>(window, WINDOW_EARLIER_VALUE);
-        if ((wrong | <u64>(wrongEarlier & unlessRun)) === 0 && !isMoot(window)) hit(window, end, lastEnd);
+        if ((wrong | <u64>(wrongEarlier & unlessRun)) === 0 && !isDone(window)) hit(window, end, lastEnd);
       }
     }
   }

@@ -19,7 +19,7 @@ import {
   NODE_OPERAND,
   SHARED_OUTPUT_BIT,
   STAGE_BIT,
-  STAGE_MOOT_BIT,
+  STAGE_DONE_BIT,
   STATE_CONTEXT,
   STATE_IS_DEAD,
   STATE_IS_IDLE,
@@ -153,10 +153,10 @@ function deliver(dfa: i32, state: i32, at: i32): void {
     const bit = 1 << min(output, SHARED_OUTPUT_BIT);
     if ((wanted & bit) === 0) continue;
     const stage = load<i32>(load<i32>(dfa, LAZY_STAGES) + (output << 2));
-    const isMoot = isSet(load<i32>(stage, STAGE_MOOT_BIT));
-    if (output < SHARED_OUTPUT_BIT && (isMoot || needsFirstOnly(stage) || offersRestOfChunk(stage)))
+    const isDone = isSet(load<i32>(stage, STAGE_DONE_BIT));
+    if (output < SHARED_OUTPUT_BIT && (isDone || needsFirstOnly(stage) || offersRestOfChunk(stage)))
       store<i32>(dfa, wantedOf(dfa) & ~bit, LAZY_WANTED);
-    if (isMoot) continue;
+    if (isDone) continue;
     const end = at + 1 - <i32>load<u16>(node, NODE_OPERAND);
     if (mode === MODE_MATCHING && hasFlag(stage, FLAG_REPORTS)) setBit(load<i32>(stage, STAGE_BIT));
     else append(frameOf(stage) + FRAME_ENDS, end, offersRestOfChunk(stage) ? length : end);

@@ -16,13 +16,13 @@ import {
   KIND_LITERAL,
   KIND_UNION,
   STAGE_BIT,
+  STAGE_DONE_BIT,
   STAGE_FLAGS,
   STAGE_FRAME,
   STAGE_INPUT,
   STAGE_KIND,
   STAGE_LEAD,
   STAGE_MACHINE,
-  STAGE_MOOT_BIT,
   STAGE_REQUIRED,
   STAGE_WAKES,
 } from "../layout";
@@ -151,13 +151,13 @@ export function wake(list: i32): void {
   for (let entry = list; entry !== 0 && load<i32>(entry) !== 0; entry += 4) {
     const stage = load<i32>(entry);
     if (isLast && !hasFlag(stage, FLAG_DRIVES)) continue;
-    if (!isSet(load<i32>(stage, STAGE_MOOT_BIT)) && runsUnwoken(stage)) frameOf(stage);
+    if (!isSet(load<i32>(stage, STAGE_DONE_BIT)) && runsUnwoken(stage)) frameOf(stage);
   }
 }
 
 function runStage(stage: i32, frame: i32): void {
   store<i32>(frame, 1, FRAME_HAS_RUN);
-  if (isSet(load<i32>(stage, STAGE_MOOT_BIT))) return;
+  if (isSet(load<i32>(stage, STAGE_DONE_BIT))) return;
   const kind = kindOf(stage);
   const input = load<i32>(stage, STAGE_INPUT);
   if (kind === KIND_CELLS) {

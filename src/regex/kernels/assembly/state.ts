@@ -24,8 +24,8 @@ import {
   SLOT_STATE,
   SLOT_WORDS,
   STAGE_BIT,
+  STAGE_DONE_BIT,
   STAGE_MEMORY,
-  STAGE_MOOT_BIT,
   STATE_BYTES_PER_DOUBLE,
 } from "../layout";
 import { allocate, append, high, low, next, push, resetArena } from "./arena";
@@ -119,7 +119,7 @@ function recentEnds(stage: i32, frame: i32): u64 {
 
 function saveRecord(frame: i32): void {
   const stage = load<i32>(frame, FRAME_STAGE);
-  if (isSet(load<i32>(stage, STAGE_MOOT_BIT))) return;
+  if (isSet(load<i32>(stage, STAGE_DONE_BIT))) return;
   const recent: u64 = isSet(load<i32>(stage, STAGE_BIT)) ? 0 : recentEnds(stage, frame);
   const words = load<i32>(frame, FRAME_STATE_WORDS);
   if (recent === 0 && (words | load<i32>(frame, FRAME_STAYS)) === 0) return;
