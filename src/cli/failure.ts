@@ -1,6 +1,7 @@
 // Exit statuses, and the wording of errors for the user.
 import { getSystemErrorMap } from "node:util";
 import { ClusterError } from "../cluster/error.js";
+import { OutOfMemoryError } from "../memory/heap.js";
 import { LoadError } from "../scan/index.js";
 import { SensorError } from "../sensor/parts.js";
 
@@ -9,7 +10,7 @@ export const EXIT = { done: 0, alerts: 1, failed: 2 } as const;
 /** The job cannot be done, for a reason that the message gives in full. */
 export class Failure extends Error {}
 
-const EXPLAINED = [Failure, LoadError, SensorError, ClusterError];
+const EXPLAINED = [Failure, LoadError, SensorError, ClusterError, OutOfMemoryError];
 
 export function describeFailure(error: unknown): string {
   if (EXPLAINED.some((kind) => error instanceof kind)) return causeOf(error);

@@ -25,7 +25,7 @@ export class OutOfMemoryError extends Error {
   readonly code = "OUT_OF_MEMORY";
 
   constructor(bytes: number) {
-    super(`the scanner's memory has no room for ${bytes} more bytes; run fewer scans at once, or lower the limits`);
+    super(`the scanner's memory has no room for ${bytes} more bytes; run fewer scans at once with one rule set`);
   }
 }
 

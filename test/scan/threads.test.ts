@@ -17,6 +17,7 @@ const large = pcap(
 const zipped = gzipSync(large, { level: 1 });
 const small = pcap(frames);
 
+const { write } = scratchFolder();
 const load = () => loadRules({ name: "test.rules", text: RULES.suricata }, { dialect: "suricata" });
 
 async function scan(source, threads: number, rules = load()) {
@@ -57,6 +58,17 @@ describe("threads", () => {
     await expect(scan(Buffer.from("not a capture"), 2, rules)).rejects.toThrow(CaptureError);
   });
 
+  test("read a file for themselves, and stop where one thread does if it is cut off or damaged", async () => {
+    const rules = load();
+    await scan(zipped, 2, rules);
+    const damaged = Buffer.concat([small, Buffer.alloc(3 << 20, 0xff)]);
+    for (const [name, bytes] of Object.entries({ small, cut: large.subarray(0, 3_000_001), damaged })) {
+      const expected = await scan(bytes, 1, rules);
+      expect(expected.summary.warnings).toHaveLength(name === "small" ? 0 : 1);
+      expect(await scan(write(`${name}.pcap`, bytes), 2, rules)).toEqual(expected);
+    }
+  });
+
   test("pass on what the caller throws", async () => {
     const total = (await scan(small, 1)).alerts.length;
     let alerts = 0;
@@ -72,7 +84,6 @@ describe("threads", () => {
 });
 
 describe("fyke scan --threads", () => {
-  const { write } = scratchFolder();
   const rules = write("test.rules", RULES.snort);
 
   test("prints the same for a gzip file and for standard input", () => {
