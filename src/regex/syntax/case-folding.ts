@@ -15,14 +15,14 @@ function orbits(folding: "unicode" | "uppercase"): Map<number, number[]> {
   const known = orbitsByFolding.get(folding);
   if (known) return known;
   const found = new Map<number, number[]>();
-  const kin = new Map<string, number[][]>();
+  const related = new Map<string, number[][]>();
   for (let point = 0; point <= LAST_CASED; point++) {
     const character = String.fromCodePoint(point);
     const [lower, upper] = [character.toLowerCase(), character.toUpperCase()];
     if (lower === upper) continue;
     const key = lower.toUpperCase();
-    const candidates = kin.get(key) ?? [];
-    kin.set(key, candidates);
+    const candidates = related.get(key) ?? [];
+    related.set(key, candidates);
     const orbit = candidates.find(([other]) => SAME_FOLD[folding].test(String.fromCodePoint(other) + character)) ?? [];
     if (orbit.push(point) === 1) candidates.push(orbit);
     found.set(point, orbit);

@@ -97,7 +97,7 @@ export function readEscape(reader: Reader, mode: Mode): number | CodePoints {
   }
 }
 
-/** `[:name:]` and its kin, after the first bracket. */
+/** `[:name:]` and its like, after the first bracket. */
 export const POSIX_FORM = /([:.=])((?:\\[\]\\]|(?!\[\1)[^\]]){0,64}?)\1\]/y;
 
 function readPosixClass(reader: Reader, mode: Mode): CodePoints | undefined {
