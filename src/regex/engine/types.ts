@@ -40,7 +40,7 @@ export interface Options {
   readonly history?: number;
   /** Told of each limit that is reached. Without it, the call throws `MatchLimitError`. */
   readonly onLimit?: (limit: Limit) => void;
-  /** `false` keeps busy patterns in the interpreter, where they would be translated into WebAssembly. */
+  /** `false` generates no WebAssembly for busy patterns, nor for those that have no rare text. The results are the same. */
   readonly jit?: boolean;
 }
 
