@@ -5,6 +5,7 @@
 // of Cameron et al., "Bitwise Data Parallelism in Regular Expression Matching". Here counted repeats keep counters,
 // and are not unrolled. The steps are plain data, which `codegen/circuit.ts` turns into WebAssembly.
 
+import { BLOCK_BYTES } from "../kernels/layout.js";
 import { ANY_BYTE, ANY_SYMBOL, type ByteSet, EDGE } from "../syntax/byte-set.js";
 import { isAnchored } from "../syntax/measure.js";
 import { type Context, itemsOf, type Node, type Repeat } from "../syntax/tree.js";
@@ -33,8 +34,6 @@ export type Step =
   | { readonly op: "guard"; readonly body: readonly Step[] }
   /** A late end lies one byte before the marker, and counts only where that is at the end of the input. */
   | { readonly op: "end" | "late end" };
-
-export const BLOCK_BYTES = 63;
 
 /** In word operations. */
 const SIZE = { cell: 11, counter: 40, assert: 5, guard: 4, end: 6 };

@@ -1,7 +1,7 @@
 // Turns a set's circuit into a WebAssembly module, with a function for each of its parts that loops over the blocks of
 // a chunk. `kernels/assembly/circuit.ts` calls it, and draws what it reads and writes.
 
-import { BLOCK_BYTES, sizeOf } from "../automata/circuit.js";
+import { sizeOf } from "../automata/circuit.js";
 import * as layout from "../kernels/layout.js";
 import type { Kernels, Machine } from "../kernels/machine.js";
 import type { CircuitOutput, CircuitPart } from "../tables/circuit.js";
@@ -107,7 +107,7 @@ class PartTranslator {
   /** `ENDS` is the row before the last. */
   #keepRecent(field: Field, output: number): Code {
     const { size } = this.#block;
-    const last = shiftLeft(load(ENDS, this.#rowBytes + 8 * output), subtract(BLOCK_BYTES, size));
+    const last = shiftLeft(load(ENDS, this.#rowBytes + 8 * output), subtract(layout.BLOCK_BYTES, size));
     return this.#recent.write(field, shiftRight(or(last, shiftRight(load(ENDS, 8 * output), size)), 64 - field.width));
   }
 
@@ -115,12 +115,12 @@ class PartTranslator {
     const streams = this.#streams;
     const { size, lastOffset, beforeBytes, inputEnd } = this.#block;
     const endsInput = narrow.and(
-      narrow.less(BYTES_LEFT, BLOCK_BYTES),
+      narrow.less(BYTES_LEFT, layout.BLOCK_BYTES),
       narrow.unequal(narrow.and(EDGES, layout.EDGE_AT_END), 0),
     );
     streams.emit(
       set(ENDS, narrow.add(ENDS, this.#rowBytes)),
-      set(size, widen(narrow.least(BYTES_LEFT, BLOCK_BYTES))),
+      set(size, widen(narrow.least(BYTES_LEFT, layout.BLOCK_BYTES))),
       set(lastOffset, shiftLeft(1, size)),
       set(beforeBytes, subtract(lastOffset, 1)),
       set(inputEnd, select(endsInput, lastOffset, 0)),
@@ -160,7 +160,7 @@ class PartTranslator {
       set(this.#block.inputStart, constant(0)),
       set(this.#block.afterBytes, constant(-1)),
       set(PLANES, narrow.add(PLANES, layout.PLANES_BYTES)),
-      set(BYTES_LEFT, narrow.subtract(BYTES_LEFT, BLOCK_BYTES)),
+      set(BYTES_LEFT, narrow.subtract(BYTES_LEFT, layout.BLOCK_BYTES)),
     ];
   }
 }

@@ -1,7 +1,8 @@
 // Translates a circuit's steps, for one block. Bit i of a stream is the block's offset i, from 0 to its `size` in bytes,
 // so its last offset is the first of the next block. The bits beyond are garbage, which no step moves downward.
 
-import { BLOCK_BYTES, type ByteTable, EVERY_BYTE, type Side, type Step } from "../automata/circuit.js";
+import { type ByteTable, EVERY_BYTE, type Side, type Step } from "../automata/circuit.js";
+import { BLOCK_BYTES } from "../kernels/layout.js";
 import { type Code, jumpIf, loop, set, when } from "./encoder.js";
 import type { Field, StateWords } from "./state-words.js";
 import type { Local, Streams } from "./streams.js";

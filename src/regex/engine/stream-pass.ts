@@ -72,7 +72,7 @@ export class StreamPass implements EndSink {
     tables.machine.loadBytes(chunk);
     tables.scan(before, once ? MODE_ONCE : MODE_EVERY, chunk.length, false, offset, this.joinedAt, previous);
     const after = tables.states.keep(before);
-    if (tables.hasReports) tables.report(offset, this);
+    tables.report(offset, this);
     if (after === before) return 0;
     this.#state = after;
     return bytesOfState(after) - bytesOfState(before);

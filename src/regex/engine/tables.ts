@@ -100,10 +100,6 @@ export class Tables {
     this.#kernels.silence(this.address, pattern);
   }
 
-  get hasReports(): boolean {
-    return this.machine.words[RESULT_REPORTS >> 2] !== 0;
-  }
-
   /** Passes on the ends that the last scan found, each pattern's in order. The sink must leave the machine alone. */
   report(offset: number, sink: EndSink): void {
     const { words } = this.machine;

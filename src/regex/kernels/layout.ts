@@ -284,6 +284,8 @@ export const PART_WAKING = 12;
 export const PART_FIRST_ONLY = 16;
 export const PART_BYTES = 32;
 export const OUTPUTS_OF_PART = 32;
+/** A word of a bit stream then has an offset for each byte of a block, and one for its end. */
+export const BLOCK_BYTES = 63;
 export const PLANES_BYTES = 64;
 export const EDGE_AT_START = 1;
 export const EDGE_AT_END = 2;

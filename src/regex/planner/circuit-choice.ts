@@ -3,13 +3,14 @@
 // A stage that most inputs wake costs far more than its few operations there. So the circuit takes a chain up to its
 // first piece with a good trigger, and a set gets one if that saves more than transposing the input costs.
 
-import { BLOCK_BYTES, lowerToCircuit, type Step, sizeOf } from "../automata/circuit.js";
+import { lowerToCircuit, type Step, sizeOf } from "../automata/circuit.js";
 import { chanceOfMatch } from "../automata/rarity.js";
 import { simplify } from "../automata/simplify.js";
+import { BLOCK_BYTES } from "../kernels/layout.js";
 import { isAnchored } from "../syntax/measure.js";
 import { bytes, choice, type Node, repeat, sequence } from "../syntax/tree.js";
 import { type Link, nfaOf } from "./chains.js";
-import { costAlone, lifeOf, STAGE_COST } from "./costs.js";
+import { costAlone, lifeOf, STAGE_COST, TOO_LONG_FOR_A_DFA } from "./costs.js";
 import { WINDOW } from "./triggers.js";
 
 /** The first links of a chain, as one output of the circuit. */
@@ -21,15 +22,15 @@ export interface CircuitHead {
 
 export type CircuitHeads = ReadonlyMap<readonly Link[], CircuitHead>;
 
-// In nanoseconds for each byte.
+/** In nanoseconds for each byte. */
 const TRANSPOSING = 0.45;
+/** In nanoseconds: one word operation, which serves a whole block. */
 const OPERATION = 0.1;
-/** A piece that costs less than this stays with its trigger. */
+/** A piece that costs less than this for each byte stays with its trigger. */
 const WEAK_FROM = 0.03;
 /** The share of blocks in which a guard is expected to let a marker pass. */
 const PAST_GUARD = 0.15;
-/** An anchored piece that lives longer than this many bytes is too long for a DFA. */
-const LONG_LIVED = 16;
+/** The share of inputs that an anchored head may match, and still leave the links after it asleep. */
 const SELDOM = 0.1;
 /** Fewer have no classes to share, and as stages they stop at their first match. */
 const FEWEST_HEADS = 3;
@@ -54,7 +55,7 @@ function diesEarly([head, next]: readonly Link[]): boolean {
   const isWhole = !next;
   if (head.kind === "branches") return head.chains.some(diesEarly);
   if (head.kind === "gap" || !isAnchored(head.tree) || head.tree.kind === "assert") return false;
-  return lifeOf(nfaOf(head)) < LONG_LIVED && (isWhole || chanceOfMatch(head.tree) < SELDOM);
+  return lifeOf(nfaOf(head)) < TOO_LONG_FOR_A_DFA && (isWhole || chanceOfMatch(head.tree) < SELDOM);
 }
 
 /** If `takesAll`, a good trigger does not end the head. */

@@ -140,13 +140,14 @@ export function presenceAfterLinks(links: readonly Link[], from = ALWAYS_PRESENT
 
 const isWeak = (link: Link): boolean => !isPiece(link) || costAlone(link, false) >= STRONG_TRIGGER_COST;
 
-/** What a chain costs a block that has none of its triggers. A head before a good trigger is then never run. */
-export function weakCost({ links }: Chain): number {
-  const [head, next] = links;
-  if (!isPiece(head) || !links.every(isWeak) || isAnchored(head.tree)) return 0;
-  return costAlone(head, !next || neverCloses(next)) + STAGE_COST * Math.min(links.length - 1, 2);
+/** Whether a chain runs in a block that has none of its triggers. A head before a good trigger does not. */
+export function staysAwake({ links }: Chain): boolean {
+  const [head] = links;
+  return isPiece(head) && links.every(isWeak) && !isAnchored(head.tree);
 }
 
+/** An anchored DFA runs until all its pieces are dead. Alone, a piece stops at its first match. */
+export const TOO_LONG_FOR_A_DFA = 16;
 const LONGEST_LIFE = 32;
 
 /** For how many bytes an anchored piece is expected to stay alive, up to `LONGEST_LIFE`. */

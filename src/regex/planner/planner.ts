@@ -17,7 +17,8 @@ import {
   presenceAfterLinks,
   presenceAfterPiece,
   presenceOfAny,
-  weakCost,
+  staysAwake,
+  TOO_LONG_FOR_A_DFA,
 } from "./costs.js";
 import { type Candidate, groupIntoDfas, isTame } from "./groups.js";
 import { isSelective, joinsAsHead, joinsWhole } from "./lazy-choice.js";
@@ -37,8 +38,6 @@ import {
 const ORIGIN = 0;
 /** An anchored piece that lives longer than this many bytes sleeps instead, if it has a trigger. */
 const WORTH_A_TRIGGER = 3;
-/** An anchored DFA runs until all its pieces are dead. Alone, a piece stops at its first match. */
-const TOO_LONG_FOR_A_DFA = 16;
 /** A DFA that outlives this many bytes is one more to run on most inputs, where a single lazy one takes all such pieces. */
 const LONG_LIFE = 1.3;
 /** That pays once this many pieces are in DFAs already. */
@@ -102,7 +101,7 @@ class Planner {
   #linksOf(chain: Chain): readonly Link[] {
     const { links, tree } = chain;
     if (links.length === 1 || this.#choice.circuitHeads.has(links)) return links;
-    if (weakCost(chain) === 0 || unrolledSize(tree) > LARGEST_UNCUT) return links;
+    if (!staysAwake(chain) || unrolledSize(tree) > LARGEST_UNCUT) return links;
     const whole = cellsOf(tree, buildNfa(tree), undefined, this.#options);
     return whole.sweeps && !links.some(neverCloses) ? [whole] : links;
   }

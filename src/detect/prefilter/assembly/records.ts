@@ -18,7 +18,6 @@ export enum Feature {
   FirstByte = 7,
 }
 
-export const FEATURES = 8;
 export const VIEW_VALUES = 30;
 /** Plus the flags, the ICMP type, or the IP protocol. */
 export const TRANSPORT_TCP = 0;

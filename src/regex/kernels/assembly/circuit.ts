@@ -5,6 +5,7 @@
 //            The first row is that of the block before the chunk, as far as the stream remembers it.
 
 import {
+  BLOCK_BYTES,
   DATA,
   EDGE_AT_END,
   EDGE_AT_FLOOR,
@@ -40,8 +41,6 @@ declare function runCircuitPart(
   firstOnly: i32,
   part: i32,
 ): i32;
-
-const BLOCK_BYTES = 63;
 
 let parts: i32 = 0;
 /** For each part, as far from here as it is from the first: its rows, or zero until it has run, and what it gave. */
